@@ -1,0 +1,72 @@
+//! The media clock: which place in the media belongs to which moment.
+
+use crate::time::{MediaTime, Moment};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    position: MediaTime,
+    /// When the media was at `position`; `None` while the clock stands still.
+    anchor: Option<Moment>,
+    speed: f64,
+}
+
+impl Default for Clock {
+    fn default() -> Self {
+        Self { position: MediaTime::ZERO, anchor: None, speed: 1.0 }
+    }
+}
+
+impl Clock {
+    pub fn position(&self, now: Moment) -> MediaTime {
+        self.anchor.map_or(self.position, |anchor| self.position + (now - anchor) * self.speed)
+    }
+
+    /// When the media reaches `time`, if it is moving.
+    pub fn moment_of(&self, time: MediaTime) -> Option<Moment> {
+        self.anchor.map(|anchor| anchor + (time - self.position) / self.speed)
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.anchor.is_some()
+    }
+
+    pub fn speed(&self) -> f64 {
+        self.speed
+    }
+
+    pub fn set_running(&mut self, running: bool, now: Moment) {
+        self.position = self.position(now);
+        self.anchor = running.then_some(now);
+    }
+
+    pub fn set_speed(&mut self, speed: f64, now: Moment) {
+        self.set_running(self.is_running(), now);
+        self.speed = speed;
+    }
+
+    pub fn hold_at(&mut self, position: MediaTime) {
+        (self.position, self.anchor) = (position, None);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::time::Span;
+
+    fn second(seconds: f64) -> Moment {
+        Moment::at(Span::from_seconds(seconds))
+    }
+
+    #[test]
+    fn pauses_and_speed_changes_keep_the_position() {
+        let mut clock = Clock::default();
+        clock.set_running(true, second(10.0));
+        clock.set_running(false, second(11.0));
+        assert_eq!(clock.moment_of(MediaTime::ZERO), None);
+        clock.set_running(true, second(20.0));
+        clock.set_speed(2.0, second(21.0));
+        assert_eq!(clock.position(second(22.0)).seconds(), 4.0);
+        assert_eq!(clock.moment_of(MediaTime::from_seconds(6.0)), Some(second(23.0)));
+    }
+}

@@ -1,0 +1,212 @@
+//! What a file's outermost structure says about it.
+//!
+//! Demuxers end a cut-off file as if it were whole, and OpenHarmony's gives no reason when it
+//! refuses one. Reading a few headers tells "damaged" from "not supported" on every platform.
+
+use crate::{Error, ErrorKind, Source};
+
+const TS_PACKET: u64 = 188;
+/// Blu-ray streams put four bytes of time before each packet.
+const M2TS_PACKET: u64 = 192;
+const TS_SYNC: u8 = 0x47;
+/// Bounds the walk over a fragmented MP4.
+const MAX_BOXES: usize = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Container {
+    Mp4,
+    Matroska,
+    MpegTs,
+    MpegPs,
+    Flv,
+    Avi,
+    Asf,
+    RealMedia,
+    Ivf,
+    Ogg,
+    Mxf,
+    Nut,
+    Y4m,
+    Gif,
+    /// Coded pictures behind start codes, with no container.
+    RawStream,
+}
+
+impl Container {
+    /// Recognises a video container by its signature.
+    pub fn of(source: &Source) -> Option<Self> {
+        let head = read::<12>(source, 0)?;
+        Some(match head {
+            _ if matches!(&head[4..8], b"ftyp" | b"moov" | b"mdat" | b"styp" | b"wide") => Self::Mp4,
+            [0x1a, 0x45, 0xdf, 0xa3, ..] => Self::Matroska,
+            [b'F', b'L', b'V', 1, ..] => Self::Flv,
+            _ if head.starts_with(b"RIFF") && head.ends_with(b"AVI ") => Self::Avi,
+            [0x30, 0x26, 0xb2, 0x75, ..] => Self::Asf,
+            [0x06, 0x0e, 0x2b, 0x34, ..] => Self::Mxf,
+            _ if head.starts_with(b".RMF") => Self::RealMedia,
+            _ if head.starts_with(b"DKIF") => Self::Ivf,
+            _ if head.starts_with(b"OggS") => Self::Ogg,
+            _ if head.starts_with(b"nut/multi") => Self::Nut,
+            _ if head.starts_with(b"YUV4MPEG2") => Self::Y4m,
+            _ if head.starts_with(b"GIF8") => Self::Gif,
+            _ if ts_packet_size(source).is_some() => Self::MpegTs,
+            [0, 0, 1, 0xba, ..] => Self::MpegPs,
+            [0, 0, 1, ..] | [0, 0, 0, 1, ..] => Self::RawStream,
+            _ => return None,
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mp4 => "MP4",
+            Self::Matroska => "Matroska",
+            Self::MpegTs => "MPEG-TS",
+            Self::MpegPs => "MPEG-PS",
+            Self::Flv => "FLV",
+            Self::Avi => "AVI",
+            Self::Asf => "ASF",
+            Self::RealMedia => "RealMedia",
+            Self::Ivf => "IVF",
+            Self::Ogg => "Ogg",
+            Self::Mxf => "MXF",
+            Self::Nut => "NUT",
+            Self::Y4m => "Y4M",
+            Self::Gif => "GIF",
+            Self::RawStream => "raw stream",
+        }
+    }
+
+    /// Broadcast streams get spliced, so a leap in their timestamps is not a still picture.
+    pub(crate) fn timestamps_may_leap(self) -> bool {
+        matches!(self, Self::MpegTs | Self::MpegPs)
+    }
+
+    /// The error to end with, if the file stops before its own structure does.
+    pub(crate) fn truncation(self, source: &Source) -> Option<Error> {
+        let promised = match self {
+            Self::Mp4 => mp4_length(source),
+            Self::Matroska => matroska_length(source),
+            Self::Avi => read(source, 4).map(|size| u64::from(u32::from_le_bytes(size)) + 8),
+            Self::MpegTs => ts_packet_size(source).map(|size| source.length().next_multiple_of(size)),
+            Self::Flv => flv_ends_in_a_whole_tag(source).is_none().then_some(source.length() + 1),
+            _ => None,
+        }?;
+        (promised > source.length()).then(|| {
+            let (name, length) = (self.name(), source.length());
+            ErrorKind::Damaged.because(format!("the {name} file is cut short at byte {length}"))
+        })
+    }
+}
+
+/// Why a file that no demuxer would open is no good, given what it looks like.
+pub fn unopenable(container: Option<Container>) -> Error {
+    match container {
+        Some(known) => ErrorKind::Damaged.because(format!("the {} file is damaged", known.name())),
+        None => ErrorKind::Unreadable.because("this is not a video file in any known format"),
+    }
+}
+
+fn read<const N: usize>(source: &Source, position: u64) -> Option<[u8; N]> {
+    let mut bytes = [0; N];
+    (source.read_at(&mut bytes, position).ok()? == N).then_some(bytes)
+}
+
+fn ts_packet_size(source: &Source) -> Option<u64> {
+    [TS_PACKET, M2TS_PACKET]
+        .into_iter()
+        .find(|size| (0..3).all(|packet| read(source, packet * size + size - TS_PACKET) == Some([TS_SYNC])))
+}
+
+/// The end of the last box that holds media. Phones append other data, which is no damage.
+fn mp4_length(source: &Source) -> Option<u64> {
+    let (mut position, mut media_end) = (0_u64, None);
+    for _ in 0..MAX_BOXES {
+        let Some([size @ .., a, b, c, d]) = read::<8>(source, position) else { break };
+        let size = match u32::from_be_bytes(size) {
+            1 => read(source, position + 8).map_or(16, u64::from_be_bytes),
+            size => u64::from(size),
+        };
+        if size < 8 {
+            break;
+        }
+        position = position.saturating_add(size);
+        if matches!(&[a, b, c, d], b"mdat" | b"moov" | b"moof") {
+            media_end = Some(position);
+        }
+    }
+    media_end
+}
+
+/// The end of the segment, the second top-level element. A live recording does not state it.
+fn matroska_length(source: &Source) -> Option<u64> {
+    let element_end = |start: u64| {
+        let bytes = read::<8>(source, start + 4)?;
+        let width = bytes[0].leading_zeros() + 1;
+        let unknown = (width <= 8).then(|| (1_u64 << (7 * width)) - 1)?;
+        let size = (u64::from_be_bytes(bytes) >> (64 - 8 * width)) & unknown;
+        (size != unknown).then_some(start + 4 + u64::from(width) + size)
+    };
+    element_end(element_end(0)?)
+}
+
+/// Each FLV tag is followed by its own size, so the last four bytes lead to a tag header.
+fn flv_ends_in_a_whole_tag(source: &Source) -> Option<()> {
+    const TAG_HEADER: u32 = 11;
+    let trailer = source.length().checked_sub(4)?;
+    let tag_size = u32::from_be_bytes(read(source, trailer)?);
+    let header = read::<4>(source, trailer.checked_sub(tag_size.into())?)?;
+    ((u32::from_be_bytes(header) & 0xff_ffff) + TAG_HEADER == tag_size).then_some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::source::tests::file_of;
+
+    fn is_cut(bytes: &[u8]) -> Option<bool> {
+        let source = Source::from_file(file_of(bytes), 0, None).unwrap();
+        Container::of(&source).map(|container| container.truncation(&source).is_some())
+    }
+
+    const MP4: &[u8] = b"\0\0\0\x0cftypisom\0\0\0\x10mdat12345678";
+
+    #[test]
+    fn an_mp4_is_cut_when_a_media_box_overruns_the_file() {
+        assert_eq!(is_cut(MP4), Some(false));
+        assert_eq!(is_cut(&MP4[..MP4.len() - 1]), Some(true));
+    }
+
+    #[test]
+    fn data_after_an_mp4_is_not_damage() {
+        assert_eq!(is_cut(&[MP4, b"vendor trailer"].concat()), Some(false));
+    }
+
+    #[test]
+    fn a_matroska_segment_of_unknown_size_is_whole() {
+        let file = |size: u8| [&b"\x1a\x45\xdf\xa3\x80\x18\x53\x80\x67"[..], &[size], &[0; 8]].concat();
+        assert_eq!(is_cut(&file(0x88)), Some(false));
+        assert_eq!(is_cut(&file(0x89)), Some(true));
+        assert_eq!(is_cut(&file(0xff)), Some(false));
+    }
+
+    #[test]
+    fn text_is_no_container() {
+        assert_eq!(is_cut(b"Good morning, this is a letter."), None);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn any_bytes_behind_a_signature_get_a_verdict(
+            head in prop::sample::select(vec![&MP4[..12], b"\x1a\x45\xdf\xa3", b"FLV\x01"]),
+            rest in prop::collection::vec(any::<u8>(), 12..64),
+        ) {
+            prop_assert!(is_cut(&[head, &rest].concat()).is_some());
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The one error type that reaches a front end: a kind to act on and a cause to show.
+
+/// The class of a failure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input is missing, empty or not media.
+    Unreadable,
+    /// The input is media, but cut short or corrupt.
+    Damaged,
+    /// The input is media without a video track.
+    NoVideo,
+    /// The input may be sound, but this platform cannot play it.
+    Unsupported,
+    /// The decoder failed.
+    Decoder,
+    /// The GPU, its driver or the window failed.
+    Graphics,
+    /// The caller asked for something impossible.
+    InvalidCall,
+    /// The work was called off: by a later request, or because the player closed.
+    Interrupted,
+    /// A bug in the player.
+    Internal,
+}
+
+/// A failure, with a cause that reads as the end of a sentence about the file.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct Error {
+    kind: ErrorKind,
+    cause: String,
+}
+
+impl Error {
+    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self { kind, cause: cause.into() }
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+impl ErrorKind {
+    /// An error of this kind.
+    pub fn because(self, cause: impl Into<String>) -> Error {
+        Error::new(self, cause)
+    }
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;

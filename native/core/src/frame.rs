@@ -1,0 +1,54 @@
+//! Decoded pictures.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::colour::{Colour, Depth};
+use crate::geometry::{Geometry, Size};
+use crate::media::Stamp;
+
+/// A picture in a decoder's buffer. Dropping it gives the buffer back.
+pub struct Frame<B> {
+    pub buffer: B,
+    pub key: BufferKey,
+    pub stamp: Stamp,
+    pub format: FrameFormat,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FrameFormat {
+    pub geometry: Geometry,
+    pub colour: Colour,
+    pub depth: Depth,
+}
+
+/// Names a set of buffers that a decoder allocated together and gives up together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PoolId(u64);
+
+impl PoolId {
+    /// An id that no pool in this process has had.
+    pub fn unique() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// Equal keys mean the same memory, so an import can be reused. A new pool ends the old one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BufferKey {
+    pub pool: PoolId,
+    pub index: usize,
+}
+
+/// A finished picture in the CPU's memory: rows of 8-bit RGBA from the top, with no padding.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Image {
+    pub size: Size,
+    pub rgba: Vec<u8>,
+}
+
+impl std::fmt::Debug for Image {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Image({})", self.size)
+    }
+}

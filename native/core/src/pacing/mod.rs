@@ -1,0 +1,13 @@
+//! Frame pacing as pure logic: nothing here reads a clock, sleeps or touches a buffer.
+//!
+//! [`lateness`] decides whether a decoded picture is worth sending on, and [`Schedule`] at which
+//! refresh it shows.
+
+#[cfg(test)]
+mod cadence_tests;
+pub mod lateness;
+mod rate;
+mod schedule;
+mod snap;
+
+pub use schedule::{Refresh, Schedule};

@@ -1,0 +1,142 @@
+//! The frames that wait for the display, and the refresh at which each is due.
+
+use std::collections::VecDeque;
+
+use super::rate::RateEstimator;
+use super::snap::Snapper;
+use crate::clock::Clock;
+use crate::time::{MediaTime, Moment, Span};
+
+/// Beyond this error the clock has really moved, and smoothing starts afresh.
+const SMOOTHING_LIMIT: Span = Span::from_millis(20);
+/// The clock's error is averaged over this many frames.
+const SMOOTHING_FRAMES: u32 = 32;
+const USUAL_PERIOD: Span = Span::from_nanos(16_666_667);
+/// A frame's refresh is settled when it is this many periods ahead: late, so that the grid is fresh.
+const PLANNING_HORIZON: f64 = 2.0;
+
+/// One refresh of the display.
+#[derive(Clone, Copy, Debug)]
+pub struct Refresh {
+    pub at: Moment,
+    pub period: Span,
+}
+
+/// The frame to draw now.
+pub struct Due<T> {
+    pub item: T,
+    pub time: MediaTime,
+    /// When a draw made now reaches the screen.
+    pub shows_at: Moment,
+    /// How many earlier frames it displaced.
+    pub dropped: usize,
+}
+
+struct Waiting<T> {
+    item: T,
+    time: MediaTime,
+    refresh: Option<Moment>,
+}
+
+pub struct Schedule<T> {
+    waiting: VecDeque<Waiting<T>>,
+    planner: Planner,
+}
+
+impl<T> Default for Schedule<T> {
+    fn default() -> Self {
+        Self { waiting: VecDeque::new(), planner: Planner::default() }
+    }
+}
+
+impl<T> Schedule<T> {
+    pub fn push(&mut self, time: MediaTime, item: T) {
+        self.waiting.push_back(Waiting { item, time, refresh: None });
+    }
+
+    /// The next frame, whatever its time.
+    pub fn pop(&mut self) -> Option<(MediaTime, T)> {
+        self.waiting.pop_front().map(|frame| (frame.time, frame.item))
+    }
+
+    pub fn len(&self) -> usize {
+        self.waiting.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.waiting.clear();
+        self.replan();
+    }
+
+    /// Forgets what was planned, because the clock has stopped, jumped or changed speed.
+    pub fn replan(&mut self) {
+        self.planner.previous = None;
+        self.waiting.iter_mut().for_each(|frame| frame.refresh = None);
+    }
+
+    pub fn period(&self) -> Span {
+        self.planner.snapper.period().unwrap_or(USUAL_PERIOD)
+    }
+
+    /// The media's frame length, if it is steady.
+    pub fn frame_duration(&self) -> Option<Span> {
+        self.planner.rate.frame_duration()
+    }
+
+    /// From when ticks are needed for the next frame. Until then the thread can sleep.
+    pub fn ticks_needed_from(&self, clock: &Clock) -> Option<Moment> {
+        let due = clock.moment_of(self.waiting.front()?.time)?;
+        Some(due - self.period() * (PLANNING_HORIZON + 1.0))
+    }
+
+    /// The newest frame that is due at the refresh after `tick`. Older ones are dropped.
+    pub fn on_tick(&mut self, tick: Refresh, clock: &Clock) -> Option<Due<T>> {
+        let grid = self.planner.snapper.observe(tick);
+        let shows_at = grid.at + grid.period;
+        let mut due: Option<Due<T>> = None;
+        while let Some(frame) = self.waiting.front_mut() {
+            frame.refresh = frame.refresh.or_else(|| self.planner.plan(frame.time, clock, grid));
+            if frame.refresh.is_none_or(|refresh| refresh > shows_at + grid.period / 2.0) {
+                break;
+            }
+            let (time, item) = self.pop()?;
+            due = Some(Due { item, time, shows_at, dropped: due.map_or(0, |earlier| earlier.dropped + 1) });
+        }
+        due
+    }
+}
+
+#[derive(Default)]
+struct Planner {
+    rate: RateEstimator,
+    snapper: Snapper,
+    previous: Option<(MediaTime, Moment)>,
+    frames_averaged: u32,
+}
+
+impl Planner {
+    /// The refresh for the frame after the last one planned, unless it is too soon to say.
+    fn plan(&mut self, time: MediaTime, clock: &Clock, grid: Refresh) -> Option<Moment> {
+        let by_clock = clock.moment_of(time)?;
+        if by_clock > grid.at + grid.period * PLANNING_HORIZON {
+            return None;
+        }
+        let by_cadence = self.previous.map(|(previous_time, previous_moment)| {
+            let step = time - previous_time;
+            self.rate.observe(step);
+            previous_moment + self.rate.frame_duration().unwrap_or(step) / clock.speed()
+        });
+        let smooth = match by_cadence {
+            Some(moment) if (by_clock - moment).abs() <= SMOOTHING_LIMIT => {
+                self.frames_averaged = SMOOTHING_FRAMES.min(self.frames_averaged + 1);
+                moment + (by_clock - moment) / f64::from(self.frames_averaged)
+            }
+            _ => {
+                self.frames_averaged = 1;
+                by_clock
+            }
+        };
+        self.previous = Some((time, smooth));
+        Some(self.snapper.snap(smooth, grid, self.frames_averaged == SMOOTHING_FRAMES))
+    }
+}

@@ -1,0 +1,170 @@
+//! What a back end gives the player. Each trait says which thread calls it.
+
+use std::sync::Arc;
+
+use crossbeam_channel::Sender;
+use serde::Serialize;
+
+use crate::container::Container;
+use crate::frame::{Frame, Image};
+use crate::geometry::{Fit, Size};
+use crate::media::{MediaInfo, Packet, Stamp};
+use crate::signal::{Stop, Waker};
+use crate::source::Source;
+use crate::stats::Counters;
+use crate::time::{MediaTime, Moment, Span};
+use crate::{ErrorKind, Result};
+
+/// The way from the decoder to the screen, in order of preference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RenderPath {
+    #[default]
+    Vulkan,
+    Gl,
+    /// The decoder feeds the window itself.
+    Direct,
+}
+
+impl RenderPath {
+    pub const ALL: [Self; 3] = [Self::Vulkan, Self::Gl, Self::Direct];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Vulkan => "vulkan",
+            Self::Gl => "gl",
+            Self::Direct => "direct",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|path| path.name() == name)
+    }
+
+    /// Fails unless the back end has this path.
+    pub fn require<P: Platform>(self) -> Result<()> {
+        if P::PATHS.contains(&self) {
+            return Ok(());
+        }
+        Err(ErrorKind::Unsupported.because(format!("this back end has no {} path", self.name())))
+    }
+}
+
+/// A back end: the maker of everything below.
+pub trait Platform: Send + Sync + 'static {
+    /// The memory of one decoded picture.
+    type Buffer: 'static;
+    /// A handle on somewhere to show pictures.
+    type Window: Clone + Send + 'static;
+    /// What a demuxer knows of a track that a decoder must be told.
+    type Codec: Send + 'static;
+
+    /// The paths that this back end has, best first. One may still fail on a given machine.
+    const PATHS: &[RenderPath];
+
+    fn now(&self) -> Moment;
+
+    fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<Self::Codec>>;
+
+    /// A decoder whose rendered pictures arrive in the returned source, each followed by a wake.
+    fn decoder(&self, codec: &Self::Codec, waker: Waker, counters: &Arc<Counters>) -> Result<Decoding<Self::Buffer>>;
+
+    /// A decoder that feeds `window`, for [`RenderPath::Direct`].
+    fn direct_decoder(&self, codec: &Self::Codec, window: &Self::Window) -> Result<Box<dyn VideoDecoder>>;
+
+    /// Called on the render thread, where the renderer then stays.
+    fn renderer(
+        &self,
+        path: RenderPath,
+        window: &Self::Window,
+        counters: &Arc<Counters>,
+    ) -> Result<Box<dyn Renderer<Self::Buffer>>>;
+
+    /// Called on the render thread. Each request is answered with one timestamp on `ticks`.
+    fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>>;
+}
+
+/// A demuxer and what it has found.
+pub type Demuxing<Codec> = (Box<dyn Demuxer<Codec>>, MediaInfo);
+
+/// A decoder and the far end of its output.
+pub type Decoding<B> = (Box<dyn VideoDecoder>, Box<dyn FrameSource<B>>);
+
+/// Reads one track's packets, on the input thread.
+pub trait Demuxer<Codec>: Send {
+    fn select_video(&mut self, track: u32) -> Result<Codec>;
+
+    /// The next packet in decoding order, or `None` at the end.
+    fn read(&mut self) -> Result<Option<Packet>>;
+
+    /// Moves to about the last key frame before `time`. It may land late, or between key frames.
+    fn seek(&mut self, time: MediaTime) -> Result<()>;
+}
+
+/// Fed by the input thread while the output thread drains it. Its waits end on `stop`.
+pub trait VideoDecoder: Send + Sync {
+    /// The packet's picture is to come out with [`Stamp::of`] it.
+    fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()>;
+
+    /// Says that no packet follows, so that the last pictures come out.
+    fn finish(&self, stop: &Stop) -> Result<()>;
+
+    /// The next picture in display order, or `None` after the last.
+    fn next_picture(&self, stop: &Stop) -> Result<Option<Box<dyn Picture + '_>>>;
+
+    /// Forgets all input and output. The exclusive borrow proves that no picture is still held.
+    fn flush(&mut self) -> Result<()>;
+}
+
+/// A picture that the decoder still owns. Dropping it discards it.
+pub trait Picture {
+    fn stamp(&self) -> Stamp;
+
+    /// Sends it on. Only a window heeds `at`. Success does not promise that it will arrive.
+    fn render(self: Box<Self>, at: Option<Moment>) -> Result<()>;
+}
+
+/// Where rendered pictures arrive, on the render thread.
+pub trait FrameSource<B>: Send {
+    /// The oldest waiting frame, without blocking. It may date from before a flush.
+    fn acquire(&mut self) -> Result<Option<Frame<B>>>;
+}
+
+/// How much unfinished work a renderer has on the GPU.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Load {
+    Idle,
+    Working,
+    /// Another draw would have to wait.
+    Full,
+}
+
+/// Draws frames to a window, on the render thread. Dropping it waits for the GPU.
+pub trait Renderer<B> {
+    /// The GPU and its driver, for people to read.
+    fn describe(&self) -> String;
+
+    /// Draws and presents. `size` is the window's, and is not empty.
+    fn draw(&mut self, frame: &mut Frame<B>, size: Size, fit: Fit) -> Result<()>;
+
+    /// The frame, upright at its display size, through the same import and shaders.
+    fn snapshot(&mut self, frame: &mut Frame<B>) -> Result<Image>;
+
+    /// Takes a frame that will not be drawn again, and drops it once the GPU can do without it.
+    fn retire(&mut self, frame: Frame<B>);
+
+    /// Drops the retired frames whose draws have finished. It does not block.
+    fn poll(&mut self) -> Result<Load>;
+}
+
+/// The display's refresh, on the render thread.
+pub trait Vsync {
+    /// Asks for one tick, at the next refresh. A hidden window may never get it.
+    fn request(&mut self) -> Result<()>;
+
+    /// The time between refreshes, once known. It can change at any frame.
+    fn period(&self) -> Option<Span>;
+
+    /// Tells a display that can adapt how many frames a second are coming.
+    fn hint_frame_rate(&mut self, _frames_per_second: f64) {}
+}

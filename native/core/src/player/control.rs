@@ -1,0 +1,277 @@
+//! The control thread: carries out requests in order, and is the only one to change the state.
+
+use std::sync::Arc;
+
+use crossbeam_channel::{Receiver, bounded, select_biased};
+
+use super::media::Media;
+use super::presenter::{Presenter, PresenterHandle};
+use super::run::{Entry, Run};
+use super::state::Trigger;
+use super::{Event, Report, Reporter, Request, RunId, Shared, Start, State};
+use crate::geometry::Size;
+use crate::media::MediaInfo;
+use crate::platform::{Platform, RenderPath};
+use crate::signal::contain_panic;
+use crate::time::MediaTime;
+use crate::{Error, ErrorKind, Result, Source};
+
+const QUEUED_REPORTS: usize = 256;
+
+pub struct Control<P: Platform> {
+    // Dropped in this order: the decoder, then the renderer and its frames, then the window.
+    media: Option<Media<P>>,
+    presenter: PresenterHandle<P>,
+    window: Option<P::Window>,
+    shared: Arc<Shared<P>>,
+    reporter: Reporter,
+    reports: Receiver<(RunId, Report)>,
+    on_event: Box<dyn Fn(Event) + Send>,
+}
+
+impl<P: Platform> Control<P> {
+    pub fn new(shared: Arc<Shared<P>>, on_event: Box<dyn Fn(Event) + Send>) -> Result<Self> {
+        let (sender, reports) = bounded(QUEUED_REPORTS);
+        let reporter = Reporter { run: RunId::default(), reports: sender };
+        let presenter = PresenterHandle::spawn(Arc::clone(&shared), reporter.clone())?;
+        Ok(Self { media: None, presenter, window: None, shared, reporter, reports, on_event })
+    }
+
+    pub fn serve(mut self, requests: &Receiver<Request<P>>) {
+        loop {
+            select_biased! {
+                recv(self.reports) -> report => if let Ok((run, report)) = report {
+                    // A failure has become the state and an event by now.
+                    let _ = self.attempt(|control| control.on_report(run, report));
+                },
+                recv(requests) -> request => match request {
+                    Ok(request) => request(&mut self),
+                    Err(_) => return,
+                },
+            }
+        }
+    }
+
+    /// Does `work`. Any error but a refused call ends playback.
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outcome = contain_panic(|| work(self));
+        if let Err(error) = &outcome
+            && (error.kind() != ErrorKind::InvalidCall || self.state() == State::Opening)
+        {
+            self.fail(error.clone());
+        }
+        outcome
+    }
+
+    pub fn presenter(&self) -> &PresenterHandle<P> {
+        &self.presenter
+    }
+
+    pub fn open(&mut self, source: Source, start: Start) -> Result<MediaInfo> {
+        let now = self.shared.platform.now();
+        self.close_media()?;
+        self.change_state(Trigger::Open)?;
+        self.presenter.tell(move |presenter| presenter.mark_open(now))?;
+        let info = self.media.insert(Media::open(&self.shared.platform, source, start)?).info.clone();
+        self.start_decoder()?;
+        (self.on_event)(Event::VideoSize(info.video()?.1.display_size()));
+        self.change_state(Trigger::Opened)?;
+        Ok(info)
+    }
+
+    pub fn play(&mut self) -> Result<()> {
+        if self.state() == State::Ended {
+            self.go_to(MediaTime::ZERO)?;
+        }
+        self.change_state(Trigger::Play)
+    }
+
+    pub fn pause(&mut self) -> Result<()> {
+        self.change_state(Trigger::Pause)
+    }
+
+    pub fn seek(&mut self, time: MediaTime) -> Result<()> {
+        self.change_state(Trigger::Seek)?;
+        self.go_to(time.max(MediaTime::ZERO))
+    }
+
+    pub fn attach(&mut self, window: P::Window, size: Size) -> Result<()> {
+        self.detach()?;
+        self.window = Some(window);
+        self.resize(size)?;
+        self.connect()
+    }
+
+    pub fn resize(&mut self, size: Size) -> Result<()> {
+        self.presenter.tell(move |presenter| presenter.screen().resize(size))
+    }
+
+    pub fn detach(&mut self) -> Result<()> {
+        if self.path() == RenderPath::Direct {
+            self.stop_decoder()?;
+        }
+        self.disconnect()?;
+        self.window = None;
+        Ok(())
+    }
+
+    pub fn set_path(&mut self, path: RenderPath) -> Result<()> {
+        path.require::<P>().map_err(|error| ErrorKind::InvalidCall.because(error.to_string()))?;
+        if path == self.path() { Ok(()) } else { self.switch(path, None) }
+    }
+
+    fn switch(&mut self, path: RenderPath, reason: Option<Error>) -> Result<()> {
+        // A window takes one producing process, and the decoder runs in another than ours.
+        let changes_producer = [path, self.path()].contains(&RenderPath::Direct);
+        if changes_producer {
+            self.stop_decoder()?;
+        }
+        self.disconnect()?;
+        *self.shared.path.lock() = path;
+        (self.on_event)(Event::Path { path, reason });
+        if changes_producer && self.window.take().is_some() {
+            (self.on_event)(Event::WindowNeeded);
+        }
+        self.connect()
+    }
+
+    /// Starts whatever the path needs and does not have yet.
+    fn connect(&mut self) -> Result<()> {
+        if let Some(window) = self.window.clone() {
+            let path = self.path();
+            if let Err(error) = self.presenter.ask(move |presenter| presenter.connect(path, &window)) {
+                return self.fall_back(error);
+            }
+        }
+        self.start_decoder()
+    }
+
+    fn disconnect(&self) -> Result<()> {
+        self.with_presenter(Presenter::disconnect)
+    }
+
+    fn fall_back(&mut self, reason: Error) -> Result<()> {
+        match P::PATHS.iter().find(|&&path| path > self.path()) {
+            Some(&path) => self.switch(path, Some(reason)),
+            None => Err(reason),
+        }
+    }
+
+    fn start_decoder(&mut self) -> Result<()> {
+        let is_direct = self.path() == RenderPath::Direct;
+        let Some(media) = self.media.as_mut().filter(|media| !media.has_decoder) else { return Ok(()) };
+        let Shared { platform, counters, .. } = &*self.shared;
+        let (decoder, source) = match (is_direct, &self.window) {
+            (true, None) => return Ok(()),
+            (true, Some(window)) => (platform.direct_decoder(&media.codec, window)?, None),
+            (false, _) => {
+                let (decoder, source) = platform.decoder(&media.codec, self.presenter.waker.clone(), counters)?;
+                (decoder, Some(source))
+            }
+        };
+        media.set_decoder(Some(decoder));
+        let start = media.start;
+        self.with_presenter(move |presenter| presenter.set_source(source))?;
+        self.start_run(Entry::At(start))
+    }
+
+    /// Destroys the decoder, and notes where the next one is to begin.
+    fn stop_decoder(&mut self) -> Result<()> {
+        self.reporter.run.0 += 1;
+        let shown = self.with_presenter(|presenter| presenter.set_source(None))?;
+        if let Some(media) = &mut self.media {
+            media.start = shown.map_or(media.start, Start::Time);
+            media.set_decoder(None);
+        }
+        Ok(())
+    }
+
+    fn close_media(&mut self) -> Result<()> {
+        let stopped = self.stop_decoder();
+        self.media = None;
+        stopped
+    }
+
+    fn go_to(&mut self, time: MediaTime) -> Result<()> {
+        let Some(media) = &mut self.media else { return Ok(()) };
+        media.start = Start::Time(time);
+        if media.has_decoder {
+            return self.start_run(Entry::At(Start::Time(time)));
+        }
+        self.shared.clock.lock().hold_at(time);
+        Ok(())
+    }
+
+    fn start_run(&mut self, entry: Entry) -> Result<()> {
+        let Some(media) = &mut self.media else { return Ok(()) };
+        media.run = None;
+        self.reporter.run.0 += 1;
+        let reporter = self.reporter.clone();
+        let link = self.presenter.ask(move |presenter| Ok(presenter.begin_run(reporter, entry)))?;
+        let (shared, stream) = (Arc::clone(&self.shared), Arc::clone(&media.stream));
+        media.run = Some(Run::start(shared, stream, entry, link, self.reporter.clone())?);
+        Ok(())
+    }
+
+    fn on_report(&mut self, run: RunId, report: Report) -> Result<()> {
+        let media = self.media.as_mut().filter(|_| run == self.reporter.run);
+        match (report, media) {
+            (Report::RendererFailed(path, error), _) if path == *self.shared.path.lock() => {
+                return self.fall_back(error);
+            }
+            (Report::VideoSize(size), _) => (self.on_event)(Event::VideoSize(size)),
+            (Report::RendererFailed(..), _) | (_, None) => {}
+            (Report::Shown, Some(media)) => {
+                media.has_shown = true;
+                (self.on_event)(Event::Shown);
+            }
+            (Report::Skipped, Some(_)) => return self.start_run(Entry::AfterSkip),
+            (Report::CutShort(error), Some(media)) => drop(media.damage.get_or_insert(error)),
+            (Report::Failed(error), Some(media)) => return Err(media.damage.take().unwrap_or(error)),
+            (Report::Ended, Some(media)) => {
+                if let Some(damage) = media.damage.take() {
+                    return Err(damage);
+                }
+                if !media.has_shown && !matches!(media.start, Start::Frame(1..)) {
+                    return Err(ErrorKind::Damaged.because("the video track has no picture that can be decoded"));
+                }
+                return self.change_state(Trigger::End);
+            }
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, error: Error) {
+        // These can only fail if the render thread is gone, and then there is nothing to stop.
+        let _ = self.close_media();
+        (self.on_event)(Event::Failed(error));
+        let _ = self.change_state(Trigger::Fail);
+    }
+
+    fn change_state(&mut self, trigger: Trigger) -> Result<()> {
+        let before = self.state();
+        let state = before.after(trigger).ok_or_else(|| ErrorKind::InvalidCall.because("no file is open"))?;
+        if state != before {
+            let applied = self.with_presenter(move |presenter| presenter.set_playing(state == State::Playing));
+            *self.shared.state.lock() = state;
+            (self.on_event)(Event::State(state));
+            applied?;
+        }
+        Ok(())
+    }
+
+    fn with_presenter<T: Send + 'static>(
+        &self,
+        order: impl FnOnce(&mut Presenter<P>) -> T + Send + 'static,
+    ) -> Result<T> {
+        self.presenter.ask(move |presenter| Ok(order(presenter)))
+    }
+
+    fn state(&self) -> State {
+        *self.shared.state.lock()
+    }
+
+    fn path(&self) -> RenderPath {
+        *self.shared.path.lock()
+    }
+}

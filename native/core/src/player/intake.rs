@@ -1,0 +1,107 @@
+//! How pictures get from the output thread to the render thread.
+//!
+//! The pixels go by way of the platform's surface, which can lose frames and keeps old ones after a
+//! flush. So the output thread first hands over a ticket, and only the frame that matches it counts.
+//! The hand-over is a rendezvous: the render thread takes a ticket when it has room for the frame.
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+
+use crate::Result;
+use crate::frame::Frame;
+use crate::media::Stamp;
+use crate::platform::FrameSource;
+use crate::time::{MediaTime, Moment, Span};
+
+/// How long a rendered picture may take to arrive before it counts as lost.
+const ARRIVAL_LIMIT: Span = Span::from_millis(500);
+
+#[derive(Clone, Copy)]
+pub struct Ticket {
+    pub stamp: Stamp,
+    pub time: MediaTime,
+}
+
+pub enum Notice {
+    Picture(Ticket),
+    /// No picture follows, and the last is over at this time.
+    End(MediaTime),
+}
+
+/// The output thread's end.
+pub struct OutputLink {
+    pub notices: Sender<Notice>,
+    /// On the direct path, the go-ahead for each picture, with the time to show it.
+    pub releases: Option<Receiver<Moment>>,
+}
+
+/// A picture that the render thread can show.
+pub enum Showable<B> {
+    Frame(Frame<B>),
+    /// The output thread holds it for the window, and waits for the go-ahead.
+    Held(Sender<Moment>),
+}
+
+pub enum Arrival<B> {
+    Picture(MediaTime, Showable<B>),
+    Lost,
+}
+
+/// The render thread's end.
+pub struct Intake<B> {
+    source: Option<Box<dyn FrameSource<B>>>,
+    notices: Option<Receiver<Notice>>,
+    releases: Option<Sender<Moment>>,
+    expected: Option<(Ticket, Moment)>,
+    end: Option<MediaTime>,
+}
+
+impl<B> Intake<B> {
+    /// Without a source, the path is direct.
+    pub fn new(source: Option<Box<dyn FrameSource<B>>>) -> Self {
+        Self { source, notices: None, releases: None, expected: None, end: None }
+    }
+
+    /// Starts on a new run. Whatever still comes from the old one has no ticket.
+    pub fn connect(&mut self) -> OutputLink {
+        let (notices, notice_inbox) = bounded(0);
+        let (releases, release_inbox) = self.source.is_none().then(|| bounded(1)).unzip();
+        *self = Self { notices: Some(notice_inbox), releases, ..Self::new(self.source.take()) };
+        OutputLink { notices, releases: release_inbox }
+    }
+
+    /// The channel to wait on, unless a frame is on its way already.
+    pub fn notices(&self) -> Option<&Receiver<Notice>> {
+        self.notices.as_ref().filter(|_| self.expected.is_none())
+    }
+
+    /// Takes what came from [`Self::notices`]; `None` if the output thread has gone.
+    pub fn accept(&mut self, notice: Option<Notice>, now: Moment) {
+        match notice {
+            Some(Notice::Picture(ticket)) => self.expected = Some((ticket, now + ARRIVAL_LIMIT)),
+            Some(Notice::End(time)) => self.end = Some(time),
+            None => self.notices = None,
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Moment> {
+        self.expected.map(|(_, deadline)| deadline)
+    }
+
+    pub fn end(&self) -> Option<MediaTime> {
+        self.end
+    }
+
+    /// The expected picture, if it has come. Frames without a ticket go straight back.
+    pub fn collect(&mut self, now: Moment) -> Result<Option<Arrival<B>>> {
+        let mut showable = self.releases.clone().map(Showable::Held);
+        while let Some(source) = &mut self.source
+            && let Some(frame) = source.acquire()?
+        {
+            if showable.is_none() && self.expected.is_some_and(|(ticket, _)| ticket.stamp.matches(frame.stamp)) {
+                showable = Some(Showable::Frame(frame));
+            }
+        }
+        let settled = self.expected.take_if(|(_, deadline)| showable.is_some() || now >= *deadline);
+        Ok(settled.map(|(ticket, _)| showable.map_or(Arrival::Lost, |it| Arrival::Picture(ticket.time, it))))
+    }
+}

@@ -1,0 +1,203 @@
+//! One run of the decoder, from a start or a flush to the next: the input and output threads.
+
+use std::sync::Arc;
+use std::thread;
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+use parking_lot::Mutex;
+
+use super::intake::{Notice, OutputLink, Ticket};
+use super::packets::{Packets, TIME_TOLERANCE};
+use super::timeline::Timeline;
+use super::{Report, Reporter, Shared, Start, Worker, no_thread};
+use crate::pacing::lateness;
+use crate::platform::{Picture, Platform, VideoDecoder};
+use crate::signal::{Stop, contain_panic};
+use crate::time::{MediaTime, Moment};
+use crate::{ErrorKind, Result};
+
+/// What runs take turns with.
+pub struct Stream<Codec> {
+    pub packets: Packets<Codec>,
+    pub timeline: Timeline,
+    pub decoder: Option<Box<dyn VideoDecoder>>,
+    /// Whether the decoder has had input since it was made or flushed.
+    pub is_fed: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Entry {
+    At(Start),
+    /// The packets have skipped ahead, and the clock runs on.
+    AfterSkip,
+}
+
+/// Dropping it stops both threads and waits for them.
+pub struct Run {
+    stop: Stop,
+    _input: Worker,
+}
+
+impl Run {
+    pub fn start<P: Platform>(
+        shared: Arc<Shared<P>>,
+        stream: Arc<Mutex<Stream<P::Codec>>>,
+        entry: Entry,
+        link: OutputLink,
+        reporter: Reporter,
+    ) -> Result<Self> {
+        let stop = Stop::default();
+        let context = Context { shared, stop: stop.clone(), reporter };
+        let body = move || context.guard(|| context.run(&mut stream.lock(), entry, link));
+        Ok(Self { stop, _input: Worker::spawn("zp-input", body)? })
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.stop.trigger();
+    }
+}
+
+struct Context<P> {
+    shared: Arc<Shared<P>>,
+    stop: Stop,
+    reporter: Reporter,
+}
+
+impl<P: Platform> Context<P> {
+    /// When either thread fails, the other stops too.
+    fn guard(&self, work: impl FnOnce() -> Result<()>) {
+        if let Err(error) = contain_panic(work) {
+            self.stop.trigger();
+            if error.kind() != ErrorKind::Interrupted {
+                self.reporter.report(Report::Failed(error));
+            }
+        }
+    }
+
+    fn run(&self, stream: &mut Stream<P::Codec>, entry: Entry, link: OutputLink) -> Result<()> {
+        let Stream { packets, timeline, decoder: Some(decoder), is_fed } = stream else {
+            return Err(ErrorKind::Internal.because("a run began without a decoder"));
+        };
+        if std::mem::replace(is_fed, true) {
+            decoder.flush()?;
+        }
+        let mut lead_in = LeadIn::default();
+        match entry {
+            Entry::At(Start::Beginning) => {}
+            Entry::At(Start::Frame(number)) => lead_in.frames = number,
+            Entry::At(Start::Time(time)) => {
+                lead_in.until = Some(packets.seek(time, &self.stop)? - TIME_TOLERANCE);
+                timeline.reset();
+            }
+            Entry::AfterSkip => timeline.expect_gap(),
+        }
+        let (behind, catch_up_to) = bounded(1);
+        let mut output = Output { context: self, timeline, link, lead_in, behind, last_sent: None };
+        let decoder = &**decoder;
+        thread::scope(|scope| {
+            let thread = thread::Builder::new().name("zp-output".to_owned());
+            thread.spawn_scoped(scope, move || self.guard(|| output.drain(decoder))).map_err(no_thread)?;
+            self.guard(|| self.feed(packets, decoder, &catch_up_to));
+            Ok(())
+        })
+    }
+
+    fn feed(
+        &self,
+        packets: &mut Packets<P::Codec>,
+        decoder: &dyn VideoDecoder,
+        catch_up_to: &Receiver<MediaTime>,
+    ) -> Result<()> {
+        loop {
+            if let Ok(target) = catch_up_to.try_recv()
+                && let Some(skipped @ 1..) = packets.advance_to(target, &self.stop)?
+            {
+                self.shared.counters.frames_dropped.add(skipped);
+                self.reporter.report(Report::Skipped);
+                return Ok(());
+            }
+            match packets.next() {
+                Ok(Some(packet)) => decoder.feed(&packet, &self.stop)?,
+                Ok(None) => return decoder.finish(&self.stop),
+                Err(damage) => {
+                    self.reporter.report(Report::CutShort(damage));
+                    return decoder.finish(&self.stop);
+                }
+            }
+        }
+    }
+}
+
+/// The pictures that are decoded only to reach the first one shown.
+#[derive(Default)]
+struct LeadIn {
+    frames: u64,
+    until: Option<MediaTime>,
+}
+
+impl LeadIn {
+    fn swallows(&mut self, time: MediaTime) -> bool {
+        let by_count = self.frames > 0;
+        self.frames -= u64::from(by_count);
+        by_count || self.until.is_some_and(|until| time < until)
+    }
+}
+
+struct Output<'a, P> {
+    context: &'a Context<P>,
+    timeline: &'a mut Timeline,
+    link: OutputLink,
+    lead_in: LeadIn,
+    /// Tells the input thread which timestamp the clock has reached.
+    behind: Sender<MediaTime>,
+    last_sent: Option<Moment>,
+}
+
+impl<P: Platform> Output<'_, P> {
+    fn drain(&mut self, decoder: &dyn VideoDecoder) -> Result<()> {
+        let Context { shared, stop, .. } = self.context;
+        let mut last_time = MediaTime::ZERO;
+        while let Some(picture) = decoder.next_picture(stop)? {
+            shared.counters.frames_decoded.add(1);
+            let stamp = picture.stamp();
+            if stamp.is_hidden() {
+                continue;
+            }
+            last_time = self.timeline.place(stamp.pts());
+            if self.lead_in.swallows(last_time) {
+                continue;
+            }
+            let ticket = Ticket { stamp, time: last_time };
+            if self.is_worth_showing(ticket) {
+                self.hand_over(picture, ticket)?;
+            } else {
+                shared.counters.frames_dropped.add(1);
+            }
+        }
+        stop.send(&self.link.notices, Notice::End(last_time + self.timeline.frame_duration()))
+    }
+
+    fn is_worth_showing(&self, ticket: Ticket) -> bool {
+        let shared = &self.context.shared;
+        let (clock, now) = (*shared.clock.lock(), shared.platform.now());
+        let Some((due, last_sent)) = clock.moment_of(ticket.time).zip(self.last_sent) else {
+            return true;
+        };
+        let verdict = lateness::judge(now - due, now - last_sent);
+        if let (true, Some(pts)) = (verdict.catch_up, ticket.stamp.pts()) {
+            let _ = self.behind.try_send(pts + (clock.position(now) - ticket.time));
+        }
+        verdict.show
+    }
+
+    /// Waits until the render thread has room for the picture, or on the direct path, time.
+    fn hand_over(&mut self, picture: Box<dyn Picture + '_>, ticket: Ticket) -> Result<()> {
+        let Context { shared, stop, .. } = self.context;
+        stop.send(&self.link.notices, Notice::Picture(ticket))?;
+        let at = self.link.releases.as_ref().map(|releases| stop.recv(releases)).transpose()?;
+        self.last_sent = Some(shared.platform.now());
+        picture.render(at)
+    }
+}

@@ -1,0 +1,84 @@
+//! Turns the timestamps that leave a decoder into times that always rise.
+
+use crate::time::{MediaTime, Span};
+
+/// A step back by less than this is a misordered timestamp; by more, a splice.
+const BACKWARD_SPLICE: Span = Span::from_millis(1_000);
+const FORWARD_SPLICE: Span = Span::from_millis(5_000);
+
+pub struct Timeline {
+    frame_duration: Span,
+    may_leap: bool,
+    offset: Span,
+    last: Option<MediaTime>,
+}
+
+impl Timeline {
+    pub fn new(frame_duration: Span, may_leap: bool) -> Self {
+        Self { frame_duration, may_leap, offset: Span::ZERO, last: None }
+    }
+
+    pub fn frame_duration(&self) -> Span {
+        self.frame_duration
+    }
+
+    /// After a seek, timestamps are taken as they come.
+    pub fn reset(&mut self) {
+        *self = Self::new(self.frame_duration, self.may_leap);
+    }
+
+    /// After frames were skipped, the gap is real.
+    pub fn expect_gap(&mut self) {
+        self.last = None;
+    }
+
+    /// The time of the next picture.
+    pub fn place(&mut self, pts: Option<MediaTime>) -> MediaTime {
+        let claimed = pts.map(|pts| pts + self.offset);
+        let time = match (self.last, claimed) {
+            (None, claimed) => claimed.unwrap_or(MediaTime::ZERO),
+            (Some(last), None) => last + self.frame_duration,
+            (Some(last), Some(claimed)) => {
+                let (step, in_step) = (claimed - last, last + self.frame_duration);
+                let spliced = step < -BACKWARD_SPLICE || (self.may_leap && step >= FORWARD_SPLICE);
+                if spliced {
+                    self.offset = self.offset + (in_step - claimed);
+                }
+                if spliced || step <= Span::ZERO { in_step } else { claimed }
+            }
+        };
+        *self.last.insert(time)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn placed<const N: usize>(may_leap: bool, millis: [Option<i64>; N]) -> [i64; N] {
+        let mut timeline = Timeline::new(Span::from_millis(40), may_leap);
+        millis.map(|pts| timeline.place(pts.map(|it| MediaTime::at(Span::from_millis(it)))).since_zero().millis())
+    }
+
+    #[test]
+    fn missing_or_constant_timestamps_advance_at_the_nominal_rate() {
+        assert_eq!(placed(false, [None; 3]), [0, 40, 80]);
+        assert_eq!(placed(false, [Some(0); 100])[99], 3_960);
+    }
+
+    #[test]
+    fn timestamps_in_decoding_order_even_out() {
+        assert_eq!(placed(false, [0, 80, 120, 40, 200, 240, 160].map(Some)), [0, 80, 120, 160, 200, 240, 280]);
+    }
+
+    #[test]
+    fn a_splice_backwards_continues_without_a_gap() {
+        assert_eq!(placed(false, [9_000, 9_040, 0, 50].map(Some)), [9_000, 9_040, 9_080, 9_130]);
+    }
+
+    #[test]
+    fn a_leap_is_a_splice_only_in_broadcast_streams() {
+        assert_eq!(placed(true, [0, 60_000, 60_040].map(Some)), [0, 40, 80]);
+        assert_eq!(placed(false, [0, 60_000, 60_040].map(Some)), [0, 60_000, 60_040]);
+    }
+}

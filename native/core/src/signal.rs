@@ -1,0 +1,86 @@
+//! How threads nudge and stop one another.
+
+use std::any::Any;
+use std::convert::Infallible;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
+use parking_lot::Mutex;
+
+use crate::{Error, ErrorKind, Result};
+
+/// Tells the render thread that a frame may be ready. It never blocks, so callbacks may use it.
+#[derive(Clone)]
+pub struct Waker(Sender<()>);
+
+impl Waker {
+    pub fn new() -> (Self, Receiver<()>) {
+        let (sender, receiver) = bounded(1);
+        (Self(sender), receiver)
+    }
+
+    pub fn wake(&self) {
+        // A full channel is a wake-up that has not been seen yet, which is as good.
+        let _ = self.0.try_send(());
+    }
+}
+
+/// Ends the waits of all who hold a clone, with [`ErrorKind::Interrupted`].
+#[derive(Clone)]
+pub struct Stop {
+    trigger: Arc<Mutex<Option<Sender<Infallible>>>>,
+    triggered: Receiver<Infallible>,
+}
+
+impl Default for Stop {
+    fn default() -> Self {
+        let (trigger, triggered) = bounded(0);
+        Self { trigger: Arc::new(Mutex::new(Some(trigger))), triggered }
+    }
+}
+
+impl Stop {
+    pub fn trigger(&self) {
+        self.trigger.lock().take();
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.trigger.lock().is_some() { Ok(()) } else { Err(interrupted()) }
+    }
+
+    pub fn sleep(&self, duration: Duration) -> Result<()> {
+        let _ = self.triggered.recv_timeout(duration);
+        self.check()
+    }
+
+    pub fn send<T>(&self, channel: &Sender<T>, message: T) -> Result<()> {
+        select_biased! {
+            recv(self.triggered) -> _ => Err(interrupted()),
+            send(channel, message) -> sent => sent.map_err(|_| interrupted()),
+        }
+    }
+
+    pub fn recv<T>(&self, channel: &Receiver<T>) -> Result<T> {
+        select_biased! {
+            recv(self.triggered) -> _ => Err(interrupted()),
+            recv(channel) -> message => message.map_err(|_| interrupted()),
+        }
+    }
+}
+
+pub(crate) fn interrupted() -> Error {
+    ErrorKind::Interrupted.because("the request was called off")
+}
+
+/// Runs `work` and turns a panic into an error: for a thread's body, or a callback from C.
+pub fn contain_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|panic| Err(ErrorKind::Internal.because(format!("internal error: {}", panic_text(&*panic)))))
+}
+
+fn panic_text(panic: &(dyn Any + Send)) -> &str {
+    let formatted = || panic.downcast_ref::<String>().map(String::as_str);
+    panic.downcast_ref::<&str>().copied().or_else(formatted).unwrap_or("a panic")
+}

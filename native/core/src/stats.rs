@@ -1,0 +1,136 @@
+//! Counts, kept where the work happens and read from anywhere.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use parking_lot::Mutex;
+use serde::Serialize;
+
+use crate::platform::RenderPath;
+use crate::time::Span;
+
+#[derive(Debug, Default)]
+pub struct Counter(AtomicU64);
+
+impl Counter {
+    pub fn add(&self, amount: usize) {
+        self.0.fetch_add(amount as u64, Ordering::Relaxed);
+    }
+
+    pub fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The live counts of one player. [`Stats`] says what each means.
+#[derive(Debug, Default)]
+pub struct Counters {
+    pub bytes_copied: Counter,
+    pub buffers: Counter,
+    pub imports: Counter,
+    pub pipelines: Counter,
+    pub(crate) frames_decoded: Counter,
+    pub(crate) frames_presented: Counter,
+    pub(crate) frames_dropped: Counter,
+    pub(crate) first_frame: Mutex<Option<Span>>,
+    pub(crate) driver: Mutex<Option<String>>,
+    pub(crate) offsets: Mutex<Histogram>,
+}
+
+/// A player's counts since it was made.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The path in use.
+    pub renderer: RenderPath,
+    /// The GPU that the path draws with.
+    pub driver: Option<String>,
+    /// Pictures out of the decoder, those before a seek's target and hidden ones included.
+    pub frames_decoded: u64,
+    pub frames_presented: u64,
+    /// Frames that should have been shown and were not.
+    pub frames_dropped: u64,
+    /// Pixel bytes copied or converted between the decoder's output and the sampled image.
+    pub bytes_copied: u64,
+    /// Distinct decoder buffers.
+    pub buffers: u64,
+    pub imports: u64,
+    pub pipelines: u64,
+    /// From the latest open to its first picture.
+    pub first_frame_ms: Option<f64>,
+    /// How far from the clock's time frames reached the display.
+    pub av_offset_ms: Percentiles,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Percentiles {
+    pub p50: f64,
+    pub p99: f64,
+}
+
+impl Counters {
+    pub(crate) fn read(&self, renderer: RenderPath) -> Stats {
+        let millis = |span: Span| span.micros() as f64 / 1e3;
+        let offsets = self.offsets.lock();
+        Stats {
+            renderer,
+            driver: self.driver.lock().clone(),
+            frames_decoded: self.frames_decoded.get(),
+            frames_presented: self.frames_presented.get(),
+            frames_dropped: self.frames_dropped.get(),
+            bytes_copied: self.bytes_copied.get(),
+            buffers: self.buffers.get(),
+            imports: self.imports.get(),
+            pipelines: self.pipelines.get(),
+            first_frame_ms: self.first_frame.lock().map(millis),
+            av_offset_ms: Percentiles { p50: millis(offsets.quantile(0.5)), p99: millis(offsets.quantile(0.99)) },
+        }
+    }
+}
+
+/// The spread of absolute spans, in a fixed amount of memory however long the film.
+#[derive(Debug)]
+pub(crate) struct Histogram {
+    bins: Vec<u64>,
+    largest: Span,
+}
+
+impl Default for Histogram {
+    fn default() -> Self {
+        Self { bins: vec![0; 2_000], largest: Span::ZERO }
+    }
+}
+
+impl Histogram {
+    const BIN: Span = Span::from_micros(250);
+
+    pub fn record(&mut self, span: Span) {
+        let bin = ((span.abs() / Self::BIN).round() as usize).min(self.bins.len() - 1);
+        self.bins[bin] += 1;
+        self.largest = self.largest.max(span.abs());
+    }
+
+    fn quantile(&self, share: f64) -> Span {
+        let rank = (self.bins.iter().sum::<u64>() as f64 * share).ceil() as u64;
+        let mut seen = 0;
+        // The last bin has no upper edge, so the largest value stands for it.
+        let bin = self.bins[..self.bins.len() - 1].iter().position(|count| {
+            seen += count;
+            seen >= rank
+        });
+        bin.map_or(self.largest, |bin| Self::BIN * bin as f64)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_are_of_absolute_values_and_keep_outliers() {
+        let mut histogram = Histogram::default();
+        (1..=99).for_each(|millis| histogram.record(Span::from_millis(-millis)));
+        histogram.record(Span::from_millis(7_000));
+        let quantiles = [0.5, 0.99, 1.0].map(|share| histogram.quantile(share).millis());
+        assert_eq!(quantiles, [50, 99, 7_000]);
+    }
+}
