@@ -1,0 +1,72 @@
+//! One import per decoder buffer, for as long as its pool lasts.
+
+use std::rc::Rc;
+
+use zeroplay_core::frame::{BufferKey, PoolId};
+
+/// The most buffers that an OpenHarmony queue can have.
+const CAPACITY: usize = 64;
+
+/// Entries are shared, so that a draw in flight keeps its import through an eviction.
+pub struct ImportCache<T> {
+    pool: Option<PoolId>,
+    /// The most recently used is last.
+    entries: Vec<(usize, Rc<T>)>,
+}
+
+impl<T> Default for ImportCache<T> {
+    fn default() -> Self {
+        Self { pool: None, entries: Vec::with_capacity(CAPACITY) }
+    }
+}
+
+impl<T> ImportCache<T> {
+    pub fn get(&mut self, key: BufferKey) -> Option<Rc<T>> {
+        if self.pool.replace(key.pool) != Some(key.pool) {
+            self.entries.clear();
+        }
+        let position = self.entries.iter().position(|(index, _)| *index == key.index)?;
+        self.entries[position..].rotate_left(1);
+        self.entries.last().map(|(_, entry)| Rc::clone(entry))
+    }
+
+    /// Call it after [`Self::get`] has missed.
+    pub fn insert(&mut self, key: BufferKey, import: T) -> Rc<T> {
+        self.entries.retain(|(index, _)| *index != key.index);
+        if self.entries.len() == CAPACITY {
+            self.entries.remove(0);
+        }
+        let import = Rc::new(import);
+        self.entries.push((key.index, Rc::clone(&import)));
+        import
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn visit(cache: &mut ImportCache<()>, pool: PoolId, index: usize) -> bool {
+        let key = BufferKey { pool, index };
+        cache.get(key).is_some() || {
+            cache.insert(key, ());
+            false
+        }
+    }
+
+    #[test]
+    fn a_new_pool_empties_the_cache() {
+        let (mut cache, old, new) = (ImportCache::default(), PoolId::unique(), PoolId::unique());
+        assert_eq!([old, old, new, new].map(|pool| visit(&mut cache, pool, 0)), [false, true, false, true]);
+        assert_eq!(cache.entries.len(), 1);
+    }
+
+    #[test]
+    fn when_full_the_least_recently_used_goes() {
+        let (mut cache, pool) = (ImportCache::default(), PoolId::unique());
+        for index in (0..CAPACITY).chain([0, CAPACITY]) {
+            visit(&mut cache, pool, index);
+        }
+        assert_eq!([0, 1].map(|index| visit(&mut cache, pool, index)), [true, false]);
+    }
+}

@@ -1,0 +1,32 @@
+//! Draws decoder buffers to a window: each renderer implements [`zeroplay_core::platform::Renderer`].
+//!
+//! A back end says how its windows and buffers meet a graphics API. All else is shared, so a device
+//! and the desktop run the same drawing code.
+
+mod buffer;
+mod cache;
+mod uniforms;
+pub mod vulkan;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use buffer::Fenced;
+use zeroplay_core::frame::Image;
+use zeroplay_core::stats::Counter;
+
+/// A GPU or a decoder that takes longer than this over one frame has hung.
+const GPU_PATIENCE: Duration = Duration::from_secs(20);
+const FENCE_PATIENCE: Duration = Duration::from_secs(2);
+
+/// Ways to watch or hobble a renderer. The default is none of them.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Runs Vulkan under the validation layers, and counts their complaints here.
+    pub validation: Option<Arc<Counter>>,
+    /// Gets each presented picture. Reading it back stalls the GPU.
+    pub on_present: Option<Arc<dyn Fn(Image) + Send + Sync>>,
+    /// Copies pixels to the GPU even where it could import them.
+    pub avoid_import: bool,
+}

@@ -1,0 +1,34 @@
+//! The numbers for one draw, laid out as `Picture` in shaders/picture.glsl.
+
+use bytemuck::{Pod, Zeroable};
+use zeroplay_core::frame::FrameFormat;
+use zeroplay_core::geometry::{Bounds, Fit, Size};
+
+/// 128 bytes: the most that every Vulkan driver takes as push constants.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Uniforms {
+    target: [f32; 4],
+    texture_axes: [f32; 4],
+    texture_origin: [f32; 4],
+    luma_bounds: [f32; 4],
+    chroma_bounds: [f32; 4],
+    to_rgb: [[f32; 4]; 3],
+}
+
+impl Uniforms {
+    pub fn new(format: &FrameFormat, surface: Size, fit: Fit) -> Self {
+        let FrameFormat { geometry, colour, depth } = format;
+        let corners = |Bounds { min, max }| [min.x, min.y, max.x, max.y];
+        let to_texture = geometry.to_texture();
+        let columns = colour.to_rgb(*depth).to_cols_array_2d();
+        Self {
+            target: corners(geometry.target(surface, fit)),
+            texture_axes: to_texture.matrix2.to_cols_array(),
+            texture_origin: [to_texture.translation.x, to_texture.translation.y, 0.0, 0.0],
+            luma_bounds: corners(geometry.luma_bounds()),
+            chroma_bounds: corners(geometry.chroma_bounds(colour.siting)),
+            to_rgb: [0, 1, 2].map(|row| columns.map(|column| column[row] as f32)),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The Vulkan renderer: a cached import, one draw, one submit and one present per frame.
+
+mod flight;
+mod gpu;
+mod instance;
+mod memory;
+mod pass;
+mod pipeline;
+mod renderer;
+mod swapchain;
+mod textures;
+mod upload;
+
+use std::ffi::CStr;
+
+use ash::vk;
+pub use renderer::VulkanRenderer;
+use zeroplay_core::ErrorKind;
+use zeroplay_import::{Device, Error, ImportedImage, Result, host};
+
+use crate::Fenced;
+
+/// How a platform's window and buffers meet Vulkan.
+pub trait Backend {
+    type Buffer: Fenced;
+
+    /// The name to open the Vulkan loader by.
+    const LIBRARY: &str;
+
+    /// The instance extensions that [`Self::create_surface`] needs, beside `VK_KHR_surface`.
+    fn surface_extensions(&self) -> Result<Vec<&'static CStr>>;
+
+    /// The device extensions that [`Self::import`] uses. Those that the driver has get enabled.
+    fn import_extensions(&self) -> &'static [&'static CStr];
+
+    /// # Safety
+    /// `instance` must have the surface extensions, and the surface be destroyed before `self`.
+    unsafe fn create_surface(&self, entry: &ash::Entry, instance: &ash::Instance) -> Result<vk::SurfaceKHR>;
+
+    fn import(&mut self, device: &Device, buffer: &Self::Buffer) -> Result<ImportedImage>;
+
+    /// The pixels, if the CPU can read them: the way out when they cannot be imported.
+    fn pixels<'a>(&self, _buffer: &'a Self::Buffer) -> Option<(&'a [u8], &'a host::Layout)> {
+        None
+    }
+}
+
+fn to_player_error(error: Error) -> zeroplay_core::Error {
+    let kind = if matches!(error, Error::Unsupported(_)) { ErrorKind::Unsupported } else { ErrorKind::Graphics };
+    kind.because(error.to_string())
+}
+
+fn unsupported<T>(what_the_driver_does: impl Into<String>) -> Result<T> {
+    Err(Error::Unsupported(what_the_driver_does.into()))
+}

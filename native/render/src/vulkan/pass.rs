@@ -1,0 +1,136 @@
+//! The render pass, the images it draws to, and reading one back.
+
+use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
+use zeroplay_core::frame::Image;
+use zeroplay_core::geometry::Size;
+use zeroplay_import::{COLOUR_RANGE, Device, Owned, Result, create};
+
+use super::memory::{MappedBuffer, Use, transition};
+
+/// Clears to black, draws, and leaves the image in its final layout.
+///
+/// Passes that differ only in that layout can share pipelines.
+pub struct Pass {
+    pub handle: Owned<vk::RenderPass>,
+    pub format: vk::Format,
+    final_layout: Layout,
+}
+
+impl Pass {
+    pub fn new(device: &Device, format: vk::Format, final_layout: Layout) -> Result<Self> {
+        let attachments = [vk::AttachmentDescription::default()
+            .format(format)
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .load_op(vk::AttachmentLoadOp::CLEAR)
+            .stencil_load_op(vk::AttachmentLoadOp::DONT_CARE)
+            .stencil_store_op(vk::AttachmentStoreOp::DONT_CARE)
+            .final_layout(final_layout)];
+        let colour = [vk::AttachmentReference { attachment: 0, layout: Layout::COLOR_ATTACHMENT_OPTIMAL }];
+        let subpasses = [vk::SubpassDescription::default().color_attachments(&colour)];
+        let output = vk::SubpassDependency::default()
+            .src_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
+            .src_access_mask(Access::COLOR_ATTACHMENT_WRITE)
+            .dst_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
+            .dst_access_mask(Access::COLOR_ATTACHMENT_WRITE);
+        let dependencies = [output.src_subpass(vk::SUBPASS_EXTERNAL), output.dst_subpass(vk::SUBPASS_EXTERNAL)];
+        let info = vk::RenderPassCreateInfo::default()
+            .attachments(&attachments)
+            .subpasses(&subpasses)
+            .dependencies(&dependencies);
+        // SAFETY: the format is one that the surface offers, so it can be drawn to.
+        Ok(Self { handle: unsafe { create!(device, create_render_pass, &info) }?, format, final_layout })
+    }
+}
+
+/// An image to draw to.
+pub struct Target {
+    pub framebuffer: Owned<vk::Framebuffer>,
+    pub pass: vk::RenderPass,
+    pub extent: vk::Extent2D,
+    _view: Owned<vk::ImageView>,
+    image: vk::Image,
+    format: vk::Format,
+    final_layout: Layout,
+}
+
+impl Target {
+    /// # Safety
+    /// `image` must be a colour attachment of the pass's format and this extent. It and the pass
+    /// must outlive the target.
+    pub unsafe fn new(pass: &Pass, image: vk::Image, extent: vk::Extent2D) -> Result<Self> {
+        let (device, &Pass { format, final_layout, .. }) = (pass.handle.device(), pass);
+        let info = vk::ImageViewCreateInfo::default()
+            .image(image)
+            .view_type(vk::ImageViewType::TYPE_2D)
+            .format(format)
+            .subresource_range(COLOUR_RANGE);
+        // SAFETY: the caller vouches for the image.
+        let view = unsafe { create!(device, create_image_view, &info) }?;
+        let views = [*view];
+        let info = vk::FramebufferCreateInfo::default()
+            .render_pass(*pass.handle)
+            .attachments(&views)
+            .width(extent.width)
+            .height(extent.height)
+            .layers(1);
+        // SAFETY: the view has the pass's format and this extent.
+        let framebuffer = unsafe { create!(device, create_framebuffer, &info) }?;
+        Ok(Self { framebuffer, pass: *pass.handle, extent, _view: view, image, format, final_layout })
+    }
+}
+
+/// A copy of a target on its way to the CPU.
+pub struct ReadBack {
+    buffer: MappedBuffer,
+    size: Size,
+    is_bgra: bool,
+}
+
+impl ReadBack {
+    pub fn new(target: &Target) -> Result<Self> {
+        let size = Size::new(target.extent.width, target.extent.height);
+        let buffer = MappedBuffer::new(target.framebuffer.device(), size.width as usize * size.height as usize * 4)?;
+        Ok(Self { buffer, size, is_bgra: target.format == vk::Format::B8G8R8A8_UNORM })
+    }
+
+    /// # Safety
+    /// `commands` must have just ended the pass on `target`, which allows transfers from it.
+    pub unsafe fn record(&self, commands: vk::CommandBuffer, target: &Target) {
+        let device = target.framebuffer.device();
+        let drawn = Use(Stage::COLOR_ATTACHMENT_OUTPUT, Access::COLOR_ATTACHMENT_WRITE, target.final_layout);
+        let copied = Use(Stage::TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
+        let all = vk::BufferImageCopy::default()
+            .image_subresource(
+                vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).layer_count(1),
+            )
+            .image_extent(target.extent.into());
+        let to_host =
+            vk::MemoryBarrier::default().src_access_mask(Access::TRANSFER_WRITE).dst_access_mask(Access::HOST_READ);
+        // SAFETY: the pass left the image as `drawn` says, and the buffer was sized for it.
+        unsafe {
+            transition(device, commands, target.image, drawn, copied);
+            device.raw().cmd_copy_image_to_buffer(commands, target.image, copied.2, *self.buffer.buffer, &[all]);
+            transition(device, commands, target.image, copied, drawn);
+            device.raw().cmd_pipeline_barrier(
+                commands,
+                Stage::TRANSFER,
+                Stage::HOST,
+                Default::default(),
+                &[to_host],
+                &[],
+                &[],
+            );
+        }
+    }
+
+    /// # Safety
+    /// The recorded commands must have finished.
+    pub unsafe fn image(&self) -> Image {
+        // SAFETY: the mapping is alive, and the GPU no longer writes to it.
+        let mut rgba = unsafe { self.buffer.bytes.as_ref() }.to_vec();
+        if self.is_bgra {
+            rgba.chunks_exact_mut(4).for_each(|pixel| pixel.swap(0, 2));
+        }
+        Image { size: self.size, rgba }
+    }
+}

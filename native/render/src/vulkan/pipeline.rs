@@ -1,0 +1,169 @@
+//! The pipeline for one kind of image. A YCbCr sampler is baked into it, so each format needs its own.
+
+use std::io::Cursor;
+
+use ash::vk::{self, ShaderStageFlags as Shader};
+use zeroplay_core::colour::Siting;
+use zeroplay_import::{Device, During, Error, ImageFormat, Owned, Result, Sampler, create};
+
+use super::pass::{Pass, Target};
+use crate::uniforms::Uniforms;
+
+const VERTEX_SHADER: &[u8] = include_bytes!("../../../../shaders/spirv/vulkan.vert.spv");
+const FRAGMENT_SHADER: &[u8] = include_bytes!("../../../../shaders/spirv/vulkan.frag.spv");
+const BOTH_SHADERS: Shader = Shader::from_raw(Shader::VERTEX.as_raw() | Shader::FRAGMENT.as_raw());
+/// A YCbCr sampler can take a descriptor per plane, and an external format does not say how many.
+const DESCRIPTORS_PER_IMAGE: u32 = 4;
+
+/// Matrix, range, size and orientation are push constants, so they need no new pipeline.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct PipelineKey {
+    pub format: ImageFormat,
+    pub siting: [Siting; 2],
+}
+
+pub struct Pipeline {
+    pipeline: Owned<vk::Pipeline>,
+    layout: Owned<vk::PipelineLayout>,
+    set_layout: Owned<vk::DescriptorSetLayout>,
+    pub sampler: Sampler,
+    pub key: PipelineKey,
+}
+
+/// An image view in a descriptor set.
+pub struct Binding {
+    set: vk::DescriptorSet,
+    _pool: Owned<vk::DescriptorPool>,
+    _view: Owned<vk::ImageView>,
+}
+
+impl Pipeline {
+    pub fn new(pass: &Pass, key: PipelineKey) -> Result<Self> {
+        let device = pass.handle.device();
+        let locations = key.siting.map(|siting| match siting {
+            Siting::Cosited => vk::ChromaLocation::COSITED_EVEN,
+            Siting::Midpoint => vk::ChromaLocation::MIDPOINT,
+        });
+        let sampler = Sampler::new(device, key.format, locations)?;
+        let samplers = [sampler.handle()];
+        let bindings = [vk::DescriptorSetLayoutBinding::default()
+            .descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER)
+            .stage_flags(Shader::FRAGMENT)
+            .immutable_samplers(&samplers)];
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        // SAFETY: the sampler is kept for as long as the layout.
+        let set_layout = unsafe { create!(device, create_descriptor_set_layout, &info) }?;
+        let set_layouts = [*set_layout];
+        let constants =
+            [vk::PushConstantRange { stage_flags: BOTH_SHADERS, offset: 0, size: size_of::<Uniforms>() as u32 }];
+        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(&constants);
+        // SAFETY: the constants fit in the 128 bytes that every driver has.
+        let layout = unsafe { create!(device, create_pipeline_layout, &info) }?;
+        Ok(Self { pipeline: compile(pass, &layout)?, layout, set_layout, sampler, key })
+    }
+
+    /// Where the sampler really takes chroma to be, which a driver may limit.
+    pub fn siting(&self) -> [Siting; 2] {
+        self.sampler
+            .siting()
+            .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited })
+    }
+
+    /// # Safety
+    /// `view` must have been made for this pipeline's sampler.
+    pub unsafe fn bind(&self, view: Owned<vk::ImageView>) -> Result<Binding> {
+        let device = self.pipeline.device();
+        let kind = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
+        let sizes = [vk::DescriptorPoolSize { ty: kind, descriptor_count: DESCRIPTORS_PER_IMAGE }];
+        let (layouts, images) = (
+            [*self.set_layout],
+            [vk::DescriptorImageInfo::default()
+                .image_view(*view)
+                .image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)],
+        );
+        // SAFETY: the pool has room for the one set, whose layout takes this view.
+        unsafe {
+            let pool = create!(
+                device,
+                create_descriptor_pool,
+                &vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes)
+            )?;
+            let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(*pool).set_layouts(&layouts);
+            let set = device.raw().allocate_descriptor_sets(&info).during("vkAllocateDescriptorSets")?[0];
+            let write = vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(kind).image_info(&images);
+            device.raw().update_descriptor_sets(&[write], &[]);
+            Ok(Binding { set, _pool: pool, _view: view })
+        }
+    }
+
+    /// Records the whole pass: a clear and one quad.
+    ///
+    /// # Safety
+    /// `commands` must be recording, and `binding` be this pipeline's, its image ready to sample.
+    pub unsafe fn record(&self, commands: vk::CommandBuffer, binding: &Binding, target: &Target, uniforms: &Uniforms) {
+        let device = self.pipeline.device().raw();
+        let black = [vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } }];
+        let begin = vk::RenderPassBeginInfo::default()
+            .render_pass(target.pass)
+            .framebuffer(*target.framebuffer)
+            .render_area(target.extent.into())
+            .clear_values(&black);
+        let viewport = vk::Viewport::default()
+            .width(target.extent.width as f32)
+            .height(target.extent.height as f32)
+            .max_depth(1.0);
+        let graphics = vk::PipelineBindPoint::GRAPHICS;
+        // SAFETY: the caller vouches for the binding, and all passes of a renderer are compatible.
+        unsafe {
+            device.cmd_begin_render_pass(commands, &begin, vk::SubpassContents::INLINE);
+            device.cmd_bind_pipeline(commands, graphics, *self.pipeline);
+            device.cmd_set_viewport(commands, 0, &[viewport]);
+            device.cmd_set_scissor(commands, 0, &[target.extent.into()]);
+            device.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, &[binding.set], &[]);
+            device.cmd_push_constants(commands, *self.layout, BOTH_SHADERS, 0, bytemuck::bytes_of(uniforms));
+            device.cmd_draw(commands, 4, 1, 0, 0);
+            device.cmd_end_render_pass(commands);
+        }
+    }
+}
+
+fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
+    let words = ash::util::read_spv(&mut Cursor::new(spirv))
+        .map_err(|error| Error::Unsupported(format!("got a bad shader: {error}")))?;
+    // SAFETY: the SPIR-V is our own, compiled for Vulkan 1.1.
+    unsafe { create!(device, create_shader_module, &vk::ShaderModuleCreateInfo::default().code(&words)) }
+}
+
+fn compile(pass: &Pass, layout: &Owned<vk::PipelineLayout>) -> Result<Owned<vk::Pipeline>> {
+    let device = layout.device();
+    let modules =
+        [(Shader::VERTEX, shader(device, VERTEX_SHADER)?), (Shader::FRAGMENT, shader(device, FRAGMENT_SHADER)?)];
+    let stages = modules.each_ref().map(|(stage, module)| {
+        vk::PipelineShaderStageCreateInfo::default().stage(*stage).module(**module).name(c"main")
+    });
+    let no_vertices = vk::PipelineVertexInputStateCreateInfo::default();
+    let strip = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_STRIP);
+    let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+    let raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
+    let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
+    let opaque = [vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA)];
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&opaque);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default()
+        .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+    let info = vk::GraphicsPipelineCreateInfo::default()
+        .stages(&stages)
+        .vertex_input_state(&no_vertices)
+        .input_assembly_state(&strip)
+        .viewport_state(&viewport)
+        .rasterization_state(&raster)
+        .multisample_state(&samples)
+        .color_blend_state(&blend)
+        .dynamic_state(&dynamic)
+        .layout(**layout)
+        .render_pass(*pass.handle);
+    // SAFETY: all that `info` points to outlives the call, and the new handle has no other owner.
+    unsafe {
+        let created = device.raw().create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
+        Ok(Owned::new(device, created.map_err(|(_, result)| result).during("vkCreateGraphicsPipelines")?[0]))
+    }
+}

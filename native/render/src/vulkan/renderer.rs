@@ -1,0 +1,202 @@
+//! Puts the parts together, and rebuilds those that the window takes away.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use ash::vk;
+use zeroplay_core::frame::{Frame, FrameFormat, Image};
+use zeroplay_core::geometry::{Fit, Size};
+use zeroplay_core::platform::{Load, Renderer};
+use zeroplay_core::stats::Counters;
+use zeroplay_import::{Context, Device, Error, Result};
+
+use super::flight::{Draw, Flight};
+use super::gpu::Gpu;
+use super::instance::{Instance, Surface};
+use super::memory::LocalImage;
+use super::pass::{Pass, ReadBack, Target};
+use super::swapchain::{self, Swapchain};
+use super::textures::{Texture, Textures};
+use super::{Backend, to_player_error, unsupported};
+use crate::uniforms::Uniforms;
+use crate::{Fenced, Options};
+
+/// OpenHarmony reports a passing shortage of window buffers as a lost surface, so try again.
+const PRESENT_ATTEMPTS: u32 = 4;
+
+pub struct VulkanRenderer<B: Backend> {
+    // Dropped in this order, each before what it was made from.
+    flights: [Flight<B::Buffer>; 2],
+    textures: Textures,
+    swapchain: Option<Swapchain>,
+    pass: Pass,
+    surface: Option<Surface>,
+    gpu: Arc<Gpu>,
+    backend: B,
+    next_flight: usize,
+    options: Options,
+}
+
+impl<B: Backend> VulkanRenderer<B> {
+    pub fn new(backend: B, counters: &Arc<Counters>, options: &Options) -> zeroplay_core::Result<Self> {
+        Self::build(backend, counters, options).map_err(to_player_error)
+    }
+
+    fn build(backend: B, counters: &Arc<Counters>, options: &Options) -> Result<Self> {
+        let instance = Instance::new(&backend, options.validation.clone())?;
+        // SAFETY: the instance is for this backend, which is dropped after the surface.
+        let surface = unsafe { Surface::new(&instance, &backend) }?;
+        let gpu = Gpu::new(&instance, &surface, backend.import_extensions())?;
+        let device: Device = gpu.clone();
+        Ok(Self {
+            flights: [Flight::new(&device)?, Flight::new(&device)?],
+            textures: Textures::new(counters, options.avoid_import),
+            swapchain: None,
+            pass: Pass::new(&device, swapchain::choose_format(&gpu, &surface)?, vk::ImageLayout::PRESENT_SRC_KHR)?,
+            surface: Some(surface),
+            gpu,
+            backend,
+            next_flight: 0,
+            options: options.clone(),
+        })
+    }
+
+    /// Waits until the next flight is free, and gets the frame's texture ready for it.
+    fn board(&mut self, frame: &Frame<B::Buffer>) -> Result<(usize, Rc<Texture>)> {
+        self.require_fits(frame.format.geometry.buffer)?;
+        let slot = self.next_flight;
+        self.next_flight = (slot + 1) % self.flights.len();
+        self.flights[slot].wait()?;
+        // SAFETY: the slot's last draw has just been waited for.
+        Ok((slot, unsafe { self.textures.prepare(&mut self.backend, &self.pass, frame, slot) }?))
+    }
+
+    fn require_fits(&self, size: Size) -> Result<()> {
+        match self.gpu.largest_side() {
+            limit if size.width.max(size.height) > limit => {
+                unsupported(format!("takes pictures up to {limit} pixels a side, not {size}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn present(&mut self, frame: &mut Frame<B::Buffer>, size: Size, fit: Fit) -> Result<()> {
+        let (slot, texture) = self.board(frame)?;
+        self.swapchain.take_if(|swapchain| swapchain.size != size);
+        let surface = match &mut self.surface {
+            Some(surface) => surface,
+            // SAFETY: as in `build`.
+            lost => lost.insert(unsafe { Surface::new(&self.gpu.instance, &self.backend) }?),
+        };
+        let swapchain = match &mut self.swapchain {
+            Some(swapchain) => swapchain,
+            // SAFETY: the last swapchain is gone, and this one is dropped before the surface and pass.
+            none => none.insert(unsafe {
+                Swapchain::new(&self.gpu, surface, &self.pass, size, self.options.on_present.is_some())
+            }?),
+        };
+        let flight = &mut self.flights[slot];
+        // SAFETY: the flight is free, so the last wait on its semaphore is over.
+        let (index, target, drawn) = unsafe { swapchain.acquire(*flight.target_free) }?;
+        let read_back = swapchain.is_readable.then(|| ReadBack::new(target)).transpose()?;
+        let uniforms = uniforms(&texture, frame.format, size, fit);
+        let draw = Draw { texture, target, uniforms, read_back: read_back.as_ref(), drawn: Some(drawn) };
+        // SAFETY: the flight is free; the swapchain waits for it on drop, and the read-back below.
+        let presented = unsafe { flight.submit(self.gpu.queue, frame, draw).and_then(|()| swapchain.present(index)) };
+        if let Some((read_back, on_present)) = read_back.zip(self.options.on_present.as_ref()) {
+            flight.wait()?;
+            // SAFETY: the flight has finished.
+            presented.iter().for_each(|()| on_present(unsafe { read_back.image() }));
+        }
+        presented
+    }
+
+    fn capture(&mut self, frame: &mut Frame<B::Buffer>) -> Result<Image> {
+        let size = frame.format.geometry.display_size();
+        self.require_fits(size)?;
+        let (slot, texture) = self.board(frame)?;
+        let (device, extent) = (self.pass.handle.device(), vk::Extent2D { width: size.width, height: size.height });
+        let pass = Pass::new(device, self.pass.format, vk::ImageLayout::TRANSFER_SRC_OPTIMAL)?;
+        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
+        // SAFETY: every driver can draw to and copy from the two 8-bit formats, and the size fits.
+        let image = unsafe { LocalImage::new(device, pass.format, extent, usage) }?;
+        // SAFETY: the image and the pass were made for each other, and are dropped later.
+        let target = unsafe { Target::new(&pass, *image.image, extent) }?;
+        let read_back = ReadBack::new(&target)?;
+        let uniforms = uniforms(&texture, frame.format, size, Fit::Contain);
+        let draw = Draw { texture, target: &target, uniforms, read_back: Some(&read_back), drawn: None };
+        // SAFETY: the flight is free, and is waited for before anything here is dropped or read.
+        unsafe {
+            let submitted = self.flights[slot].submit(self.gpu.queue, frame, draw);
+            self.flights[slot].wait()?;
+            submitted.map(|()| read_back.image())
+        }
+    }
+}
+
+fn uniforms(texture: &Texture, mut format: FrameFormat, size: Size, fit: Fit) -> Uniforms {
+    format.colour.siting = texture.pipeline.siting();
+    Uniforms::new(&format, size, fit)
+}
+
+impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
+    fn describe(&self) -> String {
+        let missing = self.backend.import_extensions().iter().filter(|name| !self.gpu.is_enabled(name));
+        let mut lacks: Vec<_> = missing.map(|name| name.to_string_lossy()).collect();
+        if B::Buffer::TAKES_RELEASE_FENCE && !self.flights[0].uses_sync_fds() {
+            lacks.push("sync fds".into());
+        }
+        let lacks = if lacks.is_empty() { String::new() } else { format!(", without {}", lacks.join(" or ")) };
+        self.gpu.name() + &lacks
+    }
+
+    fn draw(&mut self, frame: &mut Frame<B::Buffer>, size: Size, fit: Fit) -> zeroplay_core::Result<()> {
+        let mut attempts_left = PRESENT_ATTEMPTS;
+        loop {
+            attempts_left -= 1;
+            match self.present(frame, size, fit) {
+                Err(Error::Call { result: vk::Result::ERROR_OUT_OF_DATE_KHR, .. }) => {
+                    self.swapchain = None;
+                    // A window that keeps changing will say so, and the frame is drawn again then.
+                    if attempts_left == 0 {
+                        return Ok(());
+                    }
+                }
+                Err(Error::Call { result: vk::Result::ERROR_SURFACE_LOST_KHR, .. }) if attempts_left > 0 => {
+                    self.swapchain = None;
+                    self.surface = None;
+                }
+                outcome => return outcome.map_err(to_player_error),
+            }
+        }
+    }
+
+    fn snapshot(&mut self, frame: &mut Frame<B::Buffer>) -> zeroplay_core::Result<Image> {
+        self.capture(frame).map_err(to_player_error)
+    }
+
+    fn retire(&mut self, frame: Frame<B::Buffer>) {
+        // The queue finishes draws in order, so the newest one that reads the buffer keeps it.
+        let [first, second] = &mut self.flights;
+        let newest_first = if self.next_flight == 0 { [second, first] } else { [first, second] };
+        if let Some(berth) = newest_first.into_iter().find_map(|flight| flight.berth_for(frame.key)) {
+            *berth = Some(frame);
+        }
+    }
+
+    fn poll(&mut self) -> zeroplay_core::Result<Load> {
+        let [first, second] = self.flights.each_mut().map(|flight| flight.poll().map_err(to_player_error));
+        Ok(match (first?, second?) {
+            (true, true) => Load::Idle,
+            (false, false) => Load::Full,
+            _ => Load::Working,
+        })
+    }
+}
+
+impl<B: Backend> Drop for VulkanRenderer<B> {
+    fn drop(&mut self) {
+        // A lost device has nothing in flight, so the result does not matter.
+        let _ = self.gpu.wait_idle();
+    }
+}

@@ -1,0 +1,126 @@
+//! The window's images.
+
+use std::sync::Arc;
+
+use ash::vk::{self, CompositeAlphaFlagsKHR as Alpha, SurfaceTransformFlagsKHR as Transform};
+use zeroplay_core::geometry::Size;
+use zeroplay_import::{Context, During, Owned, Result, create};
+
+use super::gpu::Gpu;
+use super::instance::Surface;
+use super::pass::{Pass, Target};
+use super::unsupported;
+use crate::GPU_PATIENCE;
+
+const COLOUR_SPACE: vk::ColorSpaceKHR = vk::ColorSpaceKHR::SRGB_NONLINEAR;
+
+/// Video is gamma-encoded already, so the format must not encode it again.
+pub fn choose_format(gpu: &Gpu, surface: &Surface) -> Result<vk::Format> {
+    // SAFETY: the device can present to this surface.
+    let offered =
+        unsafe { gpu.instance.surfaces.get_physical_device_surface_formats(gpu.physical_device(), surface.handle) }
+            .during("vkGetPhysicalDeviceSurfaceFormatsKHR")?;
+    let usable = [vk::Format::R8G8B8A8_UNORM, vk::Format::B8G8R8A8_UNORM];
+    let found = offered.iter().find(|it| it.color_space == COLOUR_SPACE && usable.contains(&it.format));
+    found.map_or_else(|| unsupported("offers no 8-bit format for this window"), |it| Ok(it.format))
+}
+
+pub struct Swapchain {
+    handle: vk::SwapchainKHR,
+    /// Each image has its own semaphore, since only acquiring it again shows that one is free.
+    images: Vec<(Target, Owned<vk::Semaphore>)>,
+    /// The window's size. The images may be smaller, and the compositor then stretches them.
+    pub size: Size,
+    pub is_readable: bool,
+    gpu: Arc<Gpu>,
+}
+
+impl Swapchain {
+    /// # Safety
+    /// The surface must have no other swapchain. It and the pass must outlive this one.
+    pub unsafe fn new(
+        gpu: &Arc<Gpu>,
+        surface: &Surface,
+        pass: &Pass,
+        size: Size,
+        wants_read_back: bool,
+    ) -> Result<Self> {
+        // SAFETY: the device can present to this surface.
+        let limits = unsafe {
+            gpu.instance.surfaces.get_physical_device_surface_capabilities(gpu.physical_device(), surface.handle)
+        }
+        .during("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")?;
+        // On OpenHarmony `currentExtent` is only what the last swapchain set, so it is not used.
+        let extent = vk::Extent2D {
+            width: size.width.min(limits.max_image_extent.width).max(limits.min_image_extent.width).max(1),
+            height: size.height.min(limits.max_image_extent.height).max(limits.min_image_extent.height).max(1),
+        };
+        let read_back = if wants_read_back {
+            limits.supported_usage_flags & vk::ImageUsageFlags::TRANSFER_SRC
+        } else {
+            Default::default()
+        };
+        let most_images = if limits.max_image_count == 0 { u32::MAX } else { limits.max_image_count };
+        let alpha =
+            [Alpha::OPAQUE, Alpha::INHERIT].into_iter().find(|&it| limits.supported_composite_alpha.contains(it));
+        let upright = limits.supported_transforms.contains(Transform::IDENTITY);
+        let info = vk::SwapchainCreateInfoKHR::default()
+            .surface(surface.handle)
+            .min_image_count(limits.min_image_count.max(3).min(most_images))
+            .image_format(pass.format)
+            .image_color_space(COLOUR_SPACE)
+            .image_extent(extent)
+            .image_array_layers(1)
+            .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | read_back)
+            .pre_transform(if upright { Transform::IDENTITY } else { limits.current_transform })
+            .composite_alpha(alpha.unwrap_or(Alpha::PRE_MULTIPLIED))
+            .present_mode(vk::PresentModeKHR::FIFO)
+            .clipped(read_back.is_empty());
+        // SAFETY: every value is within the surface's limits.
+        let handle = unsafe { gpu.swapchains.create_swapchain(&info, None) }.during("vkCreateSwapchainKHR")?;
+        let mut swapchain =
+            Self { handle, images: Vec::new(), size, is_readable: !read_back.is_empty(), gpu: Arc::clone(gpu) };
+        // SAFETY: the images have the pass's format and this extent, and `drop` ends their targets first.
+        unsafe {
+            for image in gpu.swapchains.get_swapchain_images(handle).during("vkGetSwapchainImagesKHR")? {
+                let drawn = create!(pass.handle.device(), create_semaphore, &vk::SemaphoreCreateInfo::default())?;
+                swapchain.images.push((Target::new(pass, image, extent)?, drawn));
+            }
+        }
+        Ok(swapchain)
+    }
+
+    /// The next image's index, its target, and the semaphore for its draw to signal.
+    ///
+    /// # Safety
+    /// `free` must be unsignalled and out of use.
+    pub unsafe fn acquire(&self, free: vk::Semaphore) -> Result<(u32, &Target, vk::Semaphore)> {
+        // SAFETY: the caller vouches for the semaphore.
+        let (index, _) = unsafe {
+            self.gpu.swapchains.acquire_next_image(self.handle, GPU_PATIENCE.as_nanos() as u64, free, vk::Fence::null())
+        }
+        .during("vkAcquireNextImageKHR")?;
+        let (target, drawn) = &self.images[index as usize];
+        Ok((index, target, **drawn))
+    }
+
+    /// # Safety
+    /// The image must be acquired, and its draw submitted.
+    pub unsafe fn present(&self, index: u32) -> Result<()> {
+        let (drawn, swapchains, indices) = ([*self.images[index as usize].1], [self.handle], [index]);
+        let info =
+            vk::PresentInfoKHR::default().wait_semaphores(&drawn).swapchains(&swapchains).image_indices(&indices);
+        // SAFETY: these are the caller's promises. "Suboptimal" is left to the window's resize event.
+        unsafe { self.gpu.swapchains.queue_present(self.gpu.queue, &info) }.during("vkQueuePresentKHR").map(drop)
+    }
+}
+
+impl Drop for Swapchain {
+    fn drop(&mut self) {
+        // A lost device has nothing in flight, so the result does not matter.
+        let _ = self.gpu.wait_idle();
+        self.images.clear();
+        // SAFETY: the GPU is idle, and the views of the images are gone.
+        unsafe { self.gpu.swapchains.destroy_swapchain(self.handle, None) }
+    }
+}

@@ -1,0 +1,77 @@
+//! The fall-back for pixels that cannot be imported: a copy into an image of the driver's own.
+
+use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
+use zeroplay_import::{Device, ImageFormat, Result, host};
+
+use super::memory::{LocalImage, MappedBuffer, Use, transition};
+use super::unsupported;
+
+pub struct Upload {
+    pub image: LocalImage,
+    pub format: ImageFormat,
+    staging: MappedBuffer,
+    planes: Vec<vk::BufferImageCopy>,
+}
+
+impl Upload {
+    /// For three planes of `sample_bytes` per sample, the last two subsampled as given.
+    pub fn new(
+        device: &Device,
+        layout: &host::Layout,
+        length: usize,
+        subsampling: [u8; 2],
+        sample_bytes: usize,
+    ) -> Result<Self> {
+        // SAFETY: a Vulkan 1.0 query on the context's handles.
+        let properties =
+            unsafe { device.instance().get_physical_device_format_properties(device.physical_device(), layout.format) };
+        let features = properties.optimal_tiling_features;
+        if !features.contains(vk::FormatFeatureFlags::SAMPLED_IMAGE | vk::FormatFeatureFlags::TRANSFER_DST) {
+            return unsupported(format!("cannot sample {:?}", layout.format));
+        }
+        let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
+        // SAFETY: the features allow this usage, and the renderer has checked the size.
+        let image = unsafe { LocalImage::new(device, layout.format, layout.extent, usage) }?;
+        let planes = layout.aspects().map(|(aspect, plane)| {
+            let [across, down] =
+                if aspect == vk::ImageAspectFlags::PLANE_0 { [1, 1] } else { subsampling.map(u32::from) };
+            vk::BufferImageCopy::default()
+                .buffer_offset(plane.offset as u64)
+                .buffer_row_length((plane.pitch / sample_bytes) as u32)
+                .image_subresource(vk::ImageSubresourceLayers::default().aspect_mask(aspect).layer_count(1))
+                .image_extent(vk::Extent3D {
+                    width: layout.extent.width / across,
+                    height: layout.extent.height / down,
+                    depth: 1,
+                })
+        });
+        let format = ImageFormat::known(layout.format, features);
+        Ok(Self { image, format, staging: MappedBuffer::new(device, length)?, planes: planes.collect() })
+    }
+
+    /// Returns how many bytes it copied.
+    ///
+    /// # Safety
+    /// The GPU must have finished the commands from the last [`Self::record`].
+    pub unsafe fn stage(&self, pixels: &[u8]) -> usize {
+        let length = pixels.len().min(self.staging.bytes.len());
+        // SAFETY: both ranges are that long, and nothing else is using the mapping.
+        unsafe { self.staging.bytes.cast::<u8>().as_ptr().copy_from_nonoverlapping(pixels.as_ptr(), length) };
+        length
+    }
+
+    /// # Safety
+    /// `commands` must be recording outside a render pass.
+    pub unsafe fn record(&self, commands: vk::CommandBuffer) {
+        let (device, image) = (self.image.image.device(), *self.image.image);
+        let unwanted = Use(Stage::FRAGMENT_SHADER, Access::empty(), Layout::UNDEFINED);
+        let written = Use(Stage::TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
+        let sampled = Use(Stage::FRAGMENT_SHADER, Access::SHADER_READ, Layout::SHADER_READ_ONLY_OPTIMAL);
+        // SAFETY: the regions describe the layout that both the image and the buffer were made for.
+        unsafe {
+            transition(device, commands, image, unwanted, written);
+            device.raw().cmd_copy_buffer_to_image(commands, *self.staging.buffer, image, written.2, &self.planes);
+            transition(device, commands, image, written, sampled);
+        }
+    }
+}

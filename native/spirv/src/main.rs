@@ -1,0 +1,49 @@
+//! Compiles the Vulkan shaders with shaderc: `make shaders`.
+//!
+//! The SPIR-V is committed, so that building the player or the HAP needs no shader compiler. A test
+//! fails when it is out of date.
+
+use std::error::Error;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, ResolvedInclude, ShaderKind, TargetEnv};
+
+const SHADERS: [(&str, ShaderKind); 2] = [("vulkan.vert", ShaderKind::Vertex), ("vulkan.frag", ShaderKind::Fragment)];
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shaders")
+}
+
+fn binary_path(name: &str) -> PathBuf {
+    folder().join(format!("spirv/{name}.spv"))
+}
+
+fn compile(name: &str, kind: ShaderKind) -> Result<Vec<u8>, Box<dyn Error>> {
+    let mut options = CompileOptions::new()?;
+    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
+    options.set_optimization_level(OptimizationLevel::Performance);
+    options.set_warnings_as_errors();
+    options.set_include_callback(|name, _, _, _| {
+        let content = fs::read_to_string(folder().join(name)).map_err(|error| error.to_string())?;
+        Ok(ResolvedInclude { resolved_name: name.to_owned(), content })
+    });
+    let source = fs::read_to_string(folder().join(name))?;
+    let binary = Compiler::new()?.compile_into_spirv(&source, kind, name, "main", Some(&options))?;
+    Ok(binary.as_binary_u8().to_vec())
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    for (name, kind) in SHADERS {
+        fs::write(binary_path(name), compile(name, kind)?)?;
+    }
+    Ok(())
+}
+
+#[test]
+fn the_committed_spirv_is_up_to_date() {
+    for (name, kind) in SHADERS {
+        let is_fresh = fs::read(binary_path(name)).unwrap() == compile(name, kind).unwrap();
+        assert!(is_fresh, "{name} has changed: run `make shaders`");
+    }
+}

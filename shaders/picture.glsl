@@ -1,0 +1,35 @@
+// Colour and geometry, the same for every renderer. native/render/src/uniforms.rs fills it in.
+
+struct Picture {
+    vec4 target;        // the picture's corners on the surface: min, then max, from 0 to 1
+    vec4 texture_axes;  // where the picture's x axis points in the texture, then its y axis
+    vec4 texture_origin;
+    vec4 luma_bounds;   // min, then max, of the coordinates that read no padding
+    vec4 chroma_bounds;
+    vec4 to_red;        // the rows of the affine map from (Y, Cb, Cr)
+    vec4 to_green;
+    vec4 to_blue;
+};
+
+// Vertices 0 to 3 make the unit square as a triangle strip.
+vec2 corner(int vertex) {
+    return vec2(vertex & 1, vertex >> 1);
+}
+
+// From -1 to 1, with y down.
+vec2 surface_position(Picture picture, vec2 corner) {
+    return mix(picture.target.xy, picture.target.zw, corner) * 2.0 - 1.0;
+}
+
+vec2 texture_position(Picture picture, vec2 corner) {
+    return picture.texture_origin.xy + picture.texture_axes.xy * corner.x + picture.texture_axes.zw * corner.y;
+}
+
+vec2 inside(vec4 bounds, vec2 position) {
+    return clamp(position, bounds.xy, bounds.zw);
+}
+
+vec4 to_display(Picture picture, vec3 ycbcr) {
+    vec4 samples = vec4(ycbcr, 1.0);
+    return vec4(dot(picture.to_red, samples), dot(picture.to_green, samples), dot(picture.to_blue, samples), 1.0);
+}
