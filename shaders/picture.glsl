@@ -3,7 +3,7 @@
 struct Picture {
     vec4 target;        // the picture's corners on the surface: min, then max, from 0 to 1
     vec4 texture_axes;  // where the picture's x axis points in the texture, then its y axis
-    vec4 texture_origin;
+    vec4 offsets;       // the picture's origin in the texture, then the shift to read chroma with
     vec4 luma_bounds;   // min, then max, of the coordinates that read no padding
     vec4 chroma_bounds;
     vec4 to_red;        // the rows of the affine map from (Y, Cb, Cr)
@@ -22,11 +22,15 @@ vec2 surface_position(Picture picture, vec2 corner) {
 }
 
 vec2 texture_position(Picture picture, vec2 corner) {
-    return picture.texture_origin.xy + picture.texture_axes.xy * corner.x + picture.texture_axes.zw * corner.y;
+    return picture.offsets.xy + picture.texture_axes.xy * corner.x + picture.texture_axes.zw * corner.y;
 }
 
-vec2 inside(vec4 bounds, vec2 position) {
-    return clamp(position, bounds.xy, bounds.zw);
+vec2 luma_position(Picture picture, vec2 position) {
+    return clamp(position, picture.luma_bounds.xy, picture.luma_bounds.zw);
+}
+
+vec2 chroma_position(Picture picture, vec2 position) {
+    return clamp(position + picture.offsets.zw, picture.chroma_bounds.xy, picture.chroma_bounds.zw);
 }
 
 vec4 to_display(Picture picture, vec3 ycbcr) {

@@ -161,12 +161,19 @@ impl Geometry {
 
     /// The same for chroma, whose outermost samples lie further in.
     pub fn chroma_bounds(&self, siting: [Siting; 2]) -> Bounds {
-        let step = Vec2::from(self.subsampling.map(f32::from));
-        let first_centre = Vec2::from([0, 1].map(|axis| match siting[axis] {
+        self.sample_centres(Vec2::from(self.subsampling.map(f32::from)), self.first_chroma_centre(siting))
+    }
+
+    /// What to add to texture coordinates so that a sampler that assumes one siting gives another.
+    pub fn chroma_shift(&self, assumed: [Siting; 2], actual: [Siting; 2]) -> Vec2 {
+        (self.first_chroma_centre(assumed) - self.first_chroma_centre(actual)) / self.buffer.to_vec()
+    }
+
+    fn first_chroma_centre(&self, siting: [Siting; 2]) -> Vec2 {
+        Vec2::from([0, 1].map(|axis| match siting[axis] {
             Siting::Cosited => 0.5,
-            Siting::Midpoint => step[axis] / 2.0,
-        }));
-        self.sample_centres(step, first_centre)
+            Siting::Midpoint => f32::from(self.subsampling[axis]) / 2.0,
+        }))
     }
 
     fn sample_centres(&self, step: Vec2, first_centre: Vec2) -> Bounds {

@@ -59,7 +59,6 @@ pub fn import(device: &Device, memory: Arc<impl Memory>, layout: &Layout) -> Res
         .tiling(vk::ImageTiling::LINEAR);
     // SAFETY: `importable_format` has asked the driver about exactly this image.
     let image = unsafe { create_external(device, info, HANDLE_TYPE) }?;
-    require_layout(device, *image, layout)?;
 
     let bytes = memory.bytes();
     // SAFETY: the image is ours.
@@ -78,6 +77,8 @@ pub fn import(device: &Device, memory: Arc<impl Memory>, layout: &Layout) -> Res
     let imported = unsafe { create!(device, allocate_memory, &info) }?;
     // SAFETY: the memory is large enough and of a type that the image accepts.
     unsafe { device.raw().bind_image_memory(*image, *imported, 0) }.during("vkBindImageMemory")?;
+    // Only now: lavapipe reports every plane at offset 0 until the image is bound.
+    require_layout(device, *image, layout)?;
     Ok(ImportedImage { image, _memory: imported, _buffer: Box::new(memory), format })
 }
 

@@ -1,6 +1,7 @@
 //! The numbers for one draw, laid out as `Picture` in shaders/picture.glsl.
 
 use bytemuck::{Pod, Zeroable};
+use zeroplay_core::colour::Siting;
 use zeroplay_core::frame::FrameFormat;
 use zeroplay_core::geometry::{Bounds, Fit, Size};
 
@@ -10,24 +11,26 @@ use zeroplay_core::geometry::{Bounds, Fit, Size};
 pub struct Uniforms {
     target: [f32; 4],
     texture_axes: [f32; 4],
-    texture_origin: [f32; 4],
+    offsets: [f32; 4],
     luma_bounds: [f32; 4],
     chroma_bounds: [f32; 4],
     to_rgb: [[f32; 4]; 3],
 }
 
 impl Uniforms {
-    pub fn new(format: &FrameFormat, surface: Size, fit: Fit) -> Self {
+    /// `sampler` is where the texture sampler takes chroma to be.
+    pub fn new(format: &FrameFormat, sampler: [Siting; 2], surface: Size, fit: Fit) -> Self {
         let FrameFormat { geometry, colour, depth } = format;
         let corners = |Bounds { min, max }| [min.x, min.y, max.x, max.y];
         let to_texture = geometry.to_texture();
+        let shift = geometry.chroma_shift(sampler, colour.siting);
         let columns = colour.to_rgb(*depth).to_cols_array_2d();
         Self {
             target: corners(geometry.target(surface, fit)),
             texture_axes: to_texture.matrix2.to_cols_array(),
-            texture_origin: [to_texture.translation.x, to_texture.translation.y, 0.0, 0.0],
+            offsets: [to_texture.translation.x, to_texture.translation.y, shift.x, shift.y],
             luma_bounds: corners(geometry.luma_bounds()),
-            chroma_bounds: corners(geometry.chroma_bounds(colour.siting)),
+            chroma_bounds: corners(geometry.chroma_bounds(sampler)),
             to_rgb: [0, 1, 2].map(|row| columns.map(|column| column[row] as f32)),
         }
     }

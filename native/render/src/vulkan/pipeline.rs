@@ -28,6 +28,8 @@ pub struct Pipeline {
     set_layout: Owned<vk::DescriptorSetLayout>,
     pub sampler: Sampler,
     pub key: PipelineKey,
+    /// Where the sampler takes chroma to be, which the driver may not let be the key's.
+    pub siting: [Siting; 2],
 }
 
 /// An image view in a descriptor set.
@@ -59,14 +61,10 @@ impl Pipeline {
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(&constants);
         // SAFETY: the constants fit in the 128 bytes that every driver has.
         let layout = unsafe { create!(device, create_pipeline_layout, &info) }?;
-        Ok(Self { pipeline: compile(pass, &layout)?, layout, set_layout, sampler, key })
-    }
-
-    /// Where the sampler really takes chroma to be, which a driver may limit.
-    pub fn siting(&self) -> [Siting; 2] {
-        self.sampler
+        let siting = sampler
             .siting()
-            .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited })
+            .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited });
+        Ok(Self { pipeline: compile(pass, &layout, siting != key.siting)?, layout, set_layout, sampler, key, siting })
     }
 
     /// # Safety
@@ -134,12 +132,19 @@ fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
     unsafe { create!(device, create_shader_module, &vk::ShaderModuleCreateInfo::default().code(&words)) }
 }
 
-fn compile(pass: &Pass, layout: &Owned<vk::PipelineLayout>) -> Result<Owned<vk::Pipeline>> {
+fn compile(pass: &Pass, layout: &Owned<vk::PipelineLayout>, shifts_chroma: bool) -> Result<Owned<vk::Pipeline>> {
     let device = layout.device();
     let modules =
         [(Shader::VERTEX, shader(device, VERTEX_SHADER)?), (Shader::FRAGMENT, shader(device, FRAGMENT_SHADER)?)];
+    let constant = vk::Bool32::from(shifts_chroma).to_ne_bytes();
+    let entries = [vk::SpecializationMapEntry { constant_id: 0, offset: 0, size: constant.len() }];
+    let specialisation = vk::SpecializationInfo::default().map_entries(&entries).data(&constant);
     let stages = modules.each_ref().map(|(stage, module)| {
-        vk::PipelineShaderStageCreateInfo::default().stage(*stage).module(**module).name(c"main")
+        vk::PipelineShaderStageCreateInfo::default()
+            .stage(*stage)
+            .module(**module)
+            .name(c"main")
+            .specialization_info(&specialisation)
     });
     let no_vertices = vk::PipelineVertexInputStateCreateInfo::default();
     let strip = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_STRIP);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
-use zeroplay_core::frame::{Frame, FrameFormat, Image};
+use zeroplay_core::frame::{Frame, Image};
 use zeroplay_core::geometry::{Fit, Size};
 use zeroplay_core::platform::{Load, Renderer};
 use zeroplay_core::stats::Counters;
@@ -99,7 +99,7 @@ impl<B: Backend> VulkanRenderer<B> {
         // SAFETY: the flight is free, so the last wait on its semaphore is over.
         let (index, target, drawn) = unsafe { swapchain.acquire(*flight.target_free) }?;
         let read_back = swapchain.is_readable.then(|| ReadBack::new(target)).transpose()?;
-        let uniforms = uniforms(&texture, frame.format, size, fit);
+        let uniforms = Uniforms::new(&frame.format, texture.pipeline.siting, size, fit);
         let draw = Draw { texture, target, uniforms, read_back: read_back.as_ref(), drawn: Some(drawn) };
         // SAFETY: the flight is free; the swapchain waits for it on drop, and the read-back below.
         let presented = unsafe { flight.submit(self.gpu.queue, frame, draw).and_then(|()| swapchain.present(index)) };
@@ -123,7 +123,7 @@ impl<B: Backend> VulkanRenderer<B> {
         // SAFETY: the image and the pass were made for each other, and are dropped later.
         let target = unsafe { Target::new(&pass, *image.image, extent) }?;
         let read_back = ReadBack::new(&target)?;
-        let uniforms = uniforms(&texture, frame.format, size, Fit::Contain);
+        let uniforms = Uniforms::new(&frame.format, texture.pipeline.siting, size, Fit::Contain);
         let draw = Draw { texture, target: &target, uniforms, read_back: Some(&read_back), drawn: None };
         // SAFETY: the flight is free, and is waited for before anything here is dropped or read.
         unsafe {
@@ -132,11 +132,6 @@ impl<B: Backend> VulkanRenderer<B> {
             submitted.map(|()| read_back.image())
         }
     }
-}
-
-fn uniforms(texture: &Texture, mut format: FrameFormat, size: Size, fit: Fit) -> Uniforms {
-    format.colour.siting = texture.pipeline.siting();
-    Uniforms::new(&format, size, fit)
 }
 
 impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {

@@ -1,0 +1,104 @@
+//! FFmpeg's decoder in the shape that the player expects of a hardware one.
+
+use std::sync::Arc;
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+use parking_lot::Mutex;
+use zeroplay_core::Result;
+use zeroplay_core::frame::Frame;
+use zeroplay_core::media::{Packet, Stamp};
+use zeroplay_core::platform::{Decoding, FrameSource, Picture, VideoDecoder};
+use zeroplay_core::signal::{Stop, Waker};
+use zeroplay_core::stats::Counters;
+use zeroplay_core::time::Moment;
+
+use crate::HostBuffer;
+use crate::ffmpeg::{CodecSetup, Decoded, Framer, SoftwareDecoder};
+use crate::pool::Allocator;
+
+/// Pictures decoded ahead of the output thread, to ride out a slow one.
+const DECODED_AHEAD: usize = 2;
+/// The player renders one picture at a time; the rest is room for those a flush has orphaned.
+const SURFACE_DEPTH: usize = 4;
+
+pub fn open(setup: &CodecSetup, waker: Waker, counters: &Arc<Counters>) -> Result<Decoding<HostBuffer>> {
+    let allocator = Arc::new(Allocator::new(counters));
+    let (surface, frames) = bounded(SURFACE_DEPTH);
+    let decoder = Decoder {
+        codec: Mutex::new(SoftwareDecoder::decoding_into(setup, Arc::clone(&allocator))?),
+        decoded: bounded(DECODED_AHEAD),
+        framer: Mutex::new(Framer::new(setup, allocator)),
+        surface,
+        waker,
+    };
+    Ok((Box::new(decoder), Box::new(Surface(frames))))
+}
+
+struct Decoder {
+    codec: Mutex<SoftwareDecoder>,
+    /// `None` follows the last picture.
+    decoded: (Sender<Option<Decoded>>, Receiver<Option<Decoded>>),
+    framer: Mutex<Framer>,
+    surface: Sender<Frame<HostBuffer>>,
+    waker: Waker,
+}
+
+impl Decoder {
+    fn decode(&self, packet: Option<&Packet>, stop: &Stop) -> Result<()> {
+        stop.check()?;
+        let mut codec = self.codec.lock();
+        codec.send(packet.map(|packet| (packet, Stamp::of(packet))))?;
+        while let Some(picture) = codec.receive()? {
+            stop.send(&self.decoded.0, Some(picture))?;
+        }
+        Ok(())
+    }
+}
+
+impl VideoDecoder for Decoder {
+    fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()> {
+        self.decode(Some(packet), stop)
+    }
+
+    fn finish(&self, stop: &Stop) -> Result<()> {
+        self.decode(None, stop)?;
+        stop.send(&self.decoded.0, None)
+    }
+
+    fn next_picture(&self, stop: &Stop) -> Result<Option<Box<dyn Picture + '_>>> {
+        Ok(stop.recv(&self.decoded.1)?.map(|decoded| Box::new(Output { decoder: self, decoded }) as _))
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.decoded.1.try_iter().for_each(drop);
+        self.codec.get_mut().flush();
+        Ok(())
+    }
+}
+
+struct Output<'a> {
+    decoder: &'a Decoder,
+    decoded: Decoded,
+}
+
+impl Picture for Output<'_> {
+    fn stamp(&self) -> Stamp {
+        self.decoded.stamp()
+    }
+
+    fn render(self: Box<Self>, _: Option<Moment>) -> Result<()> {
+        let frame = self.decoder.framer.lock().frame(self.decoded)?;
+        // If the surface is gone or full, the player is not waiting for this frame.
+        let _ = self.decoder.surface.try_send(frame);
+        self.decoder.waker.wake();
+        Ok(())
+    }
+}
+
+struct Surface(Receiver<Frame<HostBuffer>>);
+
+impl FrameSource<HostBuffer> for Surface {
+    fn acquire(&mut self) -> Result<Option<Frame<HostBuffer>>> {
+        Ok(self.0.try_recv().ok())
+    }
+}

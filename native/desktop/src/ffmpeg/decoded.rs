@@ -1,0 +1,54 @@
+//! A picture as libavcodec returns it.
+
+use ffmpeg_next::format::Pixel;
+use ffmpeg_next::{ffi, frame};
+use zeroplay_core::colour::ColourTags;
+use zeroplay_core::geometry::{Rect, Size};
+use zeroplay_core::media::Stamp;
+
+use super::tracks;
+
+/// Its planes are uncropped, and nothing writes to them while it lives.
+pub struct Decoded(pub(super) frame::Video);
+
+impl Decoded {
+    pub fn stamp(&self) -> Stamp {
+        Stamp(self.raw().pts)
+    }
+
+    pub fn frame(&self) -> &frame::Video {
+        &self.0
+    }
+
+    pub fn coded_size(&self) -> Size {
+        Size::new(self.0.width(), self.0.height())
+    }
+
+    pub fn crop(&self) -> Rect {
+        let (raw, coded) = (self.raw(), self.coded_size());
+        let [x, y, right, bottom] = [raw.crop_left, raw.crop_top, raw.crop_right, raw.crop_bottom].map(|it| it as u32);
+        let size = Size::new(
+            coded.width.saturating_sub(x).saturating_sub(right),
+            coded.height.saturating_sub(y).saturating_sub(bottom),
+        );
+        if size.is_empty() { Rect::whole(coded) } else { Rect { x, y, size } }
+    }
+
+    /// Primaries, transfer and matrix, as code points of ITU-T H.273.
+    pub fn colour_codes(&self) -> [i32; 3] {
+        let raw = self.raw();
+        [raw.color_primaries as i32, raw.color_trc as i32, raw.colorspace as i32]
+    }
+
+    pub fn colour_tags(&self) -> ColourTags {
+        use Pixel::*;
+        let is_jpeg = matches!(self.0.format(), YUVJ420P | YUVJ422P | YUVJ444P | YUVJ440P | YUVJ411P);
+        let range = if is_jpeg { ffi::AVColorRange::AVCOL_RANGE_JPEG } else { self.raw().color_range };
+        tracks::colour_tags(self.colour_codes(), range, self.raw().chroma_location)
+    }
+
+    pub(super) fn raw(&self) -> &ffi::AVFrame {
+        // SAFETY: the frame is alive, and nothing changes it behind a shared borrow.
+        unsafe { &*self.0.as_ptr() }
+    }
+}

@@ -1,0 +1,191 @@
+//! Reads packets with libavformat, from the source and from nothing else.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use ffmpeg_next::format::context::{Input, StreamIo};
+use ffmpeg_next::packet::side_data;
+use ffmpeg_next::{Dictionary, Error as AvError, Rational, Rescale, ffi};
+use zeroplay_core::container::{Container, unopenable};
+use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
+use zeroplay_core::platform::Demuxer;
+use zeroplay_core::time::{MediaTime, Span};
+use zeroplay_core::{ErrorKind, Result, Source};
+
+use super::{CodecSetup, tracks};
+
+const MICROSECONDS: Rational = Rational(1, 1_000_000);
+/// libavformat plays these as video, but they are text.
+const TEXT_FORMATS: [&str; 5] = ["tty", "bin", "xbin", "adf", "idf"];
+
+pub struct FileDemuxer {
+    input: Input,
+    selected: usize,
+    /// Whether the last packet read was incomplete.
+    is_mid_packet: bool,
+    last_dts: Option<MediaTime>,
+}
+
+impl FileDemuxer {
+    pub fn open(source: Source, container: Option<Container>) -> Result<Self> {
+        super::initialise();
+        let name = format!("input.{}", source.extension().unwrap_or_default());
+        let mut options = Dictionary::new();
+        // Playlists and references inside a file would have libavformat open other files and URLs.
+        options.set("protocol_whitelist", "none");
+        let input = StreamIo::from_read_seek(Reader { source, position: 0 })
+            .and_then(|io| ffmpeg_next::format::input_from_stream(io, Some(&name), Some(options)))
+            .map_err(|_| unopenable(container))?;
+        let format = input.format().name().to_owned();
+        // With a low score, the format was guessed from little more than the file's name.
+        let is_guess = container.is_none() && input.probe_score() <= ffi::AVPROBE_SCORE_MAX / 4;
+        if is_guess || TEXT_FORMATS.contains(&format.as_str()) {
+            return Err(unopenable(None));
+        }
+        Ok(Self { input, selected: 0, is_mid_packet: false, last_dts: None })
+    }
+
+    pub fn describe(&self) -> MediaInfo {
+        let duration = Some(self.input.duration()).filter(|&micros| micros > 0).map(Span::from_micros);
+        MediaInfo {
+            container: None,
+            duration,
+            tracks: self.input.streams().map(|it| tracks::describe(&self.input, &it)).collect(),
+        }
+    }
+
+    /// libavformat's name for the container.
+    pub fn format_name(&self) -> String {
+        self.input.format().name().to_owned()
+    }
+
+    /// The container's own timestamp for media time zero.
+    pub fn start_time(&self) -> Span {
+        // SAFETY: the context is open.
+        let start = unsafe { (*self.input.as_ptr()).start_time };
+        Span::from_micros(if start == ffi::AV_NOPTS_VALUE { 0 } else { start })
+    }
+
+    /// When a track begins, if the container says.
+    pub fn track_start(&self, track: u32) -> Option<MediaTime> {
+        let stream = self.input.stream(track as usize)?;
+        Some(stream.start_time())
+            .filter(|&it| it != ffi::AV_NOPTS_VALUE)
+            .map(|it| self.media_time(it, stream.time_base()))
+    }
+
+    /// The decoding time of the last packet read.
+    pub fn last_dts(&self) -> Option<MediaTime> {
+        self.last_dts
+    }
+
+    pub fn setup(&self, track: u32) -> Result<CodecSetup> {
+        let stream = self.input.stream(track as usize);
+        match stream.map(|stream| (tracks::describe(&self.input, &stream).kind, stream)) {
+            Some((TrackKind::Video(format), stream)) => Ok(CodecSetup::of_stream(&stream, format)),
+            _ => Err(ErrorKind::InvalidCall.because(format!("track {track} is not video"))),
+        }
+    }
+
+    fn media_time(&self, timestamp: i64, time_base: Rational) -> MediaTime {
+        MediaTime::at(Span::from_micros(timestamp.rescale(time_base, MICROSECONDS)) - self.start_time())
+    }
+
+    fn time_base(&self) -> Rational {
+        self.input.stream(self.selected).map_or(MICROSECONDS, |stream| stream.time_base())
+    }
+
+    fn convert(&self, packet: &ffmpeg_next::Packet, data: &[u8]) -> Packet {
+        // Without a PTS, as in AVI, a key frame's DTS is the one time that holds in display order.
+        let timestamp = packet.pts().or(packet.dts().filter(|_| packet.is_key()));
+        let new_config = packet.side_data().find(|side| side.kind() == side_data::Type::NewExtraData);
+        Packet {
+            data: data.to_vec(),
+            pts: timestamp.map(|timestamp| self.media_time(timestamp, self.time_base())),
+            is_key: packet.is_key(),
+            // SAFETY: the packet is alive.
+            is_hidden: unsafe { (*ffmpeg_next::packet::Ref::as_ptr(packet)).flags } & ffi::AV_PKT_FLAG_DISCARD != 0,
+            new_config: new_config.map(|side| side.data().to_vec()),
+        }
+    }
+}
+
+impl Demuxer<CodecSetup> for FileDemuxer {
+    fn select_video(&mut self, track: u32) -> Result<CodecSetup> {
+        let setup = self.setup(track)?;
+        self.selected = track as usize;
+        for index in 0..self.input.nb_streams() as usize {
+            let discard =
+                if index == self.selected { ffi::AVDiscard::AVDISCARD_DEFAULT } else { ffi::AVDiscard::AVDISCARD_ALL };
+            if let Some(mut stream) = self.input.stream_mut(index) {
+                // SAFETY: the stream is alive, and this field is the caller's to set.
+                unsafe { (*stream.as_mut_ptr()).discard = discard };
+            }
+        }
+        Ok(setup)
+    }
+
+    fn read(&mut self) -> Result<Option<Packet>> {
+        loop {
+            let mut packet = ffmpeg_next::Packet::empty();
+            match packet.read(&mut self.input) {
+                Ok(()) => {}
+                Err(AvError::Other { errno: libc::EAGAIN }) => continue,
+                Err(AvError::Eof) if self.is_mid_packet => {
+                    return Err(ErrorKind::Damaged.because("the file is cut short in the middle of a picture"));
+                }
+                Err(AvError::Eof) => return Ok(None),
+                Err(error) => return Err(ErrorKind::Damaged.because(format!("the file is damaged: {error}"))),
+            }
+            if let Some(data @ [_, ..]) = packet.data().filter(|_| packet.stream() == self.selected) {
+                self.is_mid_packet = packet.is_corrupt();
+                self.last_dts = packet.dts().map(|dts| self.media_time(dts, self.time_base()));
+                return Ok(Some(self.convert(&packet, data)));
+            }
+        }
+    }
+
+    fn seek(&mut self, time: MediaTime) -> Result<()> {
+        self.is_mid_packet = false;
+        let track = self.selected as i32;
+        let timestamp = (time.since_zero() + self.start_time()).micros().rescale(MICROSECONDS, self.time_base());
+        let is_rewind = self.track_start(track as u32).is_none_or(|start| time <= start);
+        // A search by time can miss the first packets of a stream that has no index; byte 0 cannot.
+        // SAFETY: an open input's format is a static description.
+        let has_no_index =
+            unsafe { (*self.input.format().as_ptr()).flags } & (ffi::AVFMT_TS_DISCONT | ffi::AVFMT_NOTIMESTAMPS) != 0;
+        let by_time = [(track, timestamp, ffi::AVSEEK_FLAG_BACKWARD), (track, timestamp, 0)];
+        let by_byte = (is_rewind && has_no_index).then_some((-1, 0, ffi::AVSEEK_FLAG_BYTE));
+        for (stream, target, flags) in by_byte.into_iter().chain(by_time) {
+            // SAFETY: the context is open, and the stream is one of its own or -1.
+            if unsafe { ffi::av_seek_frame(self.input.as_mut_ptr(), stream, target, flags) } >= 0 {
+                return Ok(());
+            }
+        }
+        Err(ErrorKind::Unsupported.because("this file cannot be sought in"))
+    }
+}
+
+struct Reader {
+    source: Source,
+    position: u64,
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.source.read_at(buffer, self.position)?;
+        self.position += length as u64;
+        Ok(length)
+    }
+}
+
+impl Seek for Reader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+            SeekFrom::End(step) => self.source.length().checked_add_signed(step),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

@@ -1,0 +1,55 @@
+//! The pixel formats that a GPU can sample just as FFmpeg writes them.
+
+use ash::vk;
+use ffmpeg_next::format::Pixel;
+use zeroplay_core::colour::Depth;
+use zeroplay_core::geometry::Size;
+
+/// Three planes: Y, Cb and Cr, or G, B and R.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Planar {
+    pub subsampling: [u8; 2],
+    pub bits: u8,
+}
+
+impl Planar {
+    pub fn of(pixel: Pixel) -> Option<Self> {
+        use Pixel::*;
+        let (subsampling, bits) = match pixel {
+            YUV420P | YUVJ420P => ([2, 2], 8),
+            YUV422P | YUVJ422P => ([2, 1], 8),
+            YUV444P | YUVJ444P | GBRP => ([1, 1], 8),
+            YUV420P10LE => ([2, 2], 10),
+            YUV422P10LE => ([2, 1], 10),
+            YUV444P10LE | GBRP10LE => ([1, 1], 10),
+            YUV420P12LE => ([2, 2], 12),
+            YUV422P12LE => ([2, 1], 12),
+            YUV444P12LE | GBRP12LE => ([1, 1], 12),
+            _ => return Option::None,
+        };
+        Some(Self { subsampling, bits })
+    }
+
+    pub fn depth(self) -> Depth {
+        Depth { bits: self.bits, sampled_bits: self.bits.next_multiple_of(8) }
+    }
+
+    pub fn vulkan_format(self) -> vk::Format {
+        match (self.subsampling, self.bits) {
+            ([2, 2], 8) => vk::Format::G8_B8_R8_3PLANE_420_UNORM,
+            ([2, 1], 8) => vk::Format::G8_B8_R8_3PLANE_422_UNORM,
+            (_, 8) => vk::Format::G8_B8_R8_3PLANE_444_UNORM,
+            ([2, 2], _) => vk::Format::G16_B16_R16_3PLANE_420_UNORM,
+            ([2, 1], _) => vk::Format::G16_B16_R16_3PLANE_422_UNORM,
+            _ => vk::Format::G16_B16_R16_3PLANE_444_UNORM,
+        }
+    }
+
+    /// Each plane's bytes per row, and rows.
+    pub fn plane_sizes(self, size: Size) -> [(usize, usize); 3] {
+        [[1, 1], self.subsampling, self.subsampling].map(|[across, down]| {
+            let samples = size.width.div_ceil(across.into()) as usize;
+            (samples * usize::from(self.bits.div_ceil(8)), size.height.div_ceil(down.into()) as usize)
+        })
+    }
+}

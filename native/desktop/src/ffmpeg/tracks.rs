@@ -1,0 +1,105 @@
+//! libavformat's streams in the player's terms.
+
+use std::ffi::CStr;
+
+use ffmpeg_next::format::context::Input;
+use ffmpeg_next::format::stream::Disposition;
+use ffmpeg_next::packet::side_data;
+use ffmpeg_next::{Rational, Stream, ffi};
+use zeroplay_core::colour::{ColourTags, Range, Siting};
+use zeroplay_core::geometry::{Orientation, Size};
+use zeroplay_core::media::{Track, TrackKind, VideoFormat};
+
+pub fn describe(input: &Input, stream: &Stream) -> Track {
+    // SAFETY: an open input's streams each have their parameters.
+    let parameters = unsafe { &*(*stream.as_ptr()).codecpar };
+    let format = input.format();
+    let is_still = stream.disposition().contains(Disposition::ATTACHED_PIC)
+        || format.name() == "image2"
+        || format.name().ends_with("_pipe");
+    let kind = match parameters.codec_type {
+        ffi::AVMediaType::AVMEDIA_TYPE_VIDEO if is_still => TrackKind::Image,
+        ffi::AVMediaType::AVMEDIA_TYPE_VIDEO => TrackKind::Video(video_format(stream, parameters)),
+        ffi::AVMediaType::AVMEDIA_TYPE_AUDIO => TrackKind::Audio {
+            sample_rate: parameters.sample_rate.unsigned_abs(),
+            channels: parameters.ch_layout.nb_channels.unsigned_abs(),
+        },
+        ffi::AVMediaType::AVMEDIA_TYPE_SUBTITLE => TrackKind::Subtitle,
+        _ => TrackKind::Other,
+    };
+    Track { index: stream.index() as u32, codec: codec_name(parameters), language: language(stream), kind }
+}
+
+pub fn codec_name(parameters: &ffi::AVCodecParameters) -> String {
+    if parameters.codec_id == ffi::AVCodecID::AV_CODEC_ID_NONE {
+        return format!("unknown ({})", parameters.codec_tag.to_le_bytes().escape_ascii());
+    }
+    // SAFETY: the name is a static string for any id.
+    unsafe { CStr::from_ptr(ffi::avcodec_get_name(parameters.codec_id)) }.to_string_lossy().into_owned()
+}
+
+/// Read by hand, because ffmpeg-next takes any tag for UTF-8.
+fn language(stream: &Stream) -> Option<String> {
+    // SAFETY: the dictionary is the stream's, and an entry's value is a C string that it owns.
+    let value = unsafe {
+        let entry = ffi::av_dict_get((*stream.as_ptr()).metadata, c"language".as_ptr(), std::ptr::null(), 0);
+        CStr::from_ptr(entry.as_ref()?.value)
+    };
+    Some(value.to_string_lossy().into_owned()).filter(|language| language != "und")
+}
+
+fn video_format(stream: &Stream, parameters: &ffi::AVCodecParameters) -> VideoFormat {
+    VideoFormat {
+        size: Size::new(parameters.width.unsigned_abs(), parameters.height.unsigned_abs()),
+        pixel_aspect: container_pixel_aspect(stream).or(positive(parameters.sample_aspect_ratio.into())).unwrap_or(1.0),
+        orientation: orientation(stream).unwrap_or_default(),
+        frame_rate: positive(stream.avg_frame_rate()).or(positive(stream.rate())),
+        colour: colour_tags(
+            [parameters.color_primaries as i32, parameters.color_trc as i32, parameters.color_space as i32],
+            parameters.color_range,
+            parameters.chroma_location,
+        ),
+    }
+}
+
+/// Where the container gives one, it overrules the bitstream's.
+pub fn container_pixel_aspect(stream: &Stream) -> Option<f64> {
+    // SAFETY: the stream is alive.
+    positive(unsafe { (*stream.as_ptr()).sample_aspect_ratio }.into())
+}
+
+pub fn positive(ratio: Rational) -> Option<f64> {
+    (ratio.numerator() > 0 && ratio.denominator() > 0).then(|| ratio.into())
+}
+
+fn orientation(stream: &Stream) -> Option<Orientation> {
+    let side = stream.side_data().find(|side| side.kind() == side_data::Type::DisplayMatrix)?;
+    let (cells, _) = side.data().as_chunks();
+    let [a, b, _, c, d, ..] = *cells else { return None };
+    Some(Orientation::from_display_matrix([a, b, c, d].map(|cell| i32::from_ne_bytes(cell).into())))
+}
+
+pub fn colour_tags(
+    [primaries, transfer, matrix]: [i32; 3],
+    range: ffi::AVColorRange,
+    chroma: ffi::AVChromaLocation,
+) -> ColourTags {
+    use Siting::{Cosited, Midpoint};
+    use ffi::AVChromaLocation::*;
+    ColourTags {
+        range: match range {
+            ffi::AVColorRange::AVCOL_RANGE_MPEG => Some(Range::Limited),
+            ffi::AVColorRange::AVCOL_RANGE_JPEG => Some(Range::Full),
+            _ => None,
+        },
+        // Vulkan has no bottom siting; the midpoint is the nearer of its two.
+        siting: match chroma {
+            AVCHROMA_LOC_LEFT | AVCHROMA_LOC_BOTTOMLEFT => Some([Cosited, Midpoint]),
+            AVCHROMA_LOC_CENTER | AVCHROMA_LOC_BOTTOM => Some([Midpoint, Midpoint]),
+            AVCHROMA_LOC_TOPLEFT => Some([Cosited, Cosited]),
+            AVCHROMA_LOC_TOP => Some([Midpoint, Cosited]),
+            _ => None,
+        },
+        ..ColourTags::from_h273(primaries, transfer, matrix)
+    }
+}

@@ -1,0 +1,78 @@
+//! The Linux back end: FFmpeg decodes straight into memory that the GPU imports.
+
+mod decoder;
+pub mod ffmpeg;
+mod memory;
+mod pool;
+pub mod timer;
+mod vulkan;
+mod window;
+
+use std::sync::Arc;
+
+use crossbeam_channel::Sender;
+pub use memory::SharedMemory;
+pub use pool::HostBuffer;
+pub use window::{NativeWindow, Window};
+use zeroplay_core::container::Container;
+use zeroplay_core::platform::{Decoding, Demuxing, Platform, RenderPath, Renderer, VideoDecoder, Vsync};
+use zeroplay_core::signal::Waker;
+use zeroplay_core::stats::Counters;
+use zeroplay_core::time::Moment;
+use zeroplay_core::{ErrorKind, Result, Source};
+use zeroplay_render::vulkan::VulkanRenderer;
+
+use crate::ffmpeg::{CodecSetup, FileDemuxer};
+
+pub struct Desktop {
+    refresh_period: timer::RefreshPeriod,
+    options: zeroplay_render::Options,
+}
+
+impl Desktop {
+    pub fn new(refresh_period: timer::RefreshPeriod, options: zeroplay_render::Options) -> Self {
+        Self { refresh_period, options }
+    }
+}
+
+impl Platform for Desktop {
+    type Buffer = HostBuffer;
+    type Window = Window;
+    type Codec = CodecSetup;
+
+    const PATHS: &[RenderPath] = &[RenderPath::Vulkan];
+
+    fn now(&self) -> Moment {
+        timer::now()
+    }
+
+    fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
+        let demuxer = FileDemuxer::open(source, container)?;
+        let info = demuxer.describe();
+        Ok((Box::new(demuxer), info))
+    }
+
+    fn decoder(&self, codec: &CodecSetup, waker: Waker, counters: &Arc<Counters>) -> Result<Decoding<HostBuffer>> {
+        decoder::open(codec, waker, counters)
+    }
+
+    fn direct_decoder(&self, _: &CodecSetup, _: &Window) -> Result<Box<dyn VideoDecoder>> {
+        Err(ErrorKind::Unsupported.because("a desktop decoder cannot feed a window"))
+    }
+
+    fn renderer(
+        &self,
+        _: RenderPath,
+        window: &Window,
+        counters: &Arc<Counters>,
+    ) -> Result<Box<dyn Renderer<HostBuffer>>> {
+        Ok(Box::new(VulkanRenderer::new(vulkan::DesktopVulkan(window.clone()), counters, &self.options)?))
+    }
+
+    fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>> {
+        let on_tick = move |at| {
+            let _ = ticks.try_send(at);
+        };
+        Ok(Box::new(timer::Metronome::start("zp-vsync", self.refresh_period.clone(), on_tick)?))
+    }
+}
