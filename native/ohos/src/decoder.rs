@@ -1,0 +1,128 @@
+//! The system's video decoder, in surface mode.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
+use ohos_media_sys::avformat::OH_AVPixelFormat;
+use parking_lot::Mutex;
+use zeroplay_core::media::{Packet, Stamp};
+use zeroplay_core::platform::{Picture, VideoDecoder};
+use zeroplay_core::signal::Stop;
+use zeroplay_core::time::Moment;
+use zeroplay_core::{ErrorKind, Result};
+
+use crate::frames::Description;
+use crate::ndk::{self, Codec, CodecEvent, Format, Key, OutputBuffer};
+use crate::tracks::{self, CodecSetup};
+
+pub struct Decoder {
+    codec: Codec<Description>,
+    parameter_sets: Option<Vec<u8>>,
+    needs_parameter_sets: AtomicBool,
+    /// That of the pictures now leaving the decoder.
+    latest: Mutex<Description>,
+    /// That of the last picture rendered, which is the one that the surface will hand out.
+    rendered: Arc<Mutex<Description>>,
+}
+
+impl Decoder {
+    pub fn new(setup: &CodecSetup, output: ndk::Output) -> Result<Self> {
+        let CodecSetup { name, format, .. } = setup;
+        if !ndk::has_decoder(&setup.mime) {
+            return Err(
+                ErrorKind::Unsupported.because(format!("this device has no decoder for the video codec {name}"))
+            );
+        }
+        if format.size.is_empty() {
+            return Err(ErrorKind::Damaged.because("the video track has no picture size"));
+        }
+        let configuration = configuration(setup, matches!(output, ndk::Output::Window(_)))?;
+        let mut codec = Codec::new(&setup.mime, output, Description::of)?;
+        codec.configure(&configuration).map_err(|error| {
+            ErrorKind::Unsupported
+                .because(format!("this device's {name} decoder refuses {} video: {error}", format.size))
+        })?;
+        codec.start()?;
+        Ok(Self {
+            codec,
+            parameter_sets: setup.has_parameter_sets().then(|| setup.config.clone()),
+            needs_parameter_sets: AtomicBool::new(true),
+            latest: Mutex::default(),
+            rendered: Arc::default(),
+        })
+    }
+
+    pub fn description(&self) -> Arc<Mutex<Description>> {
+        Arc::clone(&self.rendered)
+    }
+}
+
+fn configuration(setup: &CodecSetup, feeds_window: bool) -> Result<Format> {
+    let video = setup.format;
+    let mut format = Format::new()?;
+    format.set_int(Key::Width, video.size.width as i32);
+    format.set_int(Key::Height, video.size.height as i32);
+    // A 10-bit stream gets P010 whatever is asked for.
+    format.set_int(Key::PixelFormat, OH_AVPixelFormat::AV_PIXEL_FORMAT_NV12.0 as i32);
+    if !setup.config.is_empty() {
+        format.set_bytes(Key::CodecConfig, &setup.config);
+    }
+    // A consumer surface reports rotation inconsistently, so there our shader turns the picture.
+    if feeds_window {
+        format.set_int(Key::Rotation, video.orientation.clockwise_degrees());
+        format.set_int(Key::Transform, tracks::transform_of_orientation(video.orientation));
+    }
+    Ok(format)
+}
+
+impl VideoDecoder for Decoder {
+    fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()> {
+        if self.needs_parameter_sets.swap(false, Ordering::Relaxed)
+            && let Some(parameter_sets) = &self.parameter_sets
+        {
+            self.codec.push(parameter_sets, 0, Flag::CODEC_DATA, stop)?;
+        }
+        let flags = if packet.is_key { Flag::SYNC_FRAME } else { Flag::NONE };
+        self.codec.push(&packet.data, Stamp::of(packet).0, flags, stop)
+    }
+
+    fn finish(&self, stop: &Stop) -> Result<()> {
+        self.codec.push(&[], 0, Flag::EOS, stop)
+    }
+
+    fn next_picture(&self, stop: &Stop) -> Result<Option<Box<dyn Picture + '_>>> {
+        loop {
+            match self.codec.next_event(stop)? {
+                CodecEvent::StreamChanged(description) => *self.latest.lock() = description,
+                CodecEvent::Picture(buffer) => return Ok(Some(Box::new(Output { decoder: self, buffer }))),
+                CodecEvent::End => return Ok(None),
+            }
+        }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        // The decoder will not repeat a change that it announced before the flush.
+        if let Some(description) = self.codec.flush()? {
+            *self.latest.get_mut() = description;
+        }
+        *self.needs_parameter_sets.get_mut() = true;
+        Ok(())
+    }
+}
+
+struct Output<'a> {
+    decoder: &'a Decoder,
+    buffer: OutputBuffer<'a>,
+}
+
+impl Picture for Output<'_> {
+    fn stamp(&self) -> Stamp {
+        Stamp(self.buffer.pts)
+    }
+
+    fn render(self: Box<Self>, at: Option<Moment>) -> Result<()> {
+        *self.decoder.rendered.lock() = *self.decoder.latest.lock();
+        self.buffer.render(at)
+    }
+}

@@ -1,0 +1,81 @@
+//! The OpenHarmony back end, for API 20 and later.
+//!
+//! [`ndk`] holds one safe owner per NDK object. The other modules build the player's traits on them.
+
+mod colour;
+mod decoder;
+mod demuxer;
+mod frames;
+mod ndk;
+mod tracks;
+mod vulkan;
+
+use std::sync::Arc;
+
+use crossbeam_channel::Sender;
+pub use frames::SurfaceBuffer;
+pub use ndk::{Window, api_level};
+use rustix::time::{ClockId, clock_gettime};
+pub use tracks::CodecSetup;
+use zeroplay_core::container::Container;
+use zeroplay_core::platform::{Decoding, Demuxing, Platform, RenderPath, Renderer, VideoDecoder, Vsync};
+use zeroplay_core::signal::Waker;
+use zeroplay_core::stats::Counters;
+use zeroplay_core::time::{Moment, Span};
+use zeroplay_core::{Result, Source};
+use zeroplay_render::vulkan::VulkanRenderer;
+
+use crate::decoder::Decoder;
+use crate::frames::Frames;
+
+#[derive(Default)]
+pub struct OpenHarmony {
+    options: zeroplay_render::Options,
+}
+
+impl OpenHarmony {
+    pub fn new(options: zeroplay_render::Options) -> Self {
+        Self { options }
+    }
+}
+
+impl Platform for OpenHarmony {
+    type Buffer = SurfaceBuffer;
+    type Window = Window;
+    type Codec = CodecSetup;
+
+    const PATHS: &[RenderPath] = &[RenderPath::Vulkan];
+
+    fn now(&self) -> Moment {
+        let time = clock_gettime(ClockId::Monotonic);
+        Moment::at(Span::from_nanos(time.tv_sec * 1_000_000_000 + time.tv_nsec))
+    }
+
+    fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
+        demuxer::open(source, container)
+    }
+
+    fn decoder(&self, codec: &CodecSetup, waker: Waker, counters: &Arc<Counters>) -> Result<Decoding<SurfaceBuffer>> {
+        let surface = Arc::new(ndk::ConsumerSurface::new(waker)?);
+        let decoder = Decoder::new(codec, ndk::Output::Consumer(Arc::clone(&surface)))?;
+        let frames = Frames::new(surface, codec.format, decoder.description(), counters);
+        Ok((Box::new(decoder), Box::new(frames)))
+    }
+
+    fn direct_decoder(&self, codec: &CodecSetup, window: &Window) -> Result<Box<dyn VideoDecoder>> {
+        Ok(Box::new(Decoder::new(codec, ndk::Output::Window(window.clone()))?))
+    }
+
+    fn renderer(
+        &self,
+        _: RenderPath,
+        window: &Window,
+        counters: &Arc<Counters>,
+    ) -> Result<Box<dyn Renderer<SurfaceBuffer>>> {
+        Ok(Box::new(VulkanRenderer::new(vulkan::OhosVulkan::new(window), counters, &self.options)?))
+    }
+
+    fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>> {
+        Ok(Box::new(ndk::NativeVsync::new(ticks)?))
+    }
+}

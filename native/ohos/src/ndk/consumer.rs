@@ -1,0 +1,146 @@
+//! The consumer surface, `OH_NativeImage`, and the buffers acquired from it.
+
+use std::ffi::c_void;
+use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd};
+use std::ptr::{NonNull, null_mut};
+use std::sync::Arc;
+
+use ohos_sys_opaque_types::{OH_NativeImage, OHNativeWindow, OHNativeWindowBuffer};
+use ohos_window_sys::OHNativeErrorCode;
+use ohos_window_sys::native_buffer::native_buffer::{OH_NativeBuffer_FromNativeWindowBuffer, OH_NativeBuffer_Usage};
+use ohos_window_sys::native_image::*;
+use ohos_window_sys::native_window::OH_NativeWindow_NativeObjectUnreference;
+use parking_lot::Mutex;
+use zeroplay_core::signal::Waker;
+use zeroplay_core::{ErrorKind, Result};
+
+use super::callbacks::{Registration, with_context};
+use super::{NativeBuffer, check_graphics, returned_null};
+
+/// The decoder holds a share of it, so that the decoder is destroyed first.
+pub struct ConsumerSurface {
+    /// The image's functions are not thread-safe. Only the render thread calls them, but the lock
+    /// is what makes that sound.
+    raw: Mutex<NonNull<OH_NativeImage>>,
+    window: *mut OHNativeWindow,
+    listener: Registration,
+}
+
+// SAFETY: the image belongs to no thread, and the lock keeps calls apart.
+unsafe impl Send for ConsumerSurface {}
+// SAFETY: as above.
+unsafe impl Sync for ConsumerSurface {}
+
+impl ConsumerSurface {
+    pub fn new(waker: Waker) -> Result<Self> {
+        // SAFETY: the call takes nothing.
+        let raw = NonNull::new(unsafe { OH_ConsumerSurface_Create() })
+            .ok_or_else(|| returned_null(ErrorKind::Graphics, "OH_ConsumerSurface_Create"))?;
+        let mut surface = Self { raw: Mutex::new(raw), window: null_mut(), listener: Registration::new(waker) };
+        // Without this the allocator does not know that a GPU will read. CPU_READ would force a linear layout.
+        let usage = OH_NativeBuffer_Usage::NATIVEBUFFER_USAGE_HW_TEXTURE.0.into();
+        let listener =
+            OH_OnFrameAvailableListener { context: surface.listener.user_data(), onFrameAvailable: Some(on_frame) };
+        // SAFETY: the image is valid, and the listener never dereferences its context.
+        unsafe {
+            check_graphics(
+                OH_ConsumerSurface_SetDefaultUsage(raw.as_ptr(), usage),
+                "OH_ConsumerSurface_SetDefaultUsage",
+            )?;
+            check_graphics(
+                OH_NativeImage_SetOnFrameAvailableListener(raw.as_ptr(), listener),
+                "OH_NativeImage_SetOnFrameAvailableListener",
+            )?;
+            surface.window = OH_NativeImage_AcquireNativeWindow(raw.as_ptr());
+        }
+        if surface.window.is_null() {
+            Err(returned_null(ErrorKind::Graphics, "OH_NativeImage_AcquireNativeWindow"))
+        } else {
+            Ok(surface)
+        }
+    }
+
+    /// The producer's end, which belongs to the image.
+    pub(super) fn window(&self) -> *mut OHNativeWindow {
+        self.window
+    }
+
+    /// The oldest queued buffer, if there is one.
+    pub fn acquire(self: &Arc<Self>) -> Result<Option<Acquired>> {
+        let image = self.raw.lock();
+        let (mut raw, mut fence, mut matrix) = (null_mut(), -1, [0.0; 16]);
+        // SAFETY: the image is valid and locked.
+        let code = unsafe { OH_NativeImage_AcquireNativeWindowBuffer(image.as_ptr(), &mut raw, &mut fence) };
+        if code as u32 == OHNativeErrorCode::NATIVE_ERROR_NO_BUFFER.0 {
+            return Ok(None);
+        }
+        check_graphics(code, "OH_NativeImage_AcquireNativeWindowBuffer")?;
+        // SAFETY: the fence is a duplicate that is ours to close. The image describes the buffer
+        // just acquired, in a matrix of 16 floats.
+        unsafe {
+            Ok(Some(Acquired {
+                raw,
+                acquire_fence: (fence >= 0).then(|| OwnedFd::from_raw_fd(fence)),
+                release_fence: None,
+                timestamp: OH_NativeImage_GetTimestamp(image.as_ptr()),
+                matrix: (OH_NativeImage_GetBufferMatrix(image.as_ptr(), matrix.as_mut_ptr()) == 0).then_some(matrix),
+                surface: Arc::clone(self),
+            }))
+        }
+    }
+}
+
+impl Drop for ConsumerSurface {
+    fn drop(&mut self) {
+        let mut raw = self.raw.get_mut().as_ptr();
+        // SAFETY: we own the image, and its decoder and acquired buffers each held a share of `self`.
+        unsafe {
+            OH_NativeImage_UnsetOnFrameAvailableListener(raw);
+            OH_NativeImage_Destroy(&mut raw);
+        }
+    }
+}
+
+extern "C" fn on_frame(context: *mut c_void) {
+    with_context(context, Waker::wake);
+}
+
+/// An `OHNativeWindowBuffer` that is ours until it is dropped.
+pub struct Acquired {
+    pub acquire_fence: Option<OwnedFd>,
+    pub release_fence: Option<OwnedFd>,
+    pub timestamp: i64,
+    /// The buffer's crop, as a texture matrix.
+    pub matrix: Option<[f32; 16]>,
+    raw: *mut OHNativeWindowBuffer,
+    surface: Arc<ConsumerSurface>,
+}
+
+impl Acquired {
+    pub fn buffer(&self) -> Result<NativeBuffer> {
+        let mut lent = null_mut();
+        // SAFETY: the window buffer is valid, and keeps what it lends alive meanwhile.
+        unsafe {
+            check_graphics(
+                OH_NativeBuffer_FromNativeWindowBuffer(self.raw, &mut lent),
+                "OH_NativeBuffer_FromNativeWindowBuffer",
+            )?;
+            NativeBuffer::reference(lent)
+        }
+    }
+}
+
+impl Drop for Acquired {
+    fn drop(&mut self) {
+        // A frame that was never drawn may still be being written, so its own fence goes back.
+        let fence = self.release_fence.take().or(self.acquire_fence.take()).map_or(-1, IntoRawFd::into_raw_fd);
+        let image = self.surface.raw.lock();
+        // SAFETY: the buffer is this image's, and is released once. The system closes the fence
+        // either way, but a failed release, as after a reallocation, leaves our reference with us.
+        unsafe {
+            if OH_NativeImage_ReleaseNativeWindowBuffer(image.as_ptr(), self.raw, fence) != 0 {
+                OH_NativeWindow_NativeObjectUnreference(self.raw.cast());
+            }
+        }
+    }
+}

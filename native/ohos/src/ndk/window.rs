@@ -1,0 +1,47 @@
+//! An XComponent's `OHNativeWindow`.
+
+use std::ptr::null_mut;
+use std::sync::Arc;
+
+use ohos_sys_opaque_types::OHNativeWindow;
+use ohos_window_sys::native_window::{
+    OH_NativeWindow_CreateNativeWindowFromSurfaceId, OH_NativeWindow_DestroyNativeWindow,
+};
+use zeroplay_core::{ErrorKind, Result};
+
+/// A reference to the window. It keeps the object alive, but not the display behind it.
+#[derive(Clone)]
+pub struct Window(Arc<Reference>);
+
+struct Reference(*mut OHNativeWindow);
+
+// SAFETY: the window belongs to no thread, and the player gives it to one producer at a time.
+unsafe impl Send for Reference {}
+// SAFETY: as above.
+unsafe impl Sync for Reference {}
+
+impl Window {
+    /// `surface_id` is what the XComponent's controller reports.
+    pub fn from_surface_id(surface_id: u64) -> Result<Self> {
+        let mut raw = null_mut();
+        // SAFETY: the system looks the id up, and refuses one that it does not know.
+        let code = unsafe { OH_NativeWindow_CreateNativeWindowFromSurfaceId(surface_id, &mut raw) };
+        if code != 0 || raw.is_null() {
+            return Err(
+                ErrorKind::InvalidCall.because(format!("there is no surface with the id {surface_id} (error {code})"))
+            );
+        }
+        Ok(Self(Arc::new(Reference(raw))))
+    }
+
+    pub(crate) fn as_ptr(&self) -> *mut OHNativeWindow {
+        self.0.0
+    }
+}
+
+impl Drop for Reference {
+    fn drop(&mut self) {
+        // SAFETY: this gives up the reference that `from_surface_id` took.
+        unsafe { OH_NativeWindow_DestroyNativeWindow(self.0) }
+    }
+}
