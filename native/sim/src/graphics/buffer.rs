@@ -1,0 +1,243 @@
+//! `OH_NativeBuffer`: NV12 or P010 in shared memory, with padding that must never be seen.
+
+use std::ffi::c_void;
+use std::sync::atomic::{AtomicU16, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use ffmpeg_next::format::Pixel;
+use parking_lot::Mutex;
+use zeroplay_core::colour::Range;
+use zeroplay_core::geometry::{Rect, Size};
+use zeroplay_desktop::SharedMemory;
+use zeroplay_desktop::ffmpeg::Decoded;
+
+use super::{ERR_UNKNOWN, OK};
+use crate::audit::{Checked, export, given, profile, require};
+use crate::fence::Fence;
+use crate::handles::{self, Handle, Object};
+
+const FORMAT_NV12: i32 = 24;
+const FORMAT_P010: i32 = 35;
+pub const USAGE_HW_TEXTURE: u64 = 1 << 9;
+/// In every byte: a loud magenta at either depth.
+const POISON: u8 = 0xf0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Shape {
+    pub size: Size,
+    /// P010 and not NV12.
+    pub is_deep: bool,
+}
+
+impl Shape {
+    /// There is always some padding. The alignment gives the layout of lavapipe's linear images.
+    pub fn padded(coded: Size, is_deep: bool) -> Self {
+        Self {
+            size: Size::new((coded.width + 2).next_multiple_of(128), (coded.height + 2).next_multiple_of(64)),
+            is_deep,
+        }
+    }
+
+    pub fn pitch(self) -> usize {
+        self.size.width as usize * if self.is_deep { 2 } else { 1 }
+    }
+
+    pub fn chroma_offset(self) -> usize {
+        self.pitch() * self.size.height as usize
+    }
+}
+
+/// How far a GPU queue is known, by the app, to have come.
+#[derive(Default)]
+pub struct Progress(AtomicU64);
+
+/// All that was submitted to a queue up to some point.
+#[derive(Clone)]
+pub struct GpuWork {
+    pub queue: Arc<Progress>,
+    pub serial: u64,
+}
+
+impl GpuWork {
+    /// The app has waited for it, or seen its fence signalled.
+    pub fn mark_seen_done(&self) {
+        self.queue.0.fetch_max(self.serial, Ordering::AcqRel);
+    }
+
+    fn is_seen_done(&self) -> bool {
+        self.queue.0.load(Ordering::Acquire) >= self.serial
+    }
+
+    fn includes(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.queue, &other.queue) && self.serial >= other.serial
+    }
+}
+
+#[derive(Default)]
+pub struct BufferState {
+    pub usage: u64,
+    pub crop: Option<Rect>,
+    colour_space: Option<u32>,
+    pub is_acquired: bool,
+    /// Signals when the decoder has finished writing.
+    pub written: Option<Arc<Fence>>,
+    last_read: Option<GpuWork>,
+    pub imports: usize,
+}
+
+pub struct Buffer {
+    pub shape: Shape,
+    pub memory: SharedMemory,
+    pub state: Mutex<BufferState>,
+    sequence: u32,
+    handle: OnceLock<Handle>,
+}
+
+impl Object for Buffer {
+    const KIND: &str = "OH_NativeBuffer";
+}
+
+impl Buffer {
+    pub fn new(shape: Shape) -> std::io::Result<Arc<Self>> {
+        // The counter is about to wrap, as it may be on a device.
+        static COUNTER: AtomicU16 = AtomicU16::new(u16::MAX - 3);
+        let sequence = std::process::id() << 16 | u32::from(COUNTER.fetch_add(1, Ordering::Relaxed));
+        let memory = SharedMemory::new(shape.chroma_offset() * 3 / 2)?;
+        let buffer = Self { shape, memory, state: Mutex::default(), sequence, handle: OnceLock::new() };
+        buffer.poison();
+        Ok(Arc::new(buffer))
+    }
+
+    pub fn handle(self: &Arc<Self>) -> Handle {
+        *self.handle.get_or_init(|| handles::lend(self))
+    }
+
+    /// Notes a draw. Judging by what the app has seen, not by timing, makes every verdict certain.
+    pub fn begin_read(&self, work: GpuWork) -> Checked {
+        let mut state = self.state.lock();
+        state.last_read = Some(work);
+        require(state.is_acquired, "the GPU reads a buffer that has been released")?;
+        require(
+            state.written.as_ref().is_none_or(|fence| fence.is_signalled()),
+            "the GPU reads a buffer before its acquire fence",
+        )
+    }
+
+    pub fn end_reads(&self, release_fence: Option<&Fence>) -> Checked {
+        let mut state = self.state.lock();
+        state.is_acquired = false;
+        let covered = release_fence.and_then(|fence| fence.covers.as_ref());
+        let is_safe = |read: GpuWork| read.is_seen_done() || covered.is_some_and(|work| work.includes(&read));
+        require(state.last_read.take().is_none_or(is_safe), "released while the GPU may still be reading it")
+    }
+
+    pub fn poison(&self) {
+        self.with_bytes(|bytes| bytes.fill(POISON));
+    }
+
+    pub fn tag(&self, picture: &Decoded) {
+        let mut state = self.state.lock();
+        if profile().buffer_metadata {
+            (state.crop, state.colour_space) = (Some(picture.crop()), colour_space(picture));
+        }
+    }
+
+    /// Writes the part inside the crop, and so leaves poison all round it.
+    pub fn write(&self, picture: &Decoded) {
+        let (frame, crop, pitch) = (picture.frame(), picture.crop(), self.shape.pitch());
+        let span =
+            |start: u32, length: u32, step: u32| (start / step) as usize..(start + length).div_ceil(step) as usize;
+        let row = |plane: usize, y: usize| &frame.data(plane)[y * frame.stride(plane)..];
+        let shift = if frame.format() == Pixel::YUV420P12LE { 4 } else { 6 };
+        let deepen = |sample: &[u8; 2]| (u16::from_le_bytes(*sample) << shift & 0xffc0).to_le_bytes();
+        self.with_bytes(|bytes| {
+            let (luma, chroma) = bytes.split_at_mut(self.shape.chroma_offset());
+            for y in span(crop.y, crop.size.height, 1) {
+                let (to, columns) = (&mut luma[y * pitch..], span(crop.x, crop.size.width, 1));
+                if self.shape.is_deep {
+                    let from = &row(0, y).as_chunks().0[columns.clone()];
+                    to.as_chunks_mut().0[columns].iter_mut().zip(from).for_each(|(to, from)| *to = deepen(from));
+                } else {
+                    to[columns.clone()].copy_from_slice(&row(0, y)[columns]);
+                }
+            }
+            for y in span(crop.y, crop.size.height, 2) {
+                let (to, columns) = (&mut chroma[y * pitch..], span(crop.x, crop.size.width, 2));
+                if self.shape.is_deep {
+                    let [cb, cr] = [1, 2].map(|plane| &row(plane, y).as_chunks().0[columns.clone()]);
+                    let pairs = to.as_chunks_mut::<2>().0.as_chunks_mut().0[columns].iter_mut();
+                    pairs.zip(cb.iter().zip(cr)).for_each(|(to, (cb, cr))| *to = [deepen(cb), deepen(cr)]);
+                } else {
+                    let [cb, cr] = [1, 2].map(|plane| &row(plane, y)[columns.clone()]);
+                    to.as_chunks_mut().0[columns]
+                        .iter_mut()
+                        .zip(cb.iter().zip(cr))
+                        .for_each(|(to, (&cb, &cr))| *to = [cb, cr]);
+                }
+            }
+        });
+    }
+
+    fn with_bytes(&self, work: impl FnOnce(&mut [u8])) {
+        // SAFETY: the queue gives a buffer to one of our threads at a time. Only the GPU driver
+        // may read meanwhile, through its own pointer, and only if the app has broken the rules.
+        work(unsafe { self.memory.bytes().as_mut() });
+    }
+}
+
+/// The `OH_NativeBuffer_ColorSpace` for the picture's tags, if there is one.
+fn colour_space(picture: &Decoded) -> Option<u32> {
+    let full_range = match picture.colour_codes() {
+        [5, 1 | 6, 5] => 1,
+        [6, 1 | 6, 6] => 2,
+        [1, 1, 1] => 3,
+        [9, 18, 9] => 4,
+        [9, 16, 9] => 5,
+        _ => return None,
+    };
+    Some(if picture.colour_tags().range == Some(Range::Full) { full_range } else { full_range + 5 })
+}
+
+/// Sets every byte of an `OH_NativeBuffer`, as its producer could. False if there is no such buffer.
+pub fn overwrite_buffer(buffer: *const c_void, byte: u8) -> bool {
+    handles::get::<Buffer>(Handle(buffer.addr())).map(|buffer| buffer.with_bytes(|bytes| bytes.fill(byte))).is_ok()
+}
+
+/// `OH_NativeBuffer_Config`.
+#[repr(C)]
+struct Config {
+    width: i32,
+    height: i32,
+    format: i32,
+    usage: i32,
+    stride: i32,
+}
+
+export! {
+    fn OH_NativeBuffer_Reference(buffer: Handle) -> i32 {
+        handles::retain::<Buffer>(buffer).map(|()| OK)
+    }
+
+    fn OH_NativeBuffer_Unreference(handle: Handle) -> i32 {
+        let is_imported = handles::release::<Buffer>(handle)?.state.lock().imports > 0;
+        require(!is_imported || handles::references(handle) > 0, "the last reference went while the buffer is imported").map(|()| OK)
+    }
+
+    fn OH_NativeBuffer_GetConfig(buffer: Handle, config: Option<&mut Config>) {
+        let buffer = handles::get::<Buffer>(buffer)?;
+        let Shape { size, is_deep } = buffer.shape;
+        let (format, usage) = (if is_deep { FORMAT_P010 } else { FORMAT_NV12 }, buffer.state.lock().usage as i32);
+        // A compressed layout has no stride to tell.
+        *given(config)? = Config { width: size.width as i32, height: size.height as i32, format, usage, stride: 0 };
+        Ok(())
+    }
+
+    fn OH_NativeBuffer_GetSeqNum(buffer: Handle) -> u32 {
+        Ok(handles::get::<Buffer>(buffer)?.sequence)
+    }
+
+    fn OH_NativeBuffer_GetColorSpace(buffer: Handle, out: Option<&mut u32>) -> i32 {
+        let (space, out) = (handles::get::<Buffer>(buffer)?.state.lock().colour_space, given(out)?);
+        Ok(space.map(|space| *out = space).map_or(ERR_UNKNOWN, |()| OK))
+    }
+}

@@ -1,0 +1,149 @@
+//! An XComponent: what ArkUI would give the app, and what a viewer would see in it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
+use zeroplay_core::frame::Image;
+use zeroplay_core::geometry::{Orientation, Size};
+use zeroplay_desktop::ffmpeg::Decoded;
+
+use super::{Window, compositor};
+use crate::audit::{Checked, Misuse, report, require};
+use crate::handles::{self, Handle};
+
+static SURFACES: Mutex<BTreeMap<u64, Handle>> = Mutex::new(BTreeMap::new());
+
+pub fn find(id: u64) -> Option<Handle> {
+    SURFACES.lock().get(&id).copied()
+}
+
+type Viewer = Arc<dyn Fn(Image) + Send + Sync>;
+
+enum Content {
+    Drawn(Image),
+    /// Straight from a decoder. It is converted only if someone looks.
+    Video(Decoded, Orientation),
+}
+
+struct ScreenState {
+    size: Size,
+    /// Goes up whenever the window's buffers are thrown away.
+    generation: u64,
+    is_destroyed: bool,
+    content: Option<Content>,
+    shown: u64,
+}
+
+impl ScreenState {
+    fn picture(&self) -> Option<Image> {
+        self.content.as_ref().map(|content| match content {
+            Content::Drawn(image) => image.clone(),
+            Content::Video(picture, orientation) => compositor::compose(picture, *orientation, self.size),
+        })
+    }
+}
+
+/// The display behind a window.
+pub struct Screen {
+    state: Mutex<ScreenState>,
+    changed: Condvar,
+    viewer: Option<Viewer>,
+}
+
+impl Screen {
+    pub fn size(&self) -> Size {
+        self.state.lock().size
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.state.lock().generation
+    }
+
+    pub fn require_alive(&self) -> Checked {
+        require(!self.state.lock().is_destroyed, "the window is used after onSurfaceDestroyed")
+    }
+
+    pub fn show_drawn(&self, image: Image) -> Checked {
+        self.show(Content::Drawn(image))
+    }
+
+    pub fn show_video(&self, picture: Decoded, orientation: Orientation) -> Checked {
+        self.show(Content::Video(picture, orientation))
+    }
+
+    fn show(&self, content: Content) -> Checked {
+        self.require_alive()?;
+        let mut state = self.state.lock();
+        state.content = Some(content);
+        state.shown += 1;
+        self.changed.notify_all();
+        let viewing = self.viewer.as_ref().and_then(|viewer| Some((viewer, state.picture()?)));
+        drop(state);
+        viewing.into_iter().for_each(|(viewer, picture)| viewer(picture));
+        Ok(())
+    }
+}
+
+/// Dropping it is the return from `onSurfaceDestroyed`.
+pub struct XComponent {
+    id: u64,
+    window: Arc<Window>,
+}
+
+impl XComponent {
+    /// `viewer` gets each picture that reaches the display.
+    pub fn new(size: Size, viewer: Option<Viewer>) -> Self {
+        // Above 2^53, so that an id that passes through a JavaScript number is lost.
+        static NEXT_ID: AtomicU64 = AtomicU64::new((1 << 60) + 1);
+        let state = Mutex::new(ScreenState { size, generation: 0, is_destroyed: false, content: None, shown: 0 });
+        let window = Window::new(Some(Screen { state, changed: Condvar::new(), viewer }));
+        let id = NEXT_ID.fetch_add(2, Ordering::Relaxed);
+        SURFACES.lock().insert(id, handles::lend(&window));
+        Self { id, window }
+    }
+
+    pub fn surface_id(&self) -> u64 {
+        self.id
+    }
+
+    pub fn resize(&self, size: Size) {
+        self.change(|state| state.generation += u64::from(std::mem::replace(&mut state.size, size) != size));
+    }
+
+    /// Throws the window's buffers away, as going to the background can.
+    pub fn purge(&self) {
+        self.change(|state| (state.generation, state.content) = (state.generation + 1, None));
+    }
+
+    /// How many pictures have reached the display.
+    pub fn pictures_shown(&self) -> u64 {
+        self.window.screen.as_ref().map_or(0, |screen| screen.state.lock().shown)
+    }
+
+    /// What is on the display, waiting up to `limit` for there to be something.
+    pub fn picture(&self, limit: Duration) -> Option<Image> {
+        let screen = self.window.screen.as_ref()?;
+        let mut state = screen.state.lock();
+        screen.changed.wait_while_for(&mut state, |state| state.content.is_none(), limit);
+        state.picture()
+    }
+
+    fn change(&self, change: impl FnOnce(&mut ScreenState)) {
+        if let Some(screen) = &self.window.screen {
+            change(&mut screen.state.lock());
+        }
+    }
+}
+
+impl Drop for XComponent {
+    fn drop(&mut self) {
+        SURFACES.lock().remove(&self.id);
+        self.change(|state| state.is_destroyed = true);
+        if self.window.is_in_use() {
+            report("onSurfaceDestroyed", Misuse("the window still has a producer".to_owned()));
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! The graphics libraries: buffers, queues, windows, the consumer surface, vsync and the compositor.
+
+mod buffer;
+mod component;
+mod compositor;
+mod image;
+mod queue;
+pub mod transform;
+mod vsync;
+mod window;
+
+pub use buffer::{Buffer, GpuWork, Progress, Shape, overwrite_buffer};
+pub use component::{Screen, XComponent};
+pub use window::{Connection, Producer, Window};
+
+const OK: i32 = 0;
+const ERR_INVALID_PARAM: i32 = 40_001_000;
+const ERR_NO_BUFFER: i32 = 40_601_000;
+const ERR_NOT_IN_CACHE: i32 = 41_210_000;
+const ERR_UNKNOWN: i32 = 50_002_000;

@@ -1,0 +1,127 @@
+//! The buffer queue between a producer and a consumer.
+
+use std::collections::VecDeque;
+use std::os::fd::OwnedFd;
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
+use zeroplay_core::Result;
+use zeroplay_core::signal::Stop;
+
+use super::Buffer;
+use crate::fence::Fence;
+
+/// How often a waiting producer looks whether it has been stopped.
+const STOP_CHECK: Duration = Duration::from_millis(5);
+
+/// `OH_OnFrameAvailableListener`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Listener {
+    context: usize,
+    pub on_frame: Option<extern "C" fn(usize)>,
+}
+
+pub struct Queued {
+    pub buffer: Arc<Buffer>,
+    pub timestamp: i64,
+    pub fence: Option<OwnedFd>,
+}
+
+struct Free {
+    buffer: Arc<Buffer>,
+    /// Until it signals, the consumer may still be reading.
+    fence: Option<Arc<Fence>>,
+}
+
+#[derive(Default)]
+pub struct QueueState {
+    pub usage: u64,
+    pub listener: Option<Listener>,
+    cache: Vec<Arc<Buffer>>,
+    free: VecDeque<Free>,
+    queued: VecDeque<Queued>,
+}
+
+#[derive(Default)]
+pub struct Queue {
+    pub state: Mutex<QueueState>,
+    freed: Condvar,
+}
+
+impl Queue {
+    /// Wipes the queue: frames not yet acquired vanish, and held ones can no longer be released.
+    pub fn replace_buffers(&self, buffers: Vec<Arc<Buffer>>) {
+        let mut state = self.state.lock();
+        buffers.iter().for_each(|buffer| buffer.state.lock().usage = state.usage);
+        state.queued.clear();
+        state.free = buffers.iter().map(|buffer| Free { buffer: Arc::clone(buffer), fence: None }).collect();
+        state.cache = buffers;
+    }
+
+    pub fn dequeue(&self, stop: &Stop) -> Result<Arc<Buffer>> {
+        let mut state = self.state.lock();
+        let free = loop {
+            stop.check()?;
+            match state.free.pop_front() {
+                Some(free) => break free,
+                None => drop(self.freed.wait_for(&mut state, STOP_CHECK)),
+            }
+        };
+        drop(state);
+        if let Some(fence) = free.fence.clone() {
+            while !fence.wait(STOP_CHECK) {
+                if let Err(stopped) = stop.check() {
+                    self.state.lock().free.push_front(free);
+                    return Err(stopped);
+                }
+            }
+            free.buffer.poison();
+        }
+        Ok(free.buffer)
+    }
+
+    pub fn cancel(&self, buffer: &Arc<Buffer>) {
+        self.free(buffer, None);
+    }
+
+    pub fn enqueue(&self, buffer: &Arc<Buffer>, timestamp: i64, fence: Option<OwnedFd>) {
+        let mut state = self.state.lock();
+        state.queued.push_back(Queued { buffer: Arc::clone(buffer), timestamp, fence });
+        let listener = state.listener;
+        // Unlocked first, since unsetting the listener does not wait for a call in progress.
+        drop(state);
+        if let Some(Listener { context, on_frame: Some(on_frame) }) = listener {
+            super::image::as_listener(|| on_frame(context));
+        }
+    }
+
+    pub fn acquire(&self) -> Option<Queued> {
+        self.state.lock().queued.pop_front().inspect(|queued| queued.buffer.state.lock().is_acquired = true)
+    }
+
+    /// Poisons the buffer as soon as the fence allows. False if a reallocation has disowned it.
+    pub fn release(&self, buffer: &Arc<Buffer>, fence: Option<Arc<Fence>>) -> bool {
+        let unwritten = buffer.state.lock().written.clone().filter(|written| !written.is_signalled());
+        let fence = fence.or(unwritten);
+        if fence.is_none() && self.owns(buffer) {
+            buffer.poison();
+        }
+        self.free(buffer, fence)
+    }
+
+    fn owns(&self, buffer: &Arc<Buffer>) -> bool {
+        self.state.lock().cache.iter().any(|cached| Arc::ptr_eq(cached, buffer))
+    }
+
+    fn free(&self, buffer: &Arc<Buffer>, fence: Option<Arc<Fence>>) -> bool {
+        let mut state = self.state.lock();
+        let is_ours = state.cache.iter().any(|cached| Arc::ptr_eq(cached, buffer));
+        if is_ours {
+            state.free.push_back(Free { buffer: Arc::clone(buffer), fence });
+            self.freed.notify_one();
+        }
+        is_ours
+    }
+}

@@ -1,0 +1,82 @@
+//! `OH_NativeVSync`.
+
+use std::ffi::c_char;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use zeroplay_core::platform::Vsync as _;
+use zeroplay_core::time::Span;
+use zeroplay_desktop::timer::Metronome;
+
+use super::{ERR_UNKNOWN, OK};
+use crate::audit::{due_fault, export, given, refresh_period, require};
+use crate::handles::{self, Handle, Object};
+
+type Callback = extern "C" fn(i64, usize);
+
+#[derive(Default)]
+struct State {
+    /// A request is for one callback, and a later one replaces it.
+    requested: Option<(Callback, usize)>,
+    /// Only callbacks refresh it.
+    period: Option<Span>,
+}
+
+struct Vsync {
+    metronome: Mutex<Metronome>,
+    state: Arc<Mutex<State>>,
+}
+
+impl Object for Vsync {
+    const KIND: &str = "OH_NativeVSync";
+}
+
+/// `OH_NativeVSync_ExpectedRateRange`.
+#[repr(C)]
+struct RateRange {
+    min: i32,
+    max: i32,
+    expected: i32,
+}
+
+export! {
+    fn OH_NativeVSync_Create(name: *const c_char, _length: u32) -> Handle {
+        require(!name.is_null(), "a null name")?;
+        let (state, period) = (Arc::<Mutex<State>>::default(), refresh_period());
+        let shared = Arc::clone(&state);
+        let metronome = Metronome::start("OS_VSyncThread", period.clone(), move |at| {
+            let requested = std::mem::replace(&mut *shared.lock(), State { requested: None, period: Some(period.get()) }).requested;
+            if let Some((callback, data)) = requested.filter(|_| due_fault("OH_NativeVSync_FrameCallback").is_none()) {
+                callback(at.since_zero().nanos(), data);
+            }
+        });
+        Ok(metronome.map_or(Handle::NULL, |metronome| handles::create::<Vsync>(Vsync { metronome: Mutex::new(metronome), state })))
+    }
+
+    fn OH_NativeVSync_Destroy(vsync: Handle) {
+        let vsync = handles::release::<Vsync>(vsync)?;
+        // A callback that is on its way still comes, after this call has returned.
+        let is_pending = vsync.state.lock().requested.is_some();
+        if is_pending {
+            std::thread::spawn(move || drop(vsync));
+        }
+        Ok(())
+    }
+
+    fn OH_NativeVSync_RequestFrame(vsync: Handle, callback: Option<Callback>, data: usize) -> i32 {
+        let vsync = handles::get::<Vsync>(vsync)?;
+        vsync.state.lock().requested = Some((given(callback)?, data));
+        Ok(vsync.metronome.lock().request().map_or(ERR_UNKNOWN, |()| OK))
+    }
+
+    fn OH_NativeVSync_GetPeriod(vsync: Handle, out: Option<&mut i64>) -> i32 {
+        let (period, out) = (handles::get::<Vsync>(vsync)?.state.lock().period, given(out)?);
+        Ok(period.map(|period| *out = period.nanos()).map_or(ERR_UNKNOWN, |()| OK))
+    }
+
+    fn OH_NativeVSync_SetExpectedFrameRateRange(vsync: Handle, range: Option<&RateRange>) -> i32 {
+        handles::get::<Vsync>(vsync)?;
+        let range = given(range)?;
+        require([0, range.min, range.expected, range.max, 144].is_sorted(), "not 0 <= min <= expected <= max <= 144").map(|()| OK)
+    }
+}

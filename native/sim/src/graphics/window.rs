@@ -1,0 +1,93 @@
+//! `OHNativeWindow`: the producer's end of a consumer surface or an XComponent.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use zeroplay_core::geometry::Orientation;
+
+use super::buffer::USAGE_HW_TEXTURE;
+use super::queue::Queue;
+use super::{ERR_INVALID_PARAM, OK, Screen, component};
+use crate::audit::{Checked, export, given, require};
+use crate::handles::{self, Handle, Object};
+
+/// The process that fills a window.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Producer {
+    App,
+    CodecService,
+}
+
+#[derive(Default)]
+struct Producers {
+    is_in_use: bool,
+    /// The NDK has no way to disconnect, so once the app has drawn, the window stays the app's.
+    belongs_to_app: bool,
+}
+
+pub struct Window {
+    pub queue: Queue,
+    /// Only an XComponent's window is displayed.
+    pub screen: Option<Screen>,
+    producers: Mutex<Producers>,
+}
+
+impl Object for Window {
+    const KIND: &str = "OHNativeWindow";
+}
+
+/// A swapchain's, an EGL surface's or a decoder's hold on a window.
+pub struct Connection {
+    pub window: Arc<Window>,
+}
+
+impl Window {
+    pub fn new(screen: Option<Screen>) -> Arc<Self> {
+        Arc::new(Self { queue: Queue::default(), screen, producers: Mutex::default() })
+    }
+
+    pub fn connect(self: &Arc<Self>, producer: Producer) -> Checked<Connection> {
+        let mut producers = self.producers.lock();
+        require(!producers.is_in_use, "the window has a producer already")?;
+        require(
+            producer == Producer::App || !producers.belongs_to_app,
+            "a window that the app has drawn on cannot go to a decoder",
+        )?;
+        producers.is_in_use = true;
+        producers.belongs_to_app |= producer == Producer::App;
+        Ok(Connection { window: Arc::clone(self) })
+    }
+
+    pub fn is_in_use(&self) -> bool {
+        self.producers.lock().is_in_use
+    }
+
+    pub fn check_decoder_setup(&self, orientation: Orientation) -> Checked {
+        if self.screen.is_some() {
+            return Ok(());
+        }
+        require(orientation == Orientation::default(), "a rotation makes a consumer surface's matrices unreliable")?;
+        require(self.queue.state.lock().usage & USAGE_HW_TEXTURE != 0, "the consumer surface's usage lacks HW_TEXTURE")
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        self.window.queue.replace_buffers(Vec::new());
+        self.window.producers.lock().is_in_use = false;
+    }
+}
+
+export! {
+    fn OH_NativeWindow_CreateNativeWindowFromSurfaceId(id: u64, out: Option<&mut Handle>) -> i32 {
+        let out = given(out)?;
+        let Some(window) = component::find(id) else { return Ok(ERR_INVALID_PARAM) };
+        handles::retain::<Window>(window)?;
+        *out = window;
+        Ok(OK)
+    }
+
+    fn OH_NativeWindow_DestroyNativeWindow(window: Handle) {
+        handles::release::<Window>(window).map(drop)
+    }
+}

@@ -1,0 +1,25 @@
+//! A strict simulator of the OpenHarmony NDK, so that the device's code runs unchanged on Linux.
+//!
+//! Linking this crate provides the NDK's C symbols. It decodes with FFmpeg into shared memory, and
+//! wraps the real Vulkan driver to add the OHOS extensions. It declares the C interface for itself,
+//! and shares no definitions with the back end that it checks.
+//!
+//! Boot a [`Device`], give the code under test an [`XComponent`], and read the [`Report`].
+
+// The exported functions carry the NDK's names, and have the contracts of its headers.
+#![allow(non_snake_case, non_upper_case_globals)]
+
+mod audit;
+mod fence;
+mod graphics;
+mod handles;
+mod loader;
+mod media;
+mod profile;
+mod system;
+mod vulkan;
+mod worker;
+
+pub use audit::{Device, Report};
+pub use graphics::{XComponent, overwrite_buffer};
+pub use profile::{Fault, Profile};

@@ -1,0 +1,63 @@
+//! The libraries that the device's code opens by name.
+//!
+//! The linker sends the program's own `dlopen`, `dlsym` and `dlclose` here (see build.rs). Names of
+//! the NDK get the simulator's versions, and everything else goes to the real loader.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+
+use crate::audit::profile;
+use crate::{media, vulkan};
+
+unsafe extern "C" {
+    fn __real_dlopen(name: *const c_char, flags: c_int) -> *mut c_void;
+    fn __real_dlsym(library: *mut c_void, name: *const c_char) -> *mut c_void;
+    fn __real_dlclose(library: *mut c_void) -> c_int;
+}
+
+struct Library {
+    name: &'static CStr,
+    is_installed: fn() -> bool,
+    symbol: fn(&CStr) -> Option<*mut c_void>,
+}
+
+static LIBRARIES: [Library; 2] = [
+    Library { name: c"libvulkan.so", is_installed: || profile().vulkan, symbol: vulkan::symbol },
+    Library { name: c"libnative_media_codecbase.so", is_installed: || true, symbol: media::optional_symbol },
+];
+
+fn simulated(handle: *mut c_void) -> Option<&'static Library> {
+    LIBRARIES.iter().find(|&library| std::ptr::eq(library, handle.cast()))
+}
+
+/// Fails for real, so that `dlerror` has something to say.
+fn fail() -> *mut c_void {
+    // SAFETY: the name is a C string.
+    unsafe { __real_dlopen(c"not on the simulated device".as_ptr(), libc::RTLD_NOW) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __wrap_dlopen(name: *const c_char, flags: c_int) -> *mut c_void {
+    // SAFETY: `dlopen` takes null or a C string.
+    match LIBRARIES.iter().find(|library| !name.is_null() && library.name == unsafe { CStr::from_ptr(name) }) {
+        Some(library) if (library.is_installed)() => std::ptr::from_ref(library).cast_mut().cast(),
+        Some(_) => fail(),
+        // SAFETY: the arguments are the caller's.
+        None => unsafe { __real_dlopen(name, flags) },
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __wrap_dlsym(handle: *mut c_void, name: *const c_char) -> *mut c_void {
+    match simulated(handle) {
+        // SAFETY: `dlsym` takes a C string.
+        Some(library) => (library.symbol)(unsafe { CStr::from_ptr(name) }).unwrap_or_else(fail),
+        // SAFETY: the arguments are the caller's.
+        None => unsafe { __real_dlsym(handle, name) },
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __wrap_dlclose(handle: *mut c_void) -> c_int {
+    // SAFETY: the argument is the caller's.
+    simulated(handle).map_or_else(|| unsafe { __real_dlclose(handle) }, |_| 0)
+}

@@ -1,0 +1,116 @@
+//! `OH_AVDemuxer`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use zeroplay_core::media::Packet;
+use zeroplay_core::platform::Demuxer as _;
+use zeroplay_core::time::{MediaTime, Span};
+use zeroplay_desktop::ffmpeg::FileDemuxer;
+
+use super::annex_b::Converter;
+use super::av_buffer::{Attributes, AvBuffer};
+use super::source::Source;
+use super::*;
+use crate::audit::{export, misuse, require};
+use crate::handles::{self, Handle, Object};
+
+const SEEK_PREVIOUS_SYNC: u32 = 1;
+
+struct Demuxer {
+    source: Arc<Source>,
+    _claim: Arc<()>,
+    selected: Mutex<BTreeMap<u32, Reader>>,
+}
+
+impl Object for Demuxer {
+    const KIND: &str = "OH_AVDemuxer";
+}
+
+struct Reader {
+    file: FileDemuxer,
+    codec: String,
+    start: MediaTime,
+    converter: Option<Converter>,
+    /// What is left of a sample that did not fit.
+    rest: Option<(Attributes, Vec<u8>)>,
+}
+
+impl Reader {
+    fn next_sample(&mut self) -> Option<(Attributes, Vec<u8>)> {
+        let Some(Packet { data, pts, is_key, is_hidden, new_config }) = self.file.read().ok()? else {
+            return Some((Attributes { flags: FLAG_EOS, ..Attributes::default() }, Vec::new()));
+        };
+        if let Some(config) = new_config {
+            self.converter = Converter::new(&self.codec, &config);
+        }
+        let data = self.converter.as_ref().map(|converter| converter.convert(&data, is_key)).unwrap_or(data);
+        // Where a container has no PTS, the platform passes on the DTS.
+        let pts = (pts.or(self.file.last_dts()).unwrap_or_default().since_zero() + self.file.start_time()).micros();
+        let flags = if is_key { FLAG_SYNC | FLAG_CODEC_DATA } else { 0 } | if is_hidden { FLAG_DISCARD } else { 0 };
+        Some((Attributes { pts, flags, ..Attributes::default() }, data))
+    }
+
+    fn read_into(&mut self, buffer: &AvBuffer) -> i32 {
+        let Some((mut attributes, mut data)) = self.rest.take().or_else(|| self.next_sample()) else {
+            return ERR_UNKNOWN;
+        };
+        let mut memory = buffer.memory.lock();
+        if data.len() > memory.len() {
+            self.rest = Some((attributes, data.split_off(memory.len())));
+            attributes.flags |= FLAG_INCOMPLETE;
+        }
+        memory[..data.len()].copy_from_slice(&data);
+        *buffer.attributes.lock() = Attributes { size: data.len() as i32, ..attributes };
+        OK
+    }
+}
+
+export! {
+    fn OH_AVDemuxer_CreateWithSource(source: Handle) -> Handle {
+        let source = handles::get::<Source>(source)?;
+        Ok(handles::create::<Demuxer>(Demuxer { _claim: Arc::clone(&source.demuxers), source, selected: Mutex::default() }))
+    }
+
+    fn OH_AVDemuxer_Destroy(demuxer: Handle) -> i32 {
+        handles::release::<Demuxer>(demuxer).map(|_| OK)
+    }
+
+    fn OH_AVDemuxer_SelectTrackByID(demuxer: Handle, index: u32) -> i32 {
+        let demuxer = handles::get::<Demuxer>(demuxer)?;
+        let (source, track) = (&demuxer.source, demuxer.source.track(index)?);
+        let Some(mut file) = source.reopen()? else { return Ok(ERR_UNKNOWN) };
+        if file.select_video(index).is_err() {
+            return Ok(ERR_UNSUPPORT);
+        }
+        let start = source.track_start(track).unwrap_or_default();
+        let reader = Reader { file, codec: track.codec.clone(), start, converter: source.converter(track), rest: None };
+        demuxer.selected.lock().entry(index).or_insert(reader);
+        Ok(OK)
+    }
+
+    fn OH_AVDemuxer_ReadSampleBuffer(demuxer: Handle, index: u32, buffer: Handle) -> i32 {
+        let (demuxer, buffer) = (handles::get::<Demuxer>(demuxer)?, handles::get::<AvBuffer>(buffer)?);
+        demuxer.source.require_open()?;
+        let mut selected = demuxer.selected.lock();
+        selected.get_mut(&index).map_or_else(|| misuse("the track is not selected"), |reader| Ok(reader.read_into(&buffer)))
+    }
+
+    fn OH_AVDemuxer_SeekToTime(demuxer: Handle, milliseconds: i64, mode: u32) -> i32 {
+        let demuxer = handles::get::<Demuxer>(demuxer)?;
+        require(mode == SEEK_PREVIOUS_SYNC, "only SEEK_MODE_PREVIOUS_SYNC is simulated")?;
+        require(milliseconds >= 0, "a negative time")?;
+        let time = Span::from_millis(milliseconds);
+        if demuxer.source.info.duration.is_some_and(|duration| time > duration) {
+            return Ok(ERR_INVALID_VAL);
+        }
+        let mut selected = demuxer.selected.lock();
+        require(!selected.is_empty(), "no track is selected")?;
+        let all_moved = selected.values_mut().all(|reader| {
+            reader.rest = None;
+            reader.file.seek(reader.start + time).is_ok()
+        });
+        Ok(if all_moved { OK } else { ERR_OPERATE_NOT_PERMIT })
+    }
+}

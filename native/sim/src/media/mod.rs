@@ -1,0 +1,27 @@
+//! The media libraries: formats, buffers, the demuxer and the video decoder.
+
+mod annex_b;
+mod av_buffer;
+mod codecs;
+mod decoder;
+mod demuxer;
+mod engine;
+mod format;
+mod keys;
+mod output;
+mod source;
+
+pub use keys::optional_symbol;
+
+const OK: i32 = 0;
+const ERR_OPERATE_NOT_PERMIT: i32 = 2;
+const ERR_INVALID_VAL: i32 = 3;
+const ERR_UNKNOWN: i32 = 6;
+const ERR_INVALID_STATE: i32 = 8;
+const ERR_UNSUPPORT: i32 = 9;
+
+const FLAG_EOS: u32 = 1;
+const FLAG_SYNC: u32 = 2;
+const FLAG_INCOMPLETE: u32 = 4;
+const FLAG_CODEC_DATA: u32 = 8;
+const FLAG_DISCARD: u32 = 16;

@@ -1,0 +1,91 @@
+//! A decoder's end of a surface. Rendered pictures reach the queue later, from another thread.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use zeroplay_core::geometry::Orientation;
+use zeroplay_core::signal::Stop;
+use zeroplay_core::time::{Moment, Span};
+use zeroplay_core::{ErrorKind, Result};
+use zeroplay_desktop::ffmpeg::Decoded;
+
+use crate::audit::{Checked, due_fault, profile, report};
+use crate::fence::Fence;
+use crate::graphics::{Buffer, Connection, Producer, Shape, Window};
+use crate::worker::Worker;
+
+pub struct OutputPort {
+    // Declared first: what is on its way arrives before the surface is let go.
+    courier: Worker,
+    connection: Arc<Connection>,
+    orientation: Orientation,
+}
+
+impl OutputPort {
+    pub fn connect(window: &Arc<Window>, orientation: Orientation) -> Checked<Self> {
+        window.check_decoder_setup(orientation)?;
+        Ok(Self {
+            courier: Worker::start("OS_IPC"),
+            connection: Arc::new(window.connect(Producer::CodecService)?),
+            orientation,
+        })
+    }
+
+    pub fn reallocate(&self, shape: Shape) -> Result<()> {
+        let buffers = (0..profile().output_buffers).map(|_| Buffer::new(shape));
+        let buffers =
+            buffers.collect::<std::io::Result<_>>().map_err(|error| ErrorKind::Decoder.because(error.to_string()))?;
+        self.connection.window.queue.replace_buffers(buffers);
+        Ok(())
+    }
+
+    pub fn dequeue(&self, stop: &Stop) -> Result<Arc<Buffer>> {
+        self.connection.window.queue.dequeue(stop)
+    }
+
+    pub fn cancel(&self, buffer: &Arc<Buffer>) {
+        self.connection.window.queue.cancel(buffer);
+    }
+
+    /// Waits until all that was rendered has been queued.
+    pub fn settle(&self) {
+        self.courier.finish_all();
+    }
+
+    pub fn render(&self, buffer: Arc<Buffer>, picture: Decoded, at: Option<Moment>) {
+        let (connection, orientation) = (Arc::clone(&self.connection), self.orientation);
+        self.courier.run(move || {
+            let window = &connection.window;
+            if due_fault("FlushBuffer").is_some() {
+                window.queue.cancel(&buffer);
+            } else if let Some(screen) = &window.screen {
+                // The compositor honours the time, which a consumer surface ignores.
+                let wait = at.map_or(Span::ZERO, |at| at - zeroplay_desktop::timer::now());
+                std::thread::sleep(wait.min(Span::from_millis(1_000)).to_timeout());
+                screen.show_video(picture, orientation).unwrap_or_else(|misuse| report("a decoder's output", misuse));
+                window.queue.cancel(&buffer);
+            } else {
+                queue_late(window, &buffer, &picture).unwrap_or_else(|misuse| report("a decoder's output", misuse));
+            }
+        });
+    }
+}
+
+/// Queues the buffer while it still holds poison, and signals its fence once the picture is in.
+fn queue_late(window: &Window, buffer: &Arc<Buffer>, picture: &Decoded) -> Checked {
+    let profile = profile();
+    let timestamp = picture.stamp().0.saturating_mul(if profile.timestamps_in_nanoseconds { 1_000 } else { 1 });
+    buffer.tag(picture);
+    let Some(delay) = profile.fence_delay_ms else {
+        buffer.write(picture);
+        window.queue.enqueue(buffer, timestamp, None);
+        return Ok(());
+    };
+    let (fence, fd) = Fence::new(None)?;
+    buffer.state.lock().written = Some(Arc::clone(&fence));
+    window.queue.enqueue(buffer, timestamp, Some(fd));
+    std::thread::sleep(Duration::from_millis(delay));
+    buffer.write(picture);
+    fence.signal();
+    Ok(())
+}

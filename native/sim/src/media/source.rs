@@ -1,0 +1,233 @@
+//! `OH_AVSource`: an open file, and the formats that describe it.
+
+use std::fs::File;
+use std::io::{Seek, SeekFrom};
+use std::os::fd::{BorrowedFd, RawFd};
+use std::sync::Arc;
+
+use zeroplay_core::colour::{Matrix, Primaries, Range, Transfer};
+use zeroplay_core::container::Container;
+use zeroplay_core::media::{MediaInfo, Track, TrackKind, VideoFormat};
+use zeroplay_core::time::{MediaTime, Span};
+use zeroplay_desktop::ffmpeg::FileDemuxer;
+
+use super::OK;
+use super::annex_b::Converter;
+use super::codecs::mime_type;
+use super::format::{Format, Value};
+use super::keys::*;
+use crate::audit::{Checked, Misuse, export, misuse, profile, require};
+use crate::graphics::transform;
+use crate::handles::{self, Handle, Object};
+
+/// libavformat's names for the containers that the platform opens, and since which level.
+const CONTAINERS: [(&str, i32); 15] = [
+    ("mov", 0),
+    ("matroska", 0),
+    ("mpegts", 0),
+    ("flv", 0),
+    ("mpeg", 0),
+    ("avi", 0),
+    ("aac", 0),
+    ("amr", 0),
+    ("ape", 0),
+    ("flac", 0),
+    ("mp3", 0),
+    ("ogg", 0),
+    ("wav", 0),
+    ("asf", 22),
+    ("rm", 23),
+];
+
+pub struct Source {
+    file: BorrowedFile,
+    pub info: MediaInfo,
+    /// The container's own timestamp for the start.
+    pub start: Span,
+    track_starts: Vec<Option<MediaTime>>,
+    configs: Vec<Vec<u8>>,
+    /// Each demuxer holds a clone.
+    pub demuxers: Arc<()>,
+}
+
+impl Object for Source {
+    const KIND: &str = "OH_AVSource";
+}
+
+/// The app's descriptor, which the platform uses without duplicating it.
+struct BorrowedFile {
+    fd: RawFd,
+    inode: u64,
+    offset: u64,
+    size: u64,
+}
+
+impl BorrowedFile {
+    fn stat(fd: RawFd) -> Option<rustix::fs::Stat> {
+        rustix::fs::stat(format!("/proc/self/fd/{fd}")).ok()
+    }
+
+    fn require_open(&self) -> Checked {
+        require(Self::stat(self.fd).is_some_and(|stat| stat.st_ino == self.inode), "the source's fd has been closed")
+    }
+
+    fn open(&self) -> Checked<Option<FileDemuxer>> {
+        self.require_open()?;
+        // SAFETY: the descriptor has just been seen open, and the app must keep it so.
+        let copy = unsafe { BorrowedFd::borrow_raw(self.fd) }.try_clone_to_owned();
+        let mut file = File::from(copy.map_err(|error| Misuse(error.to_string()))?);
+        // The real one reads through the file position, and leaves it anywhere.
+        let _ = file.seek(SeekFrom::Start(self.offset + self.size / 2));
+        Ok(zeroplay_core::Source::from_file(file, self.offset, Some(self.size)).ok().and_then(|source| {
+            let container = Container::of(&source);
+            FileDemuxer::open(source, container).ok()
+        }))
+    }
+}
+
+impl Source {
+    fn new(file: BorrowedFile) -> Checked<Option<Self>> {
+        let Some(demuxer) = file.open()? else { return Ok(None) };
+        let name = demuxer.format_name();
+        let is_supported =
+            |&(known, level): &(&str, i32)| name.split(',').next() == Some(known) && profile().api_level >= level;
+        let info = demuxer.describe();
+        let indices = || info.tracks.iter().map(|track| track.index);
+        Ok(CONTAINERS.iter().any(is_supported).then(|| Self {
+            file,
+            start: demuxer.start_time(),
+            track_starts: indices().map(|index| demuxer.track_start(index)).collect(),
+            configs: indices()
+                .map(|index| demuxer.setup(index).map(|it| it.config().to_vec()).unwrap_or_default())
+                .collect(),
+            info: MediaInfo { container: (name.starts_with("mov")).then_some(Container::Mp4), ..info.clone() },
+            demuxers: Arc::default(),
+        }))
+    }
+
+    /// A reader of its own, for one track.
+    pub fn reopen(&self) -> Checked<Option<FileDemuxer>> {
+        self.file.open()
+    }
+
+    pub fn require_open(&self) -> Checked {
+        self.file.require_open()
+    }
+
+    pub fn track(&self, index: u32) -> Checked<&Track> {
+        self.info.tracks.get(index as usize).map_or_else(|| misuse(format!("there is no track {index}")), Ok)
+    }
+
+    pub fn track_start(&self, track: &Track) -> Option<MediaTime> {
+        self.track_starts[track.index as usize]
+    }
+
+    pub fn converter(&self, track: &Track) -> Option<Converter> {
+        Converter::new(&track.codec, &self.configs[track.index as usize])
+    }
+
+    fn track_format(&self, track: &Track) -> Format {
+        let format = Format::default();
+        let (kind, family) = match &track.kind {
+            TrackKind::Video(video) => {
+                self.describe_video(&format, track, video);
+                (Some(1), "video")
+            }
+            TrackKind::Audio { sample_rate, channels } => {
+                format.set(&OH_MD_KEY_AUD_SAMPLE_RATE, Value::Int(*sample_rate as i32));
+                format.set(&OH_MD_KEY_AUD_CHANNEL_COUNT, Value::Int(*channels as i32));
+                (Some(0), "audio")
+            }
+            // Cover art is listed as a video track.
+            TrackKind::Image => (Some(1), "image"),
+            TrackKind::Subtitle => (Some(2), "text"),
+            _ => (None, "application"),
+        };
+        kind.into_iter().for_each(|kind| format.set(&OH_MD_KEY_TRACK_TYPE, Value::Int(kind)));
+        format.set_text(&OH_MD_KEY_CODEC_MIME, &mime_type(&track.codec, family));
+        track.language.iter().for_each(|language| format.set_text(&OH_MD_KEY_LANGUAGE, language));
+        if let Some(start) = self.track_start(track) {
+            format.set(&OH_MD_KEY_TRACK_START_TIME, Value::Long((start.since_zero() + self.start).micros()));
+        }
+        format
+    }
+
+    fn describe_video(&self, format: &Format, track: &Track, video: &VideoFormat) {
+        format.set(&OH_MD_KEY_WIDTH, Value::Int(video.size.width as i32));
+        format.set(&OH_MD_KEY_HEIGHT, Value::Int(video.size.height as i32));
+        video.frame_rate.into_iter().for_each(|rate| format.set(&OH_MD_KEY_FRAME_RATE, Value::Double(rate)));
+        if video.pixel_aspect != 1.0 {
+            format.set(&OH_MD_KEY_VIDEO_SAR, Value::Double(video.pixel_aspect));
+        }
+        // The platform reads the angle off the matrix's x axis, which a mirror turns round.
+        let mirror = if video.orientation.is_mirrored() { 180 } else { 0 };
+        format.set(&OH_MD_KEY_ROTATION, Value::Int((video.orientation.clockwise_degrees() + mirror) % 360));
+        if self.info.container == Some(Container::Mp4) && profile().api_level >= TRANSFORM_TYPE_LEVEL {
+            format.set(&TRANSFORM_TYPE, Value::Int(transform::code_of(video.orientation)));
+        }
+        let config =
+            self.converter(track).map_or_else(|| self.configs[track.index as usize].clone(), |it| it.parameter_sets);
+        if !config.is_empty() {
+            format.set(&OH_MD_KEY_CODEC_CONFIG, Value::Bytes(config));
+        }
+        if track.codec == "hevc" {
+            describe_colour(format, video);
+        }
+    }
+}
+
+fn describe_colour(format: &Format, video: &VideoFormat) {
+    let primaries = match video.colour.primaries {
+        Some(Primaries::Bt709) => 1,
+        Some(Primaries::Bt601) => 6,
+        Some(Primaries::Bt2020) => 9,
+        Some(Primaries::P3) => 12,
+        _ => 2,
+    };
+    let transfer = match video.colour.transfer {
+        Some(Transfer::Sdr) => 1,
+        Some(Transfer::Pq) => 16,
+        Some(Transfer::Hlg) => 18,
+        _ => 2,
+    };
+    let matrix = match video.colour.matrix {
+        Some(Matrix::Bt709) => 1,
+        Some(Matrix::Bt601) => 6,
+        Some(Matrix::Bt2020) => 9,
+        _ => 2,
+    };
+    COLOUR_KEYS
+        .into_iter()
+        .zip([primaries, transfer, matrix])
+        .for_each(|(key, code)| format.set(key, Value::Int(code)));
+    format.set(&OH_MD_KEY_RANGE_FLAG, Value::Int((video.colour.range == Some(Range::Full)).into()));
+}
+
+export! {
+    fn OH_AVSource_CreateWithFD(fd: RawFd, offset: i64, size: i64) -> Handle {
+        let is_regular = |stat: &rustix::fs::Stat| rustix::fs::FileType::from_raw_mode(stat.st_mode).is_file();
+        let Some(stat) = BorrowedFile::stat(fd).filter(is_regular) else { return misuse("the fd is not an open regular file") };
+        require(offset >= 0 && size > 0, "a negative offset or an empty range")?;
+        let source = Source::new(BorrowedFile { fd, inode: stat.st_ino, offset: offset as u64, size: size as u64 })?;
+        Ok(source.map_or(Handle::NULL, handles::create::<Source>))
+    }
+
+    fn OH_AVSource_Destroy(source: Handle) -> i32 {
+        let source = handles::release::<Source>(source)?;
+        require(Arc::strong_count(&source.demuxers) == 1, "the source still has a demuxer")?;
+        source.require_open().map(|()| OK)
+    }
+
+    fn OH_AVSource_GetSourceFormat(source: Handle) -> Handle {
+        let (source, format) = (handles::get::<Source>(source)?, Format::default());
+        format.set(&OH_MD_KEY_TRACK_COUNT, Value::Int(source.info.tracks.len() as i32));
+        format.set(&OH_MD_KEY_START_TIME, Value::Long(source.start.micros()));
+        source.info.duration.into_iter().for_each(|duration| format.set(&OH_MD_KEY_DURATION, Value::Long(duration.micros())));
+        Ok(handles::create::<Format>(format))
+    }
+
+    fn OH_AVSource_GetTrackFormat(source: Handle, track: u32) -> Handle {
+        let source = handles::get::<Source>(source)?;
+        Ok(handles::create::<Format>(source.track_format(source.track(track)?)))
+    }
+}

@@ -1,0 +1,91 @@
+//! Which device is simulated, and what goes wrong on it.
+
+use serde::Deserialize;
+
+/// The default is API 23, with a decoder for any 4:2:0 stream that FFmpeg can decode.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Profile {
+    pub api_level: i32,
+    /// The level whose handle-type bit the Vulkan driver takes, if not the system's.
+    pub driver_api_level: Option<i32>,
+    /// FFmpeg's names for the codecs that have a decoder; `None` for all.
+    pub decoders: Option<Vec<String>>,
+    pub output_buffers: usize,
+    /// How long a decoder's pixels trail its acquire fence; `None` for no fences.
+    pub fence_delay_ms: Option<u64>,
+    /// How long the old buffers stay in the queue once a size change can go ahead.
+    pub reallocation_ms: u64,
+    /// Whether buffers carry their own crop and colour space.
+    pub buffer_metadata: bool,
+    pub timestamps_in_nanoseconds: bool,
+    pub vulkan: bool,
+    /// Whether Vulkan reports decoder buffers as `VK_FORMAT_UNDEFINED`.
+    pub external_formats: bool,
+    pub linear_chroma: bool,
+    pub sync_fds: bool,
+    pub faults: Vec<Fault>,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self {
+            api_level: 23,
+            driver_api_level: None,
+            decoders: None,
+            output_buffers: 8,
+            fence_delay_ms: Some(2),
+            reallocation_ms: 100,
+            buffer_metadata: true,
+            timestamps_in_nanoseconds: false,
+            vulkan: true,
+            external_formats: true,
+            linear_chroma: true,
+            sync_fds: true,
+            faults: Vec::new(),
+        }
+    }
+}
+
+/// Makes a function return `code`, without doing its work.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fault {
+    /// An NDK or Vulkan function that the simulator implements, or one of these steps inside it:
+    ///
+    /// - `OH_AVCodecOnError`: at a packet, the decoder fails with `code`.
+    /// - `FlushBuffer`: a rendered picture never reaches its surface.
+    /// - `QueueBuffer`: a present consumes its image, shows nothing, and returns `code`.
+    /// - `OH_NativeVSync_FrameCallback`: a requested tick never comes.
+    pub call: String,
+    pub code: i32,
+    /// How many calls succeed first.
+    #[serde(default)]
+    pub after: u32,
+    /// How many calls fail; `None` for all the rest.
+    #[serde(default)]
+    pub times: Option<u32>,
+}
+
+impl Profile {
+    pub const BUILT_IN: [(&str, &str); 5] = [
+        ("api23", include_str!("../profiles/api23.json")),
+        ("api20", include_str!("../profiles/api20.json")),
+        ("frugal", include_str!("../profiles/frugal.json")),
+        ("no-vulkan", include_str!("../profiles/no-vulkan.json")),
+        ("old-driver", include_str!("../profiles/old-driver.json")),
+    ];
+
+    /// From a built-in profile's name, a JSON object, or the path of a file that holds one.
+    pub fn load(spec: &str) -> Result<Self, String> {
+        let json = match Self::BUILT_IN.iter().find(|(name, _)| *name == spec) {
+            Some((_, json)) => (*json).to_owned(),
+            None if spec.starts_with('{') => spec.to_owned(),
+            None => {
+                std::fs::read_to_string(spec).map_err(|error| format!("not a built-in profile, nor a file: {error}"))?
+            }
+        };
+        serde_json::from_str(&json).map_err(|error| error.to_string())
+    }
+}

@@ -1,0 +1,93 @@
+//! `VK_OHOS_surface`, with the answers of the platform's swapchain layer.
+
+use std::ffi::c_void;
+use std::sync::Arc;
+
+use ash::vk::{self, Handle as _, ImageUsageFlags as Usage};
+use parking_lot::Mutex;
+use zeroplay_core::geometry::Size;
+
+use super::chain::{Link, SurfaceCreateInfo};
+use super::instance::{self, Instance};
+use super::{enumerate, hooks};
+use crate::audit::{Checked, given, require};
+use crate::graphics::Window;
+use crate::handles::{self, Handle, Object};
+
+pub const MAX_EXTENT: u32 = 4_096;
+pub const IMAGE_COUNTS: std::ops::RangeInclusive<u32> = 3..=64;
+/// There is no BGRA.
+const FORMATS: [vk::Format; 4] = [
+    vk::Format::R8G8B8A8_SRGB,
+    vk::Format::R8G8B8A8_UNORM,
+    vk::Format::R5G6B5_UNORM_PACK16,
+    vk::Format::A2B10G10R10_UNORM_PACK32,
+];
+
+pub struct Surface {
+    pub window: Arc<Window>,
+    /// The window's buffer geometry, which only a new swapchain changes.
+    pub geometry: Mutex<Size>,
+    _instance: Arc<Instance>,
+}
+
+impl Object for Surface {
+    const KIND: &str = "VkSurfaceKHR";
+}
+
+pub fn of(surface: vk::SurfaceKHR) -> Checked<Arc<Surface>> {
+    handles::get(Handle(surface.as_raw() as usize))
+}
+
+hooks! {
+    fn vkCreateSurfaceOHOS(handle: vk::Instance, info: &SurfaceCreateInfo, _allocator: *const c_void, out: &mut vk::SurfaceKHR) -> vk::Result {
+        let (instance, window) = (instance::of(handle)?, handles::get::<Window>(info.window)?);
+        require(instance.has_surfaces, "VK_OHOS_surface is not enabled")?;
+        require(info.s_type == SurfaceCreateInfo::TYPE && info.flags == 0, "a wrong sType or flags")?;
+        let screen = given(window.screen.as_ref())?;
+        screen.require_alive()?;
+        let surface = Surface { geometry: Mutex::new(screen.size()), window, _instance: instance };
+        *out = vk::SurfaceKHR::from_raw(handles::create::<Surface>(surface).0 as u64);
+        Ok(vk::Result::SUCCESS)
+    }
+
+    fn vkDestroySurfaceKHR(_instance: vk::Instance, surface: vk::SurfaceKHR, _allocator: *const c_void) {
+        let surface = handles::release::<Surface>(Handle(surface.as_raw() as usize))?;
+        require(Arc::strong_count(&surface) == 1, "the surface still has a swapchain")
+    }
+
+    fn vkGetPhysicalDeviceSurfaceSupportKHR(_physical: vk::PhysicalDevice, _family: u32, surface: vk::SurfaceKHR, out: &mut vk::Bool32) -> vk::Result {
+        *out = of(surface).map(|_| vk::TRUE)?;
+        Ok(vk::Result::SUCCESS)
+    }
+
+    fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(_physical: vk::PhysicalDevice, surface: vk::SurfaceKHR, out: &mut vk::SurfaceCapabilitiesKHR) -> vk::Result {
+        let Size { width, height } = *of(surface)?.geometry.lock();
+        *out = vk::SurfaceCapabilitiesKHR {
+            min_image_count: *IMAGE_COUNTS.start(),
+            max_image_count: *IMAGE_COUNTS.end(),
+            current_extent: vk::Extent2D { width, height },
+            min_image_extent: vk::Extent2D { width: 1, height: 1 },
+            max_image_extent: vk::Extent2D { width: MAX_EXTENT, height: MAX_EXTENT },
+            max_image_array_layers: 1,
+            supported_transforms: vk::SurfaceTransformFlagsKHR::from_raw(0xff),
+            // As on a phone held sideways.
+            current_transform: vk::SurfaceTransformFlagsKHR::ROTATE_90,
+            supported_composite_alpha: vk::CompositeAlphaFlagsKHR::INHERIT,
+            supported_usage_flags: Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::SAMPLED,
+        };
+        Ok(vk::Result::SUCCESS)
+    }
+
+    fn vkGetPhysicalDeviceSurfaceFormatsKHR(
+        _physical: vk::PhysicalDevice,
+        surface: vk::SurfaceKHR,
+        count: &mut u32,
+        out: *mut vk::SurfaceFormatKHR,
+    ) -> vk::Result {
+        of(surface)?;
+        let formats = FORMATS.map(|format| vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR });
+        // SAFETY: Vulkan requires room at `out`.
+        unsafe { enumerate(&formats, count, out) }
+    }
+}

@@ -1,0 +1,203 @@
+//! The swapchain layer. Its images are in host memory, from where they go to the XComponent.
+
+use std::ffi::c_void;
+use std::sync::Arc;
+use std::time::Duration;
+
+use ash::prelude::VkResult;
+use ash::vk::{self, Handle as _};
+use crossbeam_channel::{Receiver, Sender, unbounded};
+use parking_lot::Mutex;
+use zeroplay_core::frame::Image;
+use zeroplay_core::geometry::Size;
+
+use super::device::{self, Device};
+use super::surface::{self, IMAGE_COUNTS, MAX_EXTENT, Surface};
+use super::{deliver, enumerate, hooks, slice};
+use crate::audit::{Checked, due_fault, given, misuse, report, require};
+use crate::graphics::{Connection, Producer, Screen};
+use crate::handles::{self, Handle, Object};
+
+/// The window's own timeout, which acquire uses in place of the caller's.
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(3);
+
+struct Swapchain {
+    device: Arc<Device>,
+    surface: Arc<Surface>,
+    _connection: Connection,
+    size: Size,
+    generation: u64,
+    images: Vec<HostImage>,
+    free: (Sender<u32>, Receiver<u32>),
+    acquired: Mutex<Vec<u32>>,
+}
+
+impl Object for Swapchain {
+    const KIND: &str = "VkSwapchainKHR";
+}
+
+#[derive(Clone, Copy, Default)]
+struct HostImage {
+    image: vk::Image,
+    memory: vk::DeviceMemory,
+    address: usize,
+    pitch: usize,
+}
+
+impl HostImage {
+    /// # Safety
+    /// The image must be mapped and of this size, and the GPU done with it.
+    unsafe fn read(self, size: Size) -> Image {
+        let mut rgba = Vec::with_capacity(size.width as usize * size.height as usize * 4);
+        for row in 0..size.height as usize {
+            // SAFETY: the row lies inside the mapping.
+            rgba.extend_from_slice(unsafe { slice((self.address + row * self.pitch) as *const u8, size.width * 4) });
+        }
+        Image { size, rgba }
+    }
+}
+
+impl Swapchain {
+    fn add_image(&mut self, info: &vk::SwapchainCreateInfoKHR) -> VkResult<()> {
+        let real = &self.device.real;
+        let image_info = vk::ImageCreateInfo::default()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(info.image_format)
+            .extent(info.image_extent.into())
+            .mip_levels(1)
+            .array_layers(1)
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .tiling(vk::ImageTiling::LINEAR)
+            .usage(info.image_usage);
+        let _ = self.free.0.send(self.images.len() as u32);
+        let host = self.images.push_mut(HostImage::default());
+        // SAFETY: lavapipe draws to linear images, and its one memory type can be mapped.
+        unsafe {
+            host.image = real.create_image(&image_info, None)?;
+            let size = real.get_image_memory_requirements(host.image).size;
+            host.memory = real.allocate_memory(&vk::MemoryAllocateInfo::default().allocation_size(size), None)?;
+            real.bind_image_memory(host.image, host.memory, 0)?;
+            host.address = real.map_memory(host.memory, 0, size, Default::default())? as usize;
+            let colour = vk::ImageSubresource::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+            host.pitch = real.get_image_subresource_layout(host.image, colour).row_pitch as usize;
+        }
+        Ok(())
+    }
+
+    fn screen(&self) -> Checked<&Screen> {
+        given(self.surface.window.screen.as_ref()).and_then(|screen| screen.require_alive().map(|()| screen))
+    }
+
+    fn present(&self, index: u32, waits: &[vk::Semaphore]) -> Checked<vk::Result> {
+        self.screen()?;
+        require(self.acquired.lock().extract_if(.., |held| *held == index).count() == 1, "the image is not acquired")?;
+        require(!waits.is_empty(), "the present waits on no semaphore")?;
+        // A present that fails has still consumed its semaphores and its image.
+        let fault = due_fault("QueueBuffer").map(vk::Result::from_raw);
+        let (image, size, window, free) =
+            (self.images[index as usize], self.size, Arc::clone(&self.surface.window), self.free.0.clone());
+        let queued = self.device.when_signalled(waits, move || {
+            if let (Some(screen), None) = (&window.screen, fault) {
+                // SAFETY: the draw is done, and the swapchain waits for this job before it goes.
+                screen
+                    .show_drawn(unsafe { image.read(size) })
+                    .unwrap_or_else(|misuse| report("vkQueuePresentKHR", misuse));
+            }
+            let _ = free.send(index);
+        });
+        Ok(queued.err().or(fault).unwrap_or(vk::Result::SUCCESS))
+    }
+}
+
+impl Drop for Swapchain {
+    fn drop(&mut self) {
+        self.device.interrupts.finish_all();
+        for host in &self.images {
+            // SAFETY: they are ours or null, and the presents that read them are over.
+            unsafe {
+                self.device.real.destroy_image(host.image, None);
+                self.device.real.free_memory(host.memory, None);
+            }
+        }
+    }
+}
+
+fn of(swapchain: vk::SwapchainKHR) -> Checked<Arc<Swapchain>> {
+    handles::get(Handle(swapchain.as_raw() as usize))
+}
+
+fn check_limits(info: &vk::SwapchainCreateInfoKHR) -> Checked {
+    let vk::Extent2D { width, height } = info.image_extent;
+    require(
+        [width, height].iter().all(|side| (1..=MAX_EXTENT).contains(side)),
+        "the extent is outside the surface's limits",
+    )?;
+    require(IMAGE_COUNTS.contains(&info.min_image_count), "the image count is outside the surface's limits")?;
+    require(info.composite_alpha == vk::CompositeAlphaFlagsKHR::INHERIT, "composite alpha must be INHERIT")?;
+    require(
+        info.pre_transform == vk::SurfaceTransformFlagsKHR::IDENTITY,
+        "only the identity pre-transform is simulated",
+    )?;
+    require(
+        matches!(info.image_format, vk::Format::R8G8B8A8_UNORM | vk::Format::R8G8B8A8_SRGB),
+        "only 8-bit RGBA is simulated",
+    )
+}
+
+hooks! {
+    fn vkCreateSwapchainKHR(handle: vk::Device, info: &vk::SwapchainCreateInfoKHR, _allocator: *const c_void, out: &mut vk::SwapchainKHR) -> vk::Result {
+        check_limits(info)?;
+        let (device, surface) = (device::of(handle)?, surface::of(info.surface)?);
+        let size = Size::new(info.image_extent.width, info.image_extent.height);
+        *surface.geometry.lock() = size;
+        let (_connection, (generation, images, acquired)) = (surface.window.connect(Producer::App)?, Default::default());
+        let mut swapchain = Swapchain { device, surface, _connection, size, generation, images, free: unbounded(), acquired };
+        swapchain.generation = swapchain.screen()?.generation();
+        let made = (0..info.min_image_count).try_for_each(|_| swapchain.add_image(info));
+        deliver(made.map(|()| vk::SwapchainKHR::from_raw(handles::create::<Swapchain>(swapchain).0 as u64)), out)
+    }
+
+    fn vkDestroySwapchainKHR(_device: vk::Device, swapchain: vk::SwapchainKHR, _allocator: *const c_void) {
+        handles::release::<Swapchain>(Handle(swapchain.as_raw() as usize)).map(drop)
+    }
+
+    fn vkGetSwapchainImagesKHR(_device: vk::Device, swapchain: vk::SwapchainKHR, count: &mut u32, out: *mut vk::Image) -> vk::Result {
+        let images: Vec<_> = of(swapchain)?.images.iter().map(|host| host.image).collect();
+        // SAFETY: Vulkan requires room at `out`.
+        unsafe { enumerate(&images, count, out) }
+    }
+
+    fn vkAcquireNextImageKHR(
+        _device: vk::Device,
+        swapchain: vk::SwapchainKHR,
+        _timeout: u64,
+        semaphore: vk::Semaphore,
+        fence: vk::Fence,
+        out: &mut u32,
+    ) -> vk::Result {
+        let swapchain = of(swapchain)?;
+        // The layer never says SUBOPTIMAL, and calls any other failure a lost surface.
+        if swapchain.screen()?.generation() != swapchain.generation {
+            return Ok(vk::Result::ERROR_OUT_OF_DATE_KHR);
+        }
+        let Ok(index) = swapchain.free.1.recv_timeout(REQUEST_TIMEOUT) else { return Ok(vk::Result::ERROR_SURFACE_LOST_KHR) };
+        swapchain.acquired.lock().push(index);
+        let signals: Vec<_> = Some(semaphore).filter(|it| !it.is_null()).into_iter().collect();
+        let (device, signal) = (&swapchain.device, vk::SubmitInfo::default().signal_semaphores(&signals));
+        // SAFETY: the semaphore and the fence are the app's, given to be signalled.
+        deliver(unsafe { device.real.queue_submit(device.queue, &[signal], fence) }.map(|()| index), out)
+    }
+
+    fn vkQueuePresentKHR(_queue: vk::Queue, info: &vk::PresentInfoKHR) -> vk::Result {
+        // SAFETY: Vulkan requires the arrays to be valid.
+        let (waits, swapchains, indices) = unsafe {
+            (
+                slice(info.p_wait_semaphores, info.wait_semaphore_count),
+                slice(info.p_swapchains, info.swapchain_count),
+                slice(info.p_image_indices, info.swapchain_count),
+            )
+        };
+        let (&[swapchain], &[index]) = (swapchains, indices) else { return misuse("only one swapchain per present is simulated") };
+        of(swapchain)?.present(index, waits)
+    }
+}
