@@ -1,0 +1,96 @@
+//! The player on the OpenHarmony back end, on the simulator.
+
+mod monitor;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use zeroplay_cli::{Host, Rig, Stage};
+use zeroplay_core::Result;
+use zeroplay_core::frame::Image;
+use zeroplay_core::geometry::Size;
+use zeroplay_ohos::{OpenHarmony, Window};
+use zeroplay_sim::{Device, Profile, XComponent};
+
+use crate::monitor::Monitor;
+
+const COMPOSITOR_PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(clap::Args)]
+struct Args {
+    /// The device to simulate: api23, api20, frugal, no-vulkan or old-driver, or JSON, or its file
+    #[arg(long, global = true, env = "ZEROPLAY_SIM_PROFILE", default_value = "api23", value_parser = Profile::load)]
+    #[arg(help_heading = "Simulator")]
+    profile: Profile,
+}
+
+struct Simulator {
+    device: Device,
+    rig: Rig,
+}
+
+impl Host for Simulator {
+    type Args = Args;
+    type Platform = OpenHarmony;
+    type Stage = Component;
+
+    const NAME: &str = "zeroplay-sim";
+    const ABOUT: &str = "zeroplay's OpenHarmony back end, on a strict simulator of the NDK";
+
+    fn start(args: &Args, rig: Rig) -> Result<Self> {
+        let device = Device::boot(args.profile.clone());
+        device.set_refresh_period(rig.refresh_period.clone());
+        Ok(Self { device, rig })
+    }
+
+    fn platform(&self) -> OpenHarmony {
+        let mut options = self.rig.options.clone();
+        // Pictures are taken from the simulated display, which sees every path.
+        options.on_present = None;
+        OpenHarmony::new(options)
+    }
+
+    fn stage(&self, desktop: Option<Arc<winit::window::Window>>, size: Size) -> Result<Component> {
+        desktop.iter().for_each(|window| self.rig.follow_monitor(window));
+        let (monitor, dump) = (desktop.map(Monitor::new).transpose()?, self.rig.options.on_present.clone());
+        let is_watched = monitor.is_some() || dump.is_some();
+        let viewer = move |image: Image| {
+            monitor.iter().for_each(|monitor| monitor.show(&image));
+            if let Some(dump) = &dump {
+                dump(image);
+            }
+        };
+        Ok(Component(XComponent::new(size, is_watched.then(|| Arc::new(viewer) as _))))
+    }
+
+    fn describe(&self) -> String {
+        format!("OpenHarmony at API {}, simulated", zeroplay_ohos::api_level())
+    }
+
+    fn finish(self) -> Vec<String> {
+        self.device.shut_down().findings()
+    }
+}
+
+struct Component(XComponent);
+
+impl Stage for Component {
+    type Window = Window;
+
+    fn window(&self) -> Result<Window> {
+        Window::from_surface_id(self.0.surface_id())
+    }
+
+    fn resize(&mut self, size: Size) {
+        self.0.resize(size);
+    }
+
+    fn composited(&self) -> Option<Image> {
+        self.0.picture(COMPOSITOR_PATIENCE)
+    }
+}
+
+fn main() -> ExitCode {
+    zeroplay_cli::main::<Simulator>()
+}

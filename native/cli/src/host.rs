@@ -1,0 +1,72 @@
+//! What differs between the two programs.
+
+use std::sync::Arc;
+
+use zeroplay_core::Result;
+use zeroplay_core::frame::Image;
+use zeroplay_core::geometry::Size;
+use zeroplay_core::platform::Platform;
+use zeroplay_desktop::timer::RefreshPeriod;
+
+const USUAL_REFRESH_RATE: f64 = 60.0;
+
+/// What the command line asks of any host.
+pub struct Rig {
+    pub refresh_period: RefreshPeriod,
+    pub options: zeroplay_render::Options,
+    follows_monitor: bool,
+}
+
+impl Rig {
+    pub(crate) fn new(refresh_rate: Option<f64>, options: zeroplay_render::Options) -> Self {
+        let refresh_period = RefreshPeriod::of_hertz(refresh_rate.unwrap_or(USUAL_REFRESH_RATE));
+        Self { refresh_period, options, follows_monitor: refresh_rate.is_none() }
+    }
+
+    /// Takes the rate of the window's monitor, unless the user has named one.
+    pub fn follow_monitor(&self, window: &winit::window::Window) {
+        let millihertz = window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
+        if let (true, Some(millihertz @ 1_000..)) = (self.follows_monitor, millihertz) {
+            self.refresh_period.set_hertz(f64::from(millihertz) / 1e3);
+        }
+    }
+}
+
+/// A back end, and the world around it.
+pub trait Host: Sized + Sync {
+    type Args: clap::Args;
+    type Platform: Platform;
+    type Stage: Stage<Window = <Self::Platform as Platform>::Window>;
+
+    const NAME: &str;
+    const ABOUT: &str;
+
+    fn start(args: &Self::Args, rig: Rig) -> Result<Self>;
+
+    fn platform(&self) -> Self::Platform;
+
+    /// Somewhere to play: in a desktop window, or out of sight.
+    fn stage(&self, desktop: Option<Arc<winit::window::Window>>, size: Size) -> Result<Self::Stage>;
+
+    /// One line for `doctor`.
+    fn describe(&self) -> String;
+
+    /// Shuts down, and lists the bugs that the run has shown.
+    fn finish(self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// The owner of the window that a player draws to. It must outlive the attachment.
+pub trait Stage: Send {
+    type Window;
+
+    fn window(&self) -> Result<Self::Window>;
+
+    fn resize(&mut self, _size: Size) {}
+
+    /// What a compositor shows, for a path on which the player never sees the picture.
+    fn composited(&self) -> Option<Image> {
+        None
+    }
+}

@@ -1,0 +1,90 @@
+//! `probe`: what the back end's demuxer finds in a file.
+
+use std::io::Write;
+
+use serde_json::{Value, json};
+use zeroplay_core::Source;
+use zeroplay_core::media::{MediaInfo, Track, TrackKind};
+use zeroplay_core::text::printable;
+
+use crate::Host;
+use crate::args::Probe;
+use crate::failure::{Failure, Outcome};
+use crate::progress::clock_time;
+
+pub fn run(host: &impl Host, args: &Probe) -> Outcome {
+    let about_file = |error| Failure::about(&args.file, error);
+    let (info, damage) = Source::open(&args.file)
+        .and_then(|source| zeroplay_core::probe(&host.platform(), source))
+        .map_err(about_file)?;
+    let text = if args.json { format!("{:#}", to_json(&info)) } else { to_text(&info) };
+    // A reader that has closed the pipe has seen all it wants.
+    let _ = writeln!(std::io::stdout(), "{text}");
+    damage.map(about_file).map_or(Ok(()), Err)
+}
+
+fn to_json(info: &MediaInfo) -> Value {
+    json!({
+        "container": info.container.map(|container| container.name()),
+        "duration": info.duration.map(|duration| duration.seconds()),
+        "tracks": info.tracks.iter().map(track_json).collect::<Value>(),
+    })
+}
+
+fn track_json(track: &Track) -> Value {
+    let mut value = match &track.kind {
+        TrackKind::Video(video) => {
+            let (display, colour) = (video.display_size(), video.colour.resolve(video.size));
+            json!({
+                "width": video.size.width,
+                "height": video.size.height,
+                "display_width": display.width,
+                "display_height": display.height,
+                "pixel_aspect": video.pixel_aspect,
+                "rotation": video.orientation.clockwise_degrees(),
+                "mirrored": video.orientation.is_mirrored(),
+                "frame_rate": video.frame_rate,
+                "colour": {
+                    "matrix": colour.matrix,
+                    "range": colour.range,
+                    "primaries": colour.primaries,
+                    "transfer": colour.transfer,
+                    "guessed": video.colour.matrix.is_none(),
+                },
+            })
+        }
+        TrackKind::Audio { sample_rate, channels } => json!({ "sample_rate": sample_rate, "channels": channels }),
+        _ => json!({}),
+    };
+    value["index"] = track.index.into();
+    value["type"] = track.kind.name().into();
+    value["codec"] = track.codec.as_str().into();
+    value["language"] = track.language.as_deref().into();
+    value
+}
+
+fn to_text(info: &MediaInfo) -> String {
+    let container = info.container.map_or("other container", |container| container.name());
+    let heading = format!("{container}, {}", info.duration.map_or("unknown length".to_owned(), clock_time));
+    info.tracks.iter().fold(heading, |text, track| format!("{text}\n  {}", printable(&track_text(track))))
+}
+
+fn track_text(track: &Track) -> String {
+    let mut facts = vec![format!("{}: {} {}", track.index, track.kind.name(), track.codec)];
+    match &track.kind {
+        TrackKind::Video(video) => {
+            let (colour, turn) = (video.colour.resolve(video.size), video.orientation.clockwise_degrees());
+            facts.push(video.size.to_string());
+            facts.extend((video.display_size() != video.size).then(|| format!("shown {}", video.display_size())));
+            facts.extend(video.orientation.is_mirrored().then(|| "mirrored".to_owned()));
+            facts.extend((turn != 0).then(|| format!("turned {turn}°")));
+            facts.extend(video.frame_rate.map(|rate| format!("{} fps", (rate * 1e3).round() / 1e3)));
+            let guessed = if video.colour.matrix.is_none() { " (guessed)" } else { "" };
+            facts.push(format!("{:?} {:?} {:?}{guessed}", colour.matrix, colour.range, colour.transfer).to_lowercase());
+        }
+        TrackKind::Audio { sample_rate, channels } => facts.push(format!("{sample_rate} Hz, {channels} channels")),
+        _ => {}
+    }
+    facts.extend(track.language.clone());
+    facts.join(", ")
+}
