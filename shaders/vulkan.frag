@@ -3,20 +3,34 @@
 
 // Set where the sampler cannot put chroma where the stream has it, so that the shader must.
 layout(constant_id = 0) const bool SHIFTS_CHROMA = false;
+// Set for a single-channel image with three full-size planes one above the other.
+layout(constant_id = 1) const bool IS_STACKED = false;
 
 layout(push_constant) uniform Constants { Picture picture; };
-// An immutable YCbCr sampler with the identity model: it returns (Cr, Y, Cb).
+// Unless stacked, an immutable YCbCr sampler with the identity model: it returns (Cr, Y, Cb).
 layout(set = 0, binding = 0) uniform sampler2D frame;
 layout(location = 0) in vec2 position;
 layout(location = 0) out vec4 colour;
 
-void main() {
-    vec2 luma_at = luma_position(picture, position);
-    vec2 chroma_at = chroma_position(picture, position);
+vec3 sample_stacked(vec2 at) {
+    vec3 rows = (at.y + vec3(0.0, 1.0, 2.0)) / 3.0;
+    return vec3(
+        textureLod(frame, vec2(at.x, rows.x), 0.0).r,
+        textureLod(frame, vec2(at.x, rows.y), 0.0).r,
+        textureLod(frame, vec2(at.x, rows.z), 0.0).r);
+}
+
+vec3 sample_converted(vec2 luma_at, vec2 chroma_at) {
     vec3 ycbcr = textureLod(frame, luma_at, 0.0).gbr;
-    // Otherwise the two differ only along the picture's edge.
+    // Without a shift, the two differ only along the picture's edge.
     if (SHIFTS_CHROMA || chroma_at != luma_at) {
         ycbcr.yz = textureLod(frame, chroma_at, 0.0).br;
     }
+    return ycbcr;
+}
+
+void main() {
+    vec2 luma_at = luma_position(picture, position);
+    vec3 ycbcr = IS_STACKED ? sample_stacked(luma_at) : sample_converted(luma_at, chroma_position(picture, position));
     colour = to_display(picture, ycbcr);
 }

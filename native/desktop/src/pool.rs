@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::sync::{Arc, Weak};
 
-use ash::vk;
 use parking_lot::Mutex;
 use zeroplay_core::frame::{BufferKey, PoolId};
 use zeroplay_core::geometry::Size;
@@ -24,17 +23,19 @@ const OVERREAD: usize = 128;
 pub struct Slot {
     pub key: BufferKey,
     pub memory: Arc<SharedMemory>,
+    pub size: Size,
+    pub planes: [Plane; 3],
     pub layout: Layout,
     pub planar: Planar,
 }
 
 impl Slot {
     pub fn plane_addresses(&self) -> [*mut u8; 3] {
-        [0, 1, 2].map(|plane| self.memory.bytes().as_ptr().cast::<u8>().wrapping_add(self.layout.planes[plane].offset))
+        self.planes.map(|plane| self.memory.bytes().as_ptr().cast::<u8>().wrapping_add(plane.offset))
     }
 
     pub fn pitches(&self) -> [i32; 3] {
-        [0, 1, 2].map(|plane| self.layout.planes[plane].pitch as i32)
+        self.planes.map(|plane| plane.pitch as i32)
     }
 }
 
@@ -122,9 +123,7 @@ fn new_slot(key: BufferKey, planar: Planar, size: Size) -> Result<Slot> {
     });
     let memory = SharedMemory::new(end + OVERREAD)
         .map_err(|error| ErrorKind::Decoder.because(format!("no memory for a {size} picture: {error}")))?;
-    let extent = vk::Extent2D { width: size.width, height: size.height };
-    let layout = Layout { format: planar.vulkan_format(), extent, planes: planes.into() };
-    Ok(Slot { key, memory: Arc::new(memory), layout, planar })
+    Ok(Slot { key, memory: Arc::new(memory), size, planes, layout: planar.vulkan_layout(size, planes), planar })
 }
 
 /// A finished picture in a slot. The slot stays out of use for as long as this lives.

@@ -30,7 +30,7 @@ pub struct Plane {
     pub pitch: usize,
 }
 
-/// A linear multi-plane picture.
+/// A linear picture.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub format: vk::Format,
@@ -42,7 +42,8 @@ impl Layout {
     /// The planes, each with the aspect that Vulkan knows it by.
     pub fn aspects(&self) -> impl Iterator<Item = (vk::ImageAspectFlags, Plane)> {
         use vk::ImageAspectFlags as Aspect;
-        [Aspect::PLANE_0, Aspect::PLANE_1, Aspect::PLANE_2].into_iter().zip(self.planes.iter().copied())
+        let first = if self.planes.len() == 1 { Aspect::COLOR } else { Aspect::PLANE_0 };
+        [first, Aspect::PLANE_1, Aspect::PLANE_2].into_iter().zip(self.planes.iter().copied())
     }
 }
 

@@ -7,6 +7,7 @@ use parking_lot::{Condvar, Mutex, RwLock};
 use zeroplay_core::signal::contain_panic;
 use zeroplay_desktop::timer::RefreshPeriod;
 
+use crate::graphics::Buffer;
 use crate::handles::{self, Handle};
 use crate::{Fault, Profile, fence};
 
@@ -47,6 +48,11 @@ impl Device {
 
     pub fn inject(&self, fault: Fault) {
         FAULTS.lock().push(fault);
+    }
+
+    /// Sets every byte of the buffers that the app has seen, behind its back.
+    pub fn overwrite_buffers(&self, byte: u8) {
+        handles::all::<Buffer>().iter().for_each(|buffer| buffer.fill(byte));
     }
 
     /// The report as it stands, with whatever is in use now among the leaks.

@@ -59,6 +59,11 @@ pub fn get<T: Object>(handle: Handle) -> Checked<Arc<T>> {
     object.and_then(|object| object.downcast().ok()).ok_or_else(|| Misuse(format!("not a live {}", T::KIND)))
 }
 
+pub fn all<T: Object>() -> Vec<Arc<T>> {
+    let handles: Vec<_> = TABLE.lock().keys().copied().collect();
+    handles.into_iter().filter_map(|handle| get(handle).ok()).collect()
+}
+
 pub fn retain<T: Object>(handle: Handle) -> Checked {
     let object = get::<T>(handle)?;
     TABLE.lock().entry(handle).and_modify(|entry| entry.references.push(object));

@@ -21,5 +21,5 @@ mod vulkan;
 mod worker;
 
 pub use audit::{Device, Report};
-pub use graphics::{XComponent, overwrite_buffer};
+pub use graphics::XComponent;
 pub use profile::{Fault, Profile};

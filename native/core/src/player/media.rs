@@ -39,6 +39,7 @@ impl<P: Platform> Media<P> {
             timeline: Timeline::new(frame_duration, info.container.is_some_and(Container::timestamps_may_leap)),
             decoder: None,
             is_fed: false,
+            in_flight: 0.into(),
         };
         let stream = Arc::new(Mutex::new(stream));
         Ok(Self { run: None, stream, codec, info, start, has_decoder: false, has_shown: false, damage })

@@ -155,7 +155,10 @@ impl<P: Platform> Presenter<P> {
             self.shared.clock.lock().hold_at(time);
             (self.phase, self.shown_time) = (Phase::AwaitingFirst, None);
         } else {
-            self.shared.counters.frames_dropped.add(self.schedule.len());
+            self.shared
+                .counters
+                .frames_dropped
+                .add(self.schedule.len() + usize::from(self.intake.deadline().is_some()));
         }
         self.schedule.clear();
         self.intake.connect()
@@ -214,16 +217,16 @@ impl<P: Platform> Presenter<P> {
             None => {}
         }
         self.screen.refresh();
-        self.show_unpaced();
-        let load = self.screen.poll();
-        if self.phase == Phase::DrawingFirst && load == Load::Idle && self.has_output() {
+        if self.is_drawing_first() && self.screen.poll() == Load::Idle {
             self.finish_first();
         }
+        self.show_unpaced();
         self.steer_clock(self.is_playing());
-        let waits_for_gpu = load != Load::Idle && (self.phase == Phase::DrawingFirst || self.has_run_dry());
-        let poll_at = waits_for_gpu.then(|| self.now() + GPU_POLL);
-        let end_at = if load == Load::Idle { self.watch_for_end() } else { None };
-        Ok([self.intake.deadline(), self.keep_ticking()?, poll_at, end_at].into_iter().flatten().min())
+        let tick_at = self.keep_ticking()?;
+        let is_busy = self.screen.poll() != Load::Idle;
+        let waits_for_gpu = self.is_drawing_first() || (is_busy && self.has_run_dry());
+        let other_at = if waits_for_gpu { Some(self.now() + GPU_POLL) } else { self.watch_for_end() };
+        Ok([self.intake.deadline(), tick_at, other_at].into_iter().flatten().min())
     }
 
     /// The first frame goes out at once, and so does every frame when untimed.
@@ -336,6 +339,10 @@ impl<P: Platform> Presenter<P> {
             clock.set_running(running, self.shared.platform.now());
             self.schedule.replan();
         }
+    }
+
+    fn is_drawing_first(&self) -> bool {
+        self.phase == Phase::DrawingFirst && self.has_output()
     }
 
     fn is_playing(&self) -> bool {

@@ -1,6 +1,7 @@
 //! One run of the decoder, from a start or a flush to the next: the input and output threads.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
@@ -23,6 +24,8 @@ pub struct Stream<Codec> {
     pub decoder: Option<Box<dyn VideoDecoder>>,
     /// Whether the decoder has had input since it was made or flushed.
     pub is_fed: bool,
+    /// How many pictures went in and have been neither passed on nor dropped.
+    pub in_flight: AtomicUsize,
 }
 
 #[derive(Clone, Copy)]
@@ -77,13 +80,13 @@ impl<P: Platform> Context<P> {
     }
 
     fn run(&self, stream: &mut Stream<P::Codec>, entry: Entry, link: OutputLink) -> Result<()> {
-        let Stream { packets, timeline, decoder: Some(decoder), is_fed } = stream else {
+        let Stream { packets, timeline, decoder: Some(decoder), is_fed, in_flight } = stream else {
             return Err(ErrorKind::Internal.because("a run began without a decoder"));
         };
         if std::mem::replace(is_fed, true) {
             decoder.flush()?;
         }
-        let mut lead_in = LeadIn::default();
+        let (lost_in_flush, mut lead_in) = (std::mem::take(in_flight.get_mut()), LeadIn::default());
         match entry {
             Entry::At(Start::Beginning) => {}
             Entry::At(Start::Frame(number)) => lead_in.frames = number,
@@ -91,15 +94,18 @@ impl<P: Platform> Context<P> {
                 lead_in.until = Some(packets.seek(time, &self.stop)? - TIME_TOLERANCE);
                 timeline.reset();
             }
-            Entry::AfterSkip => timeline.expect_gap(),
+            Entry::AfterSkip => {
+                self.shared.counters.frames_dropped.add(lost_in_flush);
+                timeline.expect_gap();
+            }
         }
         let (behind, catch_up_to) = bounded(1);
-        let mut output = Output { context: self, timeline, link, lead_in, behind, last_sent: None };
+        let mut output = Output { context: self, timeline, link, lead_in, in_flight, behind, last_sent: None };
         let decoder = &**decoder;
         thread::scope(|scope| {
             let thread = thread::Builder::new().name("zp-output".to_owned());
             thread.spawn_scoped(scope, move || self.guard(|| output.drain(decoder))).map_err(no_thread)?;
-            self.guard(|| self.feed(packets, decoder, &catch_up_to));
+            self.guard(|| self.feed(packets, decoder, in_flight, &catch_up_to));
             Ok(())
         })
     }
@@ -108,6 +114,7 @@ impl<P: Platform> Context<P> {
         &self,
         packets: &mut Packets<P::Codec>,
         decoder: &dyn VideoDecoder,
+        in_flight: &AtomicUsize,
         catch_up_to: &Receiver<MediaTime>,
     ) -> Result<()> {
         loop {
@@ -119,7 +126,10 @@ impl<P: Platform> Context<P> {
                 return Ok(());
             }
             match packets.next() {
-                Ok(Some(packet)) => decoder.feed(&packet, &self.stop)?,
+                Ok(Some(packet)) => {
+                    in_flight.fetch_add(1, Ordering::Relaxed);
+                    decoder.feed(&packet, &self.stop)?;
+                }
                 Ok(None) => return decoder.finish(&self.stop),
                 Err(damage) => {
                     self.reporter.report(Report::CutShort(damage));
@@ -150,6 +160,7 @@ struct Output<'a, P> {
     timeline: &'a mut Timeline,
     link: OutputLink,
     lead_in: LeadIn,
+    in_flight: &'a AtomicUsize,
     /// Tells the input thread which timestamp the clock has reached.
     behind: Sender<MediaTime>,
     last_sent: Option<Moment>,
@@ -162,21 +173,25 @@ impl<P: Platform> Output<'_, P> {
         while let Some(picture) = decoder.next_picture(stop)? {
             shared.counters.frames_decoded.add(1);
             let stamp = picture.stamp();
-            if stamp.is_hidden() {
-                continue;
+            if !stamp.is_hidden() {
+                last_time = self.timeline.place(stamp.pts());
+                self.dispose(picture, Ticket { stamp, time: last_time })?;
             }
-            last_time = self.timeline.place(stamp.pts());
-            if self.lead_in.swallows(last_time) {
-                continue;
-            }
-            let ticket = Ticket { stamp, time: last_time };
-            if self.is_worth_showing(ticket) {
-                self.hand_over(picture, ticket)?;
-            } else {
-                shared.counters.frames_dropped.add(1);
-            }
+            // A damaged packet can give more than one picture.
+            let _ = self.in_flight.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |count| count.checked_sub(1));
         }
         stop.send(&self.link.notices, Notice::End(last_time + self.timeline.frame_duration()))
+    }
+
+    fn dispose(&mut self, picture: Box<dyn Picture + '_>, ticket: Ticket) -> Result<()> {
+        if self.lead_in.swallows(ticket.time) {
+            return Ok(());
+        }
+        if self.is_worth_showing(ticket) {
+            return self.hand_over(picture, ticket);
+        }
+        self.context.shared.counters.frames_dropped.add(1);
+        Ok(())
     }
 
     fn is_worth_showing(&self, ticket: Ticket) -> bool {

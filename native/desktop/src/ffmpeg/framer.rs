@@ -48,7 +48,7 @@ impl Framer {
     fn format(&self, decoded: &Decoded, slot: &Slot) -> FrameFormat {
         let pixel_aspect = self.container_pixel_aspect.or(tracks::positive(decoded.frame().aspect_ratio()));
         let geometry = Geometry {
-            buffer: Size::new(slot.layout.extent.width, slot.layout.extent.height),
+            buffer: slot.size,
             crop: decoded.crop(),
             subsampling: slot.planar.subsampling,
             pixel_aspect: pixel_aspect.unwrap_or(self.track.pixel_aspect),

@@ -4,6 +4,7 @@ use ash::vk;
 use ffmpeg_next::format::Pixel;
 use zeroplay_core::colour::Depth;
 use zeroplay_core::geometry::Size;
+use zeroplay_import::host::{Layout, Plane};
 
 /// Three planes: Y, Cb and Cr, or G, B and R.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,15 +35,21 @@ impl Planar {
         Depth { bits: self.bits, sampled_bits: self.bits.next_multiple_of(8) }
     }
 
-    pub fn vulkan_format(self) -> vk::Format {
-        match (self.subsampling, self.bits) {
+    /// How Vulkan is to see a picture with these planes.
+    ///
+    /// 4:4:4 goes as one tall single-channel image. It needs no YCbCr sampler, and lavapipe has none for it.
+    pub fn vulkan_layout(self, size: Size, planes: [Plane; 3]) -> Layout {
+        let format = match (self.subsampling, self.bits) {
             ([2, 2], 8) => vk::Format::G8_B8_R8_3PLANE_420_UNORM,
             ([2, 1], 8) => vk::Format::G8_B8_R8_3PLANE_422_UNORM,
-            (_, 8) => vk::Format::G8_B8_R8_3PLANE_444_UNORM,
+            (_, 8) => vk::Format::R8_UNORM,
             ([2, 2], _) => vk::Format::G16_B16_R16_3PLANE_420_UNORM,
             ([2, 1], _) => vk::Format::G16_B16_R16_3PLANE_422_UNORM,
-            _ => vk::Format::G16_B16_R16_3PLANE_444_UNORM,
-        }
+            _ => vk::Format::R16_UNORM,
+        };
+        let (height, planes) =
+            if self.subsampling == [1, 1] { (3 * size.height, &planes[..1]) } else { (size.height, &planes[..]) };
+        Layout { format, extent: vk::Extent2D { width: size.width, height }, planes: planes.into() }
     }
 
     /// Each plane's bytes per row, and rows.

@@ -55,6 +55,7 @@ enum Message<D> {
 struct Queues<D> {
     inputs: Sender<(u32, RawBuffer)>,
     messages: Sender<Message<D>>,
+    errors: Sender<OH_AVErrCode>,
     describe: fn(FormatRef) -> D,
 }
 
@@ -62,6 +63,8 @@ pub struct Codec<D> {
     raw: NonNull<OH_AVCodec>,
     inputs: Receiver<(u32, RawBuffer)>,
     messages: Receiver<Message<D>>,
+    /// Errors come in order among the messages too, but the output thread may be held up.
+    errors: Receiver<OH_AVErrCode>,
     // Both must outlive the decoder, which `drop` destroys before any field.
     callbacks: Registration,
     output: Output,
@@ -78,8 +81,14 @@ impl<D: Send + 'static> Codec<D> {
         let raw = NonNull::new(unsafe { OH_VideoDecoder_CreateByMime(mime.as_ptr()) })
             .ok_or_else(|| returned_null(ErrorKind::Decoder, "OH_VideoDecoder_CreateByMime"))?;
         let ((input_sender, inputs), (message_sender, messages)) = (bounded(QUEUE_LENGTH), bounded(QUEUE_LENGTH));
-        let callbacks = Registration::new(Queues { inputs: input_sender, messages: message_sender, describe });
-        let codec = Self { raw, inputs, messages, callbacks, output };
+        let (error_sender, errors) = bounded(1);
+        let callbacks = Registration::new(Queues {
+            inputs: input_sender,
+            messages: message_sender,
+            errors: error_sender,
+            describe,
+        });
+        let codec = Self { raw, inputs, messages, errors, callbacks, output };
         let table = OH_AVCodecCallback {
             onError: Some(on_error::<D>),
             onStreamChanged: Some(on_stream_changed::<D>),
@@ -112,14 +121,16 @@ impl<D: Send + 'static> Codec<D> {
     pub fn push(&self, data: &[u8], pts: i64, flags: Flag, stop: &Stop) -> Result<()> {
         let (index, mut buffer) = stop.recv(&self.inputs)?;
         // SAFETY: the buffer is ours until it is pushed, and no flush can run during this borrow.
-        unsafe {
+        let code = unsafe {
             buffer.fill(data, pts, flags.0)?;
-            // A decoder that has failed refuses input, and has told the output side the real cause.
-            check(OH_VideoDecoder_PushInputBuffer(self.raw.as_ptr(), index), "PushInputBuffer").or_else(|refusal| {
-                stop.sleep(ERROR_CALLBACK_WAIT)?;
-                Err(refusal)
-            })
-        }
+            OH_VideoDecoder_PushInputBuffer(self.raw.as_ptr(), index)
+        };
+        check(code, "PushInputBuffer").map_err(|refusal| self.cause_of(refusal))
+    }
+
+    /// A decoder that has failed refuses calls, and gives the real cause to its error callback.
+    fn cause_of(&self, refusal: Error) -> Error {
+        self.errors.recv_timeout(ERROR_CALLBACK_WAIT).map_or(refusal, failure)
     }
 
     pub fn next_event(&self, stop: &Stop) -> Result<CodecEvent<'_, D>> {
@@ -213,7 +224,11 @@ fn enqueue<D: 'static>(user_data: *mut c_void, message: impl FnOnce(&Queues<D>) 
 }
 
 extern "C" fn on_error<D: 'static>(_: *mut OH_AVCodec, code: i32, user_data: *mut c_void) {
-    enqueue::<D>(user_data, |_| Some(Message::Error(OH_AVErrCode(code as u32))));
+    let code = OH_AVErrCode(code as u32);
+    enqueue::<D>(user_data, |queues| {
+        let _ = queues.errors.try_send(code);
+        Some(Message::Error(code))
+    });
 }
 
 unsafe extern "C" fn on_stream_changed<D: 'static>(

@@ -37,6 +37,7 @@ pub trait Backend {
     /// `instance` must have the surface extensions, and the surface be destroyed before `self`.
     unsafe fn create_surface(&self, entry: &ash::Entry, instance: &ash::Instance) -> Result<vk::SurfaceKHR>;
 
+    /// A single-channel image is taken for three full-size planes, one above the other.
     fn import(&mut self, device: &Device, buffer: &Self::Buffer) -> Result<ImportedImage>;
 
     /// The pixels, if the CPU can read them: the way out when they cannot be imported.

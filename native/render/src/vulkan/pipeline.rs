@@ -64,7 +64,15 @@ impl Pipeline {
         let siting = sampler
             .siting()
             .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited });
-        Ok(Self { pipeline: compile(pass, &layout, siting != key.siting)?, layout, set_layout, sampler, key, siting })
+        let is_stacked = matches!(key.format.format, vk::Format::R8_UNORM | vk::Format::R16_UNORM);
+        Ok(Self {
+            pipeline: compile(pass, &layout, [siting != key.siting, is_stacked])?,
+            layout,
+            set_layout,
+            sampler,
+            key,
+            siting,
+        })
     }
 
     /// # Safety
@@ -132,13 +140,14 @@ fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
     unsafe { create!(device, create_shader_module, &vk::ShaderModuleCreateInfo::default().code(&words)) }
 }
 
-fn compile(pass: &Pass, layout: &Owned<vk::PipelineLayout>, shifts_chroma: bool) -> Result<Owned<vk::Pipeline>> {
+/// `switches` are the fragment shader's specialisation constants, in order.
+fn compile(pass: &Pass, layout: &Owned<vk::PipelineLayout>, switches: [bool; 2]) -> Result<Owned<vk::Pipeline>> {
     let device = layout.device();
     let modules =
         [(Shader::VERTEX, shader(device, VERTEX_SHADER)?), (Shader::FRAGMENT, shader(device, FRAGMENT_SHADER)?)];
-    let constant = vk::Bool32::from(shifts_chroma).to_ne_bytes();
-    let entries = [vk::SpecializationMapEntry { constant_id: 0, offset: 0, size: constant.len() }];
-    let specialisation = vk::SpecializationInfo::default().map_entries(&entries).data(&constant);
+    let constants = switches.map(vk::Bool32::from);
+    let entries = [0, 1].map(|id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 });
+    let specialisation = vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::bytes_of(&constants));
     let stages = modules.each_ref().map(|(stage, module)| {
         vk::PipelineShaderStageCreateInfo::default()
             .stage(*stage)

@@ -14,7 +14,7 @@ pub struct Upload {
 }
 
 impl Upload {
-    /// For three planes of `sample_bytes` per sample, the last two subsampled as given.
+    /// For planes of `sample_bytes` per sample, all but the first subsampled as given.
     pub fn new(
         device: &Device,
         layout: &host::Layout,
@@ -29,12 +29,16 @@ impl Upload {
         if !features.contains(vk::FormatFeatureFlags::SAMPLED_IMAGE | vk::FormatFeatureFlags::TRANSFER_DST) {
             return unsupported(format!("cannot sample {:?}", layout.format));
         }
+        // SAFETY: as above.
+        let limits = unsafe { device.instance().get_physical_device_properties(device.physical_device()) }.limits;
+        if layout.extent.width.max(layout.extent.height) > limits.max_image_dimension2_d {
+            return unsupported("cannot sample a picture this large");
+        }
         let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
-        // SAFETY: the features allow this usage, and the renderer has checked the size.
+        // SAFETY: the features allow this usage, and the limits this size.
         let image = unsafe { LocalImage::new(device, layout.format, layout.extent, usage) }?;
         let planes = layout.aspects().map(|(aspect, plane)| {
-            let [across, down] =
-                if aspect == vk::ImageAspectFlags::PLANE_0 { [1, 1] } else { subsampling.map(u32::from) };
+            let [across, down] = if plane.offset == 0 { [1, 1] } else { subsampling.map(u32::from) };
             vk::BufferImageCopy::default()
                 .buffer_offset(plane.offset as u64)
                 .buffer_row_length((plane.pitch / sample_bytes) as u32)

@@ -1,6 +1,5 @@
 //! `OH_NativeBuffer`: NV12 or P010 in shared memory, with padding that must never be seen.
 
-use std::ffi::c_void;
 use std::sync::atomic::{AtomicU16, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -132,7 +131,11 @@ impl Buffer {
     }
 
     pub fn poison(&self) {
-        self.with_bytes(|bytes| bytes.fill(POISON));
+        self.fill(POISON);
+    }
+
+    pub fn fill(&self, byte: u8) {
+        self.with_bytes(|bytes| bytes.fill(byte));
     }
 
     pub fn tag(&self, picture: &Decoded) {
@@ -196,11 +199,6 @@ fn colour_space(picture: &Decoded) -> Option<u32> {
         _ => return None,
     };
     Some(if picture.colour_tags().range == Some(Range::Full) { full_range } else { full_range + 5 })
-}
-
-/// Sets every byte of an `OH_NativeBuffer`, as its producer could. False if there is no such buffer.
-pub fn overwrite_buffer(buffer: *const c_void, byte: u8) -> bool {
-    handles::get::<Buffer>(Handle(buffer.addr())).map(|buffer| buffer.with_bytes(|bytes| bytes.fill(byte))).is_ok()
 }
 
 /// `OH_NativeBuffer_Config`.

@@ -9,7 +9,7 @@ pub mod transform;
 mod vsync;
 mod window;
 
-pub use buffer::{Buffer, GpuWork, Progress, Shape, overwrite_buffer};
+pub use buffer::{Buffer, GpuWork, Progress, Shape};
 pub use component::{Screen, XComponent};
 pub use window::{Connection, Producer, Window};
 

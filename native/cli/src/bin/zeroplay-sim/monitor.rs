@@ -42,6 +42,8 @@ impl Monitor {
                 *to = u32::from_be_bytes([0, red, green, blue]);
             }
         }
-        pixels.present()
+        pixels.present()?;
+        // softbuffer leaves the request unsent on X11. Asking for the buffer again waits for it.
+        surface.buffer_mut().map(drop)
     }
 }
