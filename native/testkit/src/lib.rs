@@ -1,1 +1,17 @@
+//! Clips and picture checks for the tests. Everything here panics on failure, with the reason.
 
+mod picture;
+mod studio;
+
+pub use picture::Picture;
+pub use studio::{Raw, Studio};
+
+/// Encoder settings that keep every sample.
+pub const LOSSLESS: &str = "-c:v libx264 -qp 0 -preset ultrafast";
+/// An everyday stream: lossy, with B-frames, and a key frame every 12.
+pub const H264: &str = "-c:v libx264 -preset veryfast -bf 2 -g 12";
+pub const HEVC: &str = "-c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=12";
+pub const VP9: &str = "-c:v libvpx-vp9 -deadline realtime -cpu-used 8 -g 12";
+
+/// A numbered frame shows its number in this many black or white bars, the lowest bit on the left.
+const NUMBER_BITS: usize = 12;

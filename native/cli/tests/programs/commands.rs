@@ -1,0 +1,61 @@
+//! `probe`, `doctor`, the help and the progress line.
+
+use std::process::Command;
+
+use serde_json::{Value, json};
+use zeroplay_testkit::{H264, HEVC, Raw, Studio};
+
+use crate::program::{BOTH, DESKTOP, SIM};
+
+#[test]
+fn probe_describes_tracks_and_colour_alike_on_both_back_ends() {
+    let studio = Studio::default();
+    let tags = "-colorspace bt2020nc -color_primaries bt2020 -color_trc smpte2084 -color_range tv";
+    studio.numbered("video.mp4", Raw { bits: 10, ..Raw::frames(25) }, &format!("{HEVC} {tags}"));
+    studio.ffmpeg("-i video.mp4 -f lavfi -i sine=d=1:r=48000 -c:v copy -metadata:s:v rotate=270 -metadata:s:a language=fra clip.mp4");
+    for program in BOTH {
+        let found: Value = serde_json::from_str(&program.succeed(&studio, "probe clip.mp4 --json").stdout).unwrap();
+        let (video, audio) = (&found["tracks"][0], &found["tracks"][1]);
+        assert_eq!(
+            json!([found["container"], video["codec"], video["width"], video["display_width"], video["rotation"]]),
+            json!(["MP4", "hevc", 120, 68, 90])
+        );
+        assert_eq!(
+            video["colour"],
+            json!({"matrix": "bt2020", "range": "limited", "primaries": "bt2020", "transfer": "pq", "guessed": false})
+        );
+        assert_eq!(
+            json!([audio["type"], audio["codec"], audio["sample_rate"], audio["language"]]),
+            json!(["audio", "aac", 48_000, "fra"])
+        );
+        assert!(program.succeed(&studio, "probe clip.mp4").stdout.contains("video hevc, 120x68, shown 68x120"));
+    }
+}
+
+#[test]
+fn doctor_says_what_works_and_why_not() {
+    let studio = Studio::default();
+    for program in BOTH {
+        assert!(program.succeed(&studio, "doctor").stdout.contains("vulkan    works, zero-copy"));
+    }
+    assert!(DESKTOP.succeed(&studio, "doctor --no-import").stdout.contains("vulkan    works, with a copy"));
+    assert!(SIM.run(&studio, "doctor --profile no-vulkan").stdout.contains("libvulkan.so cannot be loaded"));
+}
+
+#[test]
+fn help_lists_the_commands_and_the_exit_statuses() {
+    let help = DESKTOP.succeed(&Studio::default(), "--help").stdout;
+    assert!(["play", "shot", "probe", "doctor", "Exit status"].iter().all(|word| help.contains(word)), "{help}");
+}
+
+#[test]
+fn the_progress_line_shows_in_a_terminal_and_only_there() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(25), H264);
+    let call = format!("'{}' clip.mp4 --headless", DESKTOP.path());
+    let output =
+        Command::new("script").current_dir(studio.folder()).args(["-qec", &call, "/dev/null"]).output().unwrap();
+    let screen = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && screen.contains(" / 00:01.0  vulkan  dropped"), "{screen}");
+    assert_eq!(DESKTOP.succeed(&studio, "clip.mp4 --headless --untimed").stderr, "");
+}

@@ -1,0 +1,12 @@
+//! Both programs, run as a user would, always under the validation layers. A complaint from them or
+//! from the simulator gives exit status 70, and so fails whichever test it happens in.
+
+mod bad_input;
+mod colour;
+mod commands;
+mod geometry;
+mod playback;
+mod program;
+mod recovery;
+mod window;
+mod zero_copy;

@@ -1,0 +1,112 @@
+//! Playing by the clock. These hold however slow the machine is: they assert order, not speed.
+
+use std::time::Instant;
+
+use zeroplay_testkit::{H264, Raw, Studio};
+
+use crate::program::{BOTH, DESKTOP, up_to};
+
+#[test]
+fn timed_frames_come_in_order_and_each_is_shown_or_counted_as_dropped() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(30), H264);
+    for program in BOTH {
+        let began = Instant::now();
+        let played = program.play(&studio, "clip.mp4 --refresh 90");
+        assert!(began.elapsed().as_secs_f64() >= 1.2, "it ran ahead of the clock");
+        assert!(played.numbers().is_sorted_by(|a, b| a < b) && played.numbers()[0] == 0);
+        assert_eq!(played.count("frames_presented"), played.pictures.len());
+        assert_eq!(played.count("frames_presented") + played.count("frames_dropped"), 30);
+        assert!(played.stats["first_frame_ms"].as_f64().unwrap() > 0.0);
+        assert!(played.stats["av_offset_ms"]["p99"].as_f64() >= played.stats["av_offset_ms"]["p50"].as_f64());
+    }
+}
+
+#[test]
+fn a_seek_shows_the_exact_frame_and_none_from_before() {
+    let studio = Studio::default();
+    let targets = [77, 3, 48, 47, 99, 0, 12, 60];
+    let seeks: String =
+        targets.iter().map(|&frame| format!("seek {};", f64::from(frame as u32) * 0.04 + 0.01)).collect();
+    for clip in ["clip.mp4", "clip.mkv", "clip.ts", "clip.flv"] {
+        studio.numbered(clip, Raw::frames(100), H264);
+        for program in BOTH {
+            let played = program.play(&studio, &format!("{clip} --script 'pause; {seeks} quit'"));
+            assert_eq!(played.numbers()[1..], targets, "{program:?} {clip}");
+        }
+    }
+}
+
+#[test]
+fn start_and_at_count_from_the_first_frame_whatever_its_timestamp() {
+    let studio = Studio::default();
+    studio.numbered("clip.ts", Raw::frames(30), &format!("{H264} -output_ts_offset 100"));
+    for program in BOTH {
+        assert_eq!(program.play(&studio, "clip.ts --untimed --start 1").numbers(), [25, 26, 27, 28, 29]);
+        assert_eq!(program.shot(&studio, "clip.ts --at 0.5").number(), 12);
+        assert_eq!(program.shot(&studio, "clip.ts --at 500").number(), 29);
+    }
+}
+
+#[test]
+fn an_edit_list_hides_the_frames_before_the_cut() {
+    let studio = Studio::default();
+    studio.numbered("whole.mp4", Raw::frames(20), H264);
+    studio.ffmpeg("-ss 0.2 -i whole.mp4 -c copy clip.mp4");
+    for program in BOTH {
+        assert_eq!(program.play(&studio, "clip.mp4 --untimed").numbers(), up_to(20)[5..]);
+        assert_eq!(program.shot(&studio, "clip.mp4 --frame 2").number(), 7);
+    }
+}
+
+#[test]
+fn streams_without_presentation_times_show_every_frame_in_order() {
+    let studio = Studio::default();
+    for (clip, encoder) in
+        [("h264.avi", H264), ("mpeg4.avi", "-c:v mpeg4 -bf 2 -q:v 2"), ("mpeg2.mpg", "-c:v mpeg2video -bf 2 -q:v 2")]
+    {
+        studio.numbered(clip, Raw::frames(30), encoder);
+        for program in BOTH {
+            assert_eq!(program.play(&studio, &format!("{clip} --untimed")).numbers(), up_to(30), "{program:?} {clip}");
+        }
+    }
+}
+
+#[test]
+fn a_loop_goes_round_until_it_is_stopped() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(3), H264);
+    for program in BOTH {
+        let _ = std::fs::remove_dir_all(studio.path("dump"));
+        let mut player = program
+            .command(&studio, "clip.mp4 --headless --untimed --loop --dump dump --stats stats.json")
+            .spawn()
+            .unwrap();
+        crate::window::wait_for("three rounds", || studio.path("dump/000009.png").exists());
+        crate::window::interrupt(&player);
+        assert!(player.wait().unwrap().success());
+        assert_eq!(crate::program::Played::load(&studio).numbers()[..9], up_to(3).repeat(3));
+    }
+}
+
+#[test]
+fn a_paused_picture_is_drawn_again_only_for_a_new_size() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(30), H264);
+    for program in BOTH {
+        let played =
+            program.play(&studio, "clip.mp4 --start 0.4 --script 'pause; wait 0.3; resize 240x200; wait 0.3; quit'");
+        assert_eq!(played.numbers(), [10, 10]);
+        assert_eq!([played.pictures[0].size(), played.pictures[1].size()], [(120, 68), (240, 200)]);
+        assert_eq!((played.count("frames_presented"), played.count("imports")), (1, 1));
+    }
+}
+
+#[test]
+fn half_speed_takes_twice_as_long() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(15), H264);
+    let began = Instant::now();
+    DESKTOP.play(&studio, "clip.mp4 --speed 0.5");
+    assert!(began.elapsed().as_secs_f64() >= 1.2);
+}

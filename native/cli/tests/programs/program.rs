@@ -1,0 +1,112 @@
+//! Runs a program in a studio's folder.
+
+use std::process::Command;
+
+use serde_json::Value;
+use zeroplay_testkit::{Picture, Studio};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Program {
+    path: &'static str,
+    /// Arguments for every call.
+    flags: &'static str,
+}
+
+pub const DESKTOP: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay"), flags: "" };
+pub const SIM: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay-sim"), flags: "" };
+pub const BOTH: [Program; 2] = [DESKTOP, SIM];
+/// Every way of drawing with our own shaders.
+pub const SHADED: [Program; 2] = BOTH;
+
+pub struct Ended {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Program {
+    pub const fn with(self, flags: &'static str) -> Self {
+        Self { flags, ..self }
+    }
+
+    pub fn path(self) -> &'static str {
+        self.path
+    }
+
+    /// The arguments are split at spaces, but not between single quotes.
+    pub fn command(self, studio: &Studio, arguments: &str) -> Command {
+        // A hang fails the test, and does not stall the suite.
+        let mut command = Command::new("timeout");
+        command.args(["--kill-after=5", "300", self.path]).current_dir(studio.folder());
+        for (index, part) in format!("{arguments} {}", self.flags).split('\'').enumerate() {
+            match index % 2 {
+                0 => command.args(part.split_whitespace()),
+                _ => command.arg(part),
+            };
+        }
+        command.env("ZEROPLAY_VALIDATE", "1").env_remove("ZEROPLAY_SIM_PROFILE");
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    pub fn run(self, studio: &Studio, arguments: &str) -> Ended {
+        let output = self.command(studio, arguments).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ended { status: output.status.code(), stdout, stderr }
+    }
+
+    #[track_caller]
+    pub fn succeed(self, studio: &Studio, arguments: &str) -> Ended {
+        let ended = self.run(studio, arguments);
+        assert_eq!(ended.status, Some(0), "{self:?} {arguments}: {}", ended.stderr);
+        ended
+    }
+
+    /// Expects the status, and one line that has all of `words`.
+    #[track_caller]
+    pub fn refuse(self, studio: &Studio, arguments: &str, status: i32, words: &[&str]) {
+        let Ended { status: got, stderr, .. } = self.run(studio, arguments);
+        assert_eq!((got, stderr.lines().count()), (Some(status), 1), "{self:?} {arguments}: {stderr}");
+        assert!(words.iter().all(|word| stderr.contains(word)), "{self:?} {arguments}: {stderr}");
+    }
+
+    #[track_caller]
+    pub fn shot(self, studio: &Studio, arguments: &str) -> Picture {
+        self.succeed(studio, &format!("shot {arguments} -o shot.png"));
+        Picture::load(&studio.path("shot.png"))
+    }
+
+    /// Plays headless, and returns what was presented.
+    #[track_caller]
+    pub fn play(self, studio: &Studio, arguments: &str) -> Played {
+        let _ = std::fs::remove_dir_all(studio.path("dump"));
+        let stderr =
+            self.succeed(studio, &format!("play {arguments} --headless --dump dump --stats stats.json")).stderr;
+        Played { stderr, ..Played::load(studio) }
+    }
+}
+
+pub struct Played {
+    pub pictures: Vec<Picture>,
+    pub stats: Value,
+    pub stderr: String,
+}
+
+impl Played {
+    pub fn load(studio: &Studio) -> Self {
+        let stats = serde_json::from_slice(&studio.read("stats.json")).unwrap();
+        Self { pictures: Picture::load_all(&studio.path("dump")), stats, stderr: String::new() }
+    }
+
+    pub fn count(&self, name: &str) -> usize {
+        self.stats[name].as_u64().unwrap_or_else(|| panic!("no {name} in {}", self.stats)) as usize
+    }
+
+    pub fn numbers(&self) -> Vec<usize> {
+        self.pictures.iter().map(Picture::number).collect()
+    }
+}
+
+pub fn up_to(end: usize) -> Vec<usize> {
+    (0..end).collect()
+}

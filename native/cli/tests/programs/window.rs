@@ -1,0 +1,121 @@
+//! A real window, on an X server that the test starts.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use zeroplay_testkit::{LOSSLESS, Picture, Raw, Studio};
+
+use crate::colour::{BT601, reference};
+use crate::program::{BOTH, Program};
+
+const COLOURS: [[u16; 3]; 2] = [[81, 90, 240], [41, 240, 110]];
+
+pub fn wait_for(what: &str, mut has_happened: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !has_happened() {
+        assert!(began.elapsed() < Duration::from_secs(60), "never saw {what}");
+        std::thread::sleep(Duration::from_millis(50));
+    }
+}
+
+/// One Ctrl-C, for the program that the child is timing.
+pub fn interrupt(child: &Child) {
+    assert!(Command::new("pkill").args(["-INT", "-P", &child.id().to_string()]).status().unwrap().success());
+}
+
+/// Ended with the test, even a failing one.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if self.0.try_wait().is_ok_and(|status| status.is_none()) {
+            let _ = Command::new("kill").arg(self.0.id().to_string()).status();
+            let _ = self.0.wait();
+        }
+    }
+}
+
+pub struct Desk {
+    player: Running,
+    _server: Running,
+    display: String,
+    studio: Studio,
+}
+
+impl Desk {
+    /// Paused on a clip that is red on the left and blue on the right, and swaps them after 2 s.
+    fn open(program: Program) -> Self {
+        let studio = Studio::default();
+        let raw = Raw { width: 160, height: 80, frames: 20, rate: 1, bits: 8 };
+        studio.paint("clip.mp4", raw, LOSSLESS, |frame, x, _| COLOURS[usize::from((x >= 80) != (frame >= 2))]);
+        // A white root window, and no key repeat.
+        let mut server = Command::new("Xvfb");
+        server
+            .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "400x300x24", "-wr", "-r"])
+            .stdout(Stdio::piped());
+        let mut server = Running(server.spawn().expect("Xvfb is installed"));
+        let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
+        let display = format!(":{number}");
+        let mut player = program.command(&studio, "clip.mp4 --size 200x200 --script pause --stats stats.json");
+        Self { player: Running(player.env("DISPLAY", &display).spawn().unwrap()), _server: server, display, studio }
+    }
+
+    fn xdotool(&self, arguments: &str) {
+        let mut command = Command::new("xdotool");
+        command.env("DISPLAY", &self.display).args(["search", "--name", "clip.mp4"]).args(arguments.split(' '));
+        assert!(command.status().expect("xdotool is installed").success());
+    }
+
+    fn press(&self, key: &str) {
+        self.xdotool("windowfocus --sync");
+        assert!(Command::new("xdotool").env("DISPLAY", &self.display).args(["key", key]).status().unwrap().success());
+    }
+
+    fn screenshot(&self) -> Picture {
+        self.studio.ffmpeg(&format!("-f x11grab -draw_mouse 0 -i {} -frames:v 1 screen.png", self.display));
+        Picture::load(&self.studio.path("screen.png"))
+    }
+
+    /// The window is at the screen's top left, on white, and the picture is twice as wide as high.
+    fn assert_shows(&self, (width, height): (usize, usize), is_swapped: bool) {
+        let rows = (height - width / 2) / 2..(height + width / 2) / 2;
+        let expected = |x: usize, y: usize| match (x < width && y < height, rows.contains(&y)) {
+            (false, _) => Some([255.0; 3]),
+            (true, false) => Some([0.0; 3]),
+            (true, true) => (x.abs_diff(width / 2) > 6).then(|| {
+                reference(BT601, false, 8, COLOURS[usize::from((2 * x >= width) != is_swapped)].map(f64::from))
+            }),
+        };
+        wait_for("the picture", || {
+            let screen = self.screenshot();
+            let is_right =
+                |(x, y)| expected(x, y).is_some_and(|it| (f64::from(screen.at(x, y)[2]) - it[2]).abs() < 8.0);
+            [(width - 1, rows.end - 1), (0, rows.start), (width - 1, height - 1)].into_iter().all(is_right)
+        });
+        self.screenshot().assert_matches(2.0, "the screen", expected);
+    }
+
+    fn quit(mut self) -> serde_json::Value {
+        self.press("q");
+        assert!(self.player.0.wait().unwrap().success());
+        serde_json::from_slice(&self.studio.read("stats.json")).unwrap()
+    }
+}
+
+#[test]
+fn a_window_shows_the_picture_follows_a_resize_and_obeys_keys() {
+    for program in BOTH {
+        let desk = Desk::open(program);
+        desk.assert_shows((200, 200), false);
+        desk.xdotool("windowsize 320 240");
+        desk.assert_shows((320, 240), false);
+        desk.press("Right");
+        desk.assert_shows((320, 240), true);
+        desk.press("Left");
+        desk.assert_shows((320, 240), false);
+        desk.press("space");
+        desk.assert_shows((320, 240), true);
+        assert_eq!(desk.quit()["bytes_copied"], 0);
+    }
+}

@@ -1,0 +1,63 @@
+//! The counts that the project is named for.
+
+use zeroplay_testkit::{H264, HEVC, Raw, Studio, VP9};
+
+use crate::program::{DESKTOP, Program, SHADED, SIM, up_to};
+
+const FRAMES: usize = 60;
+
+fn assert_zero_copy(program: Program, studio: &Studio, clip: &str) {
+    let played = program.play(studio, &format!("{clip} --untimed"));
+    let context = format!("{program:?} {clip}: {}", played.stats);
+    assert_eq!((played.numbers(), played.stderr.as_str()), (up_to(FRAMES), ""), "{context}");
+    let counts = ["frames_decoded", "frames_presented", "frames_dropped", "bytes_copied", "pipelines"];
+    assert_eq!(counts.map(|name| played.count(name)), [FRAMES, FRAMES, 0, 0, 1], "{context}");
+    assert!((1..=played.count("buffers")).contains(&played.count("imports")), "{context}");
+    assert!(played.count("buffers") < FRAMES / 2, "{context}");
+}
+
+#[test]
+fn h264_hevc_and_vp9_play_without_a_copy() {
+    let studio = Studio::default();
+    for (clip, encoder, bits) in
+        [("h264.mp4", H264, 8), ("hevc.mp4", HEVC, 8), ("hevc10.mkv", HEVC, 10), ("vp9.webm", VP9, 8)]
+    {
+        studio.numbered(clip, Raw { bits, ..Raw::frames(FRAMES) }, encoder);
+        SHADED.into_iter().for_each(|program| assert_zero_copy(program, &studio, clip));
+    }
+}
+
+#[test]
+fn every_device_with_vulkan_plays_without_a_copy() {
+    let studio = Studio::default();
+    studio.numbered("h264.mp4", Raw::frames(FRAMES), H264);
+    studio.numbered("hevc10.mp4", Raw { bits: 10, ..Raw::frames(FRAMES) }, HEVC);
+    for device in ["--profile api20", "--profile api23", "--profile frugal", "--profile old-driver"] {
+        assert_zero_copy(SIM.with(device), &studio, "h264.mp4");
+        assert_zero_copy(SIM.with(device), &studio, "hevc10.mp4");
+    }
+}
+
+#[test]
+fn a_driver_that_cannot_import_gets_the_same_pictures_by_a_counted_copy() {
+    let studio = Studio::default();
+    for bits in [8, 10] {
+        studio.ffmpeg(&format!(
+            "-f lavfi -i testsrc2=s=120x68 -frames:v 8 {H264} -pix_fmt yuv420p{} clip.mp4",
+            if bits == 8 { "" } else { "10le" }
+        ));
+        let [imported, copied] =
+            [DESKTOP, DESKTOP.with("--no-import")].map(|program| program.play(&studio, "clip.mp4 --untimed"));
+        assert!(imported.pictures.len() == 8 && imported.pictures == copied.pictures);
+        assert_eq!(copied.count("imports"), 0);
+        assert!(copied.count("bytes_copied") >= 8 * 120 * 68 * 3 / 2);
+    }
+}
+
+#[test]
+fn a_decoder_that_allocates_for_itself_has_its_copy_counted() {
+    let studio = Studio::default();
+    studio.numbered("av1.mp4", Raw::frames(5), "-c:v libaom-av1 -cpu-used 8");
+    let played = DESKTOP.play(&studio, "av1.mp4 --untimed");
+    assert_eq!((played.numbers(), played.count("bytes_copied")), (up_to(5), 5 * 120 * 68 * 3 / 2));
+}
