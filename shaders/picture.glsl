@@ -33,7 +33,7 @@ vec2 chroma_position(Picture picture, vec2 position) {
     return clamp(position + picture.offsets.zw, picture.chroma_bounds.xy, picture.chroma_bounds.zw);
 }
 
-vec4 to_display(Picture picture, vec3 ycbcr) {
+vec3 to_rgb(Picture picture, vec3 ycbcr) {
     vec4 samples = vec4(ycbcr, 1.0);
-    return vec4(dot(picture.to_red, samples), dot(picture.to_green, samples), dot(picture.to_blue, samples), 1.0);
+    return vec3(dot(picture.to_red, samples), dot(picture.to_green, samples), dot(picture.to_blue, samples));
 }

@@ -5,6 +5,8 @@
 layout(constant_id = 0) const bool SHIFTS_CHROMA = false;
 // Set for a single-channel image with three full-size planes one above the other.
 layout(constant_id = 1) const bool IS_STACKED = false;
+// Set for an image that is ready to blend.
+layout(constant_id = 2) const bool IS_OVERLAY = false;
 
 layout(push_constant) uniform Constants { Picture picture; };
 // Unless stacked, an immutable YCbCr sampler with the identity model: it returns (Cr, Y, Cb).
@@ -30,7 +32,11 @@ vec3 sample_converted(vec2 luma_at, vec2 chroma_at) {
 }
 
 void main() {
+    if (IS_OVERLAY) {
+        colour = textureLod(frame, position, 0.0);
+        return;
+    }
     vec2 luma_at = luma_position(picture, position);
     vec3 ycbcr = IS_STACKED ? sample_stacked(luma_at) : sample_converted(luma_at, chroma_position(picture, position));
-    colour = to_display(picture, ycbcr);
+    colour = vec4(to_rgb(picture, ycbcr), 1.0);
 }

@@ -16,6 +16,7 @@ const MAX_SIDE: u32 = 16_384;
 const EPILOGUE: &str = "\
 Keys:
   space  pause or resume     left, right  5 seconds back or on
+  r      next renderer       i            stats
   f      full screen         q, escape    quit
 
 Exit status:
@@ -93,7 +94,7 @@ pub struct Play {
     pub renderer: RenderPath,
 
     /// Begin each file at this time
-    #[arg(long, value_name = "SECONDS", value_parser = time)]
+    #[arg(long, value_name = "SECONDS", value_parser = time, allow_negative_numbers = true)]
     pub start: Option<MediaTime>,
 
     /// Play this many times as fast
@@ -147,7 +148,7 @@ pub struct Shot {
     pub frame: Option<u64>,
 
     /// The frame that is on screen at this time
-    #[arg(long, value_name = "SECONDS", value_parser = time)]
+    #[arg(long, value_name = "SECONDS", value_parser = time, allow_negative_numbers = true)]
     pub at: Option<MediaTime>,
 
     /// The picture to write

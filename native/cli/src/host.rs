@@ -63,7 +63,8 @@ pub trait Stage: Send {
 
     fn window(&self) -> Result<Self::Window>;
 
-    fn resize(&mut self, _size: Size) {}
+    /// Gives the player's surface a size, in the middle of a window that may be larger.
+    fn lay_out(&mut self, _window: Size, _surface: Size) {}
 
     /// What a compositor shows, for a path on which the player never sees the picture.
     fn composited(&self) -> Option<Image> {

@@ -5,6 +5,7 @@ mod doctor;
 mod failure;
 mod host;
 mod log;
+mod osd;
 mod picture;
 mod play;
 mod probe;
@@ -12,6 +13,7 @@ mod progress;
 mod script;
 mod session;
 mod shot;
+mod typesetter;
 mod window;
 
 use std::process::ExitCode;

@@ -18,8 +18,13 @@ pub fn run(host: &impl Host, args: &Probe) -> Outcome {
         .and_then(|source| zeroplay_core::probe(&host.platform(), source))
         .map_err(about_file)?;
     let text = if args.json { format!("{:#}", to_json(&info)) } else { to_text(&info) };
-    // A reader that has closed the pipe has seen all it wants.
-    let _ = writeln!(std::io::stdout(), "{text}");
+    match writeln!(std::io::stdout(), "{text}") {
+        // A reader that has closed the pipe has seen all it wants.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            return Err(Failure::cannot_write("standard output".as_ref(), error));
+        }
+        _ => {}
+    }
     damage.map(about_file).map_or(Ok(()), Err)
 }
 

@@ -20,6 +20,8 @@ pub enum Step {
     Speed(f64),
     Resize(Size),
     Renderer(RenderPath),
+    NextRenderer,
+    ToggleStats,
     Quit,
 }
 
@@ -51,11 +53,11 @@ fn parse(step: &str) -> Result<Step, String> {
         ["speed", speed] => Step::Speed(args::speed(speed)?),
         ["resize", size] => Step::Resize(args::size(size)?),
         ["renderer", name] => Step::Renderer(RenderPath::from_name(name).ok_or("expected vulkan, gl or direct")?),
+        ["stats"] => Step::ToggleStats,
         ["quit"] => Step::Quit,
         _ => {
-            return Err(
-                "expected wait, seek, speed, resize or renderer with a value, or pause, resume or quit".to_owned()
-            );
+            return Err("expected wait, seek, speed, resize or renderer with a value, or pause, resume, stats or quit"
+                .to_owned());
         }
     })
 }

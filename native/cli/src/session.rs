@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, select_biased, unbounded};
 use winit::dpi::PhysicalSize;
 use winit::window::Window;
-use zeroplay_core::geometry::Size;
+use zeroplay_core::geometry::{Fit, Size};
+use zeroplay_core::platform::{Platform, RenderPath};
 use zeroplay_core::stats::Stats;
 use zeroplay_core::text::printable;
 use zeroplay_core::time::{MediaTime, Span};
@@ -16,6 +17,7 @@ use zeroplay_core::{Error, Event, Player, Result, Settings, Source, Start, State
 
 use crate::args::Play;
 use crate::failure::{Failure, Outcome};
+use crate::osd::{self, Content, Osd};
 use crate::progress::{self, Progress};
 use crate::script::{Script, Step};
 use crate::{Host, Stage};
@@ -32,6 +34,9 @@ pub struct Session<'a, H: Host> {
     stage: Option<H::Stage>,
     desktop: Option<Arc<Window>>,
     size: Size,
+    video: Size,
+    osd: Osd,
+    shows_stats: bool,
     host: &'a H,
     args: &'a Play,
     events: Receiver<Event>,
@@ -58,6 +63,9 @@ impl<'a, H: Host> Session<'a, H> {
             stage: None,
             desktop: None,
             size: Size::default(),
+            video: Size::new(1, 1),
+            osd: Osd::new(),
+            shows_stats: false,
             host,
             args,
             events,
@@ -78,7 +86,7 @@ impl<'a, H: Host> Session<'a, H> {
             let opened = Source::open(self.file()).and_then(|source| self.player.open(source, start).wait());
             match opened.and_then(|info| Ok((info.duration, info.video()?.1.display_size()))) {
                 Ok((duration, size)) => {
-                    self.duration = duration;
+                    (self.duration, self.video) = (duration, size);
                     return Some(size);
                 }
                 Err(error) => {
@@ -97,7 +105,8 @@ impl<'a, H: Host> Session<'a, H> {
         self.new_stage()?;
         self.begin_file();
         let progress = Progress::in_terminal();
-        while self.turn(progress.is_some())?.is_continue() {
+        while self.turn(progress.is_some() || self.shows_stats)?.is_continue() {
+            self.update_overlay();
             if let Some(progress) = &progress {
                 progress.show(
                     self.player.state(),
@@ -138,6 +147,10 @@ impl<'a, H: Host> Session<'a, H> {
     fn on_event(&mut self, event: Event) -> Result<ControlFlow<()>> {
         match event {
             Event::Shown => drop(self.script_due.get_or_insert_with(Instant::now)),
+            Event::VideoSize(size) if !size.is_empty() => {
+                self.video = size;
+                self.lay_out();
+            }
             Event::WindowNeeded => self.new_stage()?,
             Event::Path { path, reason: Some(reason) } => {
                 tracing::warn!("switching to {}, because {reason}", path.name())
@@ -206,6 +219,14 @@ impl<'a, H: Host> Session<'a, H> {
                 }
                 return Ok(Continue(()));
             }
+            Step::ToggleStats => {
+                self.shows_stats = !self.shows_stats;
+                return Ok(Continue(()));
+            }
+            Step::NextRenderer => {
+                let (paths, current) = (H::Platform::PATHS, self.player.stats().renderer);
+                return self.perform(Step::Renderer(*paths.iter().find(|&&path| path > current).unwrap_or(&paths[0])));
+            }
             Step::Seek(time) => return self.seek(time),
             Step::Skip(span) => return self.seek(self.player.position() + span),
             Step::Pause => self.player.pause(),
@@ -235,15 +256,30 @@ impl<'a, H: Host> Session<'a, H> {
 
     fn new_stage(&mut self) -> Result<()> {
         self.stage = None;
-        let stage = self.stage.insert(self.host.stage(self.desktop.clone(), self.size)?);
-        let _ = self.player.attach(stage.window()?, self.size).wait();
+        let window = self.stage.insert(self.host.stage(self.desktop.clone(), self.size)?).window()?;
+        self.lay_out();
+        let _ = self.player.attach(window, self.size).wait();
         Ok(())
     }
 
     fn resize(&mut self, size: Size) {
         self.size = size;
-        self.stage.iter_mut().for_each(|stage| stage.resize(size));
+        self.lay_out();
         drop(self.player.resize(size));
+    }
+
+    /// The direct path stretches the picture to its surface, so there the surface takes its shape.
+    fn lay_out(&mut self) {
+        let is_direct = self.player.stats().renderer == RenderPath::Direct;
+        let surface = if is_direct { self.video.fitted(self.size, Fit::Contain) } else { self.size };
+        self.stage.iter_mut().for_each(|stage| stage.lay_out(self.size, surface));
+    }
+
+    fn update_overlay(&mut self) {
+        let stats = self.shows_stats.then(|| osd::describe(&self.player.stats()));
+        if let Some(overlay) = self.osd.update(Content { window: self.size, stats }) {
+            drop(self.player.set_overlay(overlay));
+        }
     }
 
     fn window_size(&self) -> Size {

@@ -29,7 +29,7 @@ pub fn take<H: Host>(host: &H, source: Source, start: Start, path: RenderPath) -
     let player = Player::new(host.platform(), settings, move |event| drop(sender.send(event)))?;
     let info = player.open(source, start).wait()?;
     let size = if path == RenderPath::Direct { info.video()?.1.display_size() } else { TOKEN_WINDOW };
-    stage.resize(size);
+    stage.lay_out(size, size);
     // A failure arrives as an event too, after the reason for any fall-back.
     drop(player.attach(stage.window()?, size));
     loop {

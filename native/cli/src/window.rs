@@ -80,6 +80,8 @@ impl App<'_, '_> {
             Key::Named(NamedKey::ArrowLeft) => Some(Step::Skip(-SKIP)),
             Key::Named(NamedKey::ArrowRight) => Some(Step::Skip(SKIP)),
             Key::Named(NamedKey::Escape) | Key::Character("q") => Some(Step::Quit),
+            Key::Character("r") => Some(Step::NextRenderer),
+            Key::Character("i") => Some(Step::ToggleStats),
             Key::Character("f") => {
                 let window = self.window.as_ref()?;
                 window.set_fullscreen(window.fullscreen().xor(Some(Fullscreen::Borderless(None))));

@@ -87,7 +87,7 @@ impl Container {
         let promised = match self {
             Self::Mp4 => mp4_length(source),
             Self::Matroska => matroska_length(source),
-            Self::Avi => read(source, 4).map(|size| u64::from(u32::from_le_bytes(size)) + 8),
+            Self::Avi => avi_length(source),
             Self::MpegTs => ts_packet_size(source).map(|size| source.length().next_multiple_of(size)),
             Self::Flv => flv_ends_in_a_whole_tag(source).is_none().then_some(source.length() + 1),
             _ => None,
@@ -150,11 +150,20 @@ fn matroska_length(source: &Source) -> Option<u64> {
     element_end(element_end(0)?)
 }
 
+/// An AVI that was written to a pipe has a placeholder for its size.
+fn avi_length(source: &Source) -> Option<u64> {
+    read(source, 4).map(u32::from_le_bytes).filter(|&size| size != u32::MAX).map(|size| u64::from(size) + 8)
+}
+
 /// Each FLV tag is followed by its own size, so the last four bytes lead to a tag header.
 fn flv_ends_in_a_whole_tag(source: &Source) -> Option<()> {
     const TAG_HEADER: u32 = 11;
     let trailer = source.length().checked_sub(4)?;
     let tag_size = u32::from_be_bytes(read(source, trailer)?);
+    if tag_size == 0 {
+        // Padding, which says nothing.
+        return Some(());
+    }
     let header = read::<4>(source, trailer.checked_sub(tag_size.into())?)?;
     ((u32::from_be_bytes(header) & 0xff_ffff) + TAG_HEADER == tag_size).then_some(())
 }

@@ -43,6 +43,20 @@ impl Error {
 }
 
 impl ErrorKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unreadable => "unreadable",
+            Self::Damaged => "damaged",
+            Self::NoVideo => "no-video",
+            Self::Unsupported => "unsupported",
+            Self::Decoder => "decoder",
+            Self::Graphics => "graphics",
+            Self::InvalidCall => "invalid-call",
+            Self::Interrupted => "interrupted",
+            Self::Internal => "internal",
+        }
+    }
+
     /// An error of this kind.
     pub fn because(self, cause: impl Into<String>) -> Error {
         Error::new(self, cause)

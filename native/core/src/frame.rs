@@ -1,9 +1,10 @@
 //! Decoded pictures.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::colour::{Colour, Depth};
-use crate::geometry::{Geometry, Size};
+use crate::geometry::{Fit, Geometry, Size};
 use crate::media::Stamp;
 
 /// A picture in a decoder's buffer. Dropping it gives the buffer back.
@@ -51,4 +52,22 @@ impl std::fmt::Debug for Image {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "Image({})", self.size)
     }
+}
+
+/// An image with premultiplied alpha, to lay over the picture pixel for pixel.
+#[derive(Clone, Debug)]
+pub struct Sprite {
+    pub image: Arc<Image>,
+    /// Of its top left corner, in the window.
+    pub x: i32,
+    pub y: i32,
+}
+
+/// All that a draw needs beside the frame.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    /// The window's.
+    pub size: Size,
+    pub fit: Fit,
+    pub overlay: Vec<Sprite>,
 }

@@ -1,6 +1,7 @@
 //! Where a picture goes: crop, pixel aspect, orientation and fit, as one mapping for one draw.
 
 use glam::{Affine2, Mat2, Vec2};
+use serde::{Deserialize, Serialize};
 
 use crate::colour::Siting;
 
@@ -24,6 +25,17 @@ impl Size {
         let aspect = if (1.0 / 16.0..=16.0).contains(&pixel_aspect) { pixel_aspect } else { 1.0 };
         let width = ((f64::from(self.width) * aspect).round() as u32).max(1);
         if orientation.swaps_axes() { Self::new(self.height, width) } else { Self::new(width, self.height) }
+    }
+
+    /// The same shape, scaled to meet `surface`.
+    pub fn fitted(self, surface: Self, fit: Fit) -> Self {
+        let scales = surface.to_vec() / self.to_vec();
+        let scale = match fit {
+            Fit::Contain => scales.min_element(),
+            Fit::Cover => scales.max_element(),
+        };
+        let size = (self.to_vec() * scale).round().max(Vec2::ONE);
+        Self::new(size.x as u32, size.y as u32)
     }
 
     fn to_vec(self) -> Vec2 {
@@ -100,7 +112,8 @@ impl Orientation {
 }
 
 /// How a picture meets a surface of another shape.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Fit {
     /// All of it shows, with black bars.
@@ -108,6 +121,15 @@ pub enum Fit {
     Contain,
     /// It covers the surface, and the overhang is cut off.
     Cover,
+}
+
+impl Fit {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Contain => "contain",
+            Self::Cover => "cover",
+        }
+    }
 }
 
 /// The shape of a picture within its buffer.
@@ -136,12 +158,7 @@ impl Geometry {
 
     /// The part of `surface` that the picture takes. It lies on whole pixels, so edges stay sharp.
     pub fn target(&self, surface: Size, fit: Fit) -> Bounds {
-        let (surface, picture) = (surface.to_vec(), self.display_size().to_vec());
-        let scale = match fit {
-            Fit::Contain => (surface / picture).min_element(),
-            Fit::Cover => (surface / picture).max_element(),
-        };
-        let size = (picture * scale).round().max(Vec2::ONE);
+        let (size, surface) = (self.display_size().fitted(surface, fit).to_vec(), surface.to_vec());
         let min = ((surface - size) / 2.0).floor();
         Bounds { min: min / surface, max: (min + size) / surface }
     }

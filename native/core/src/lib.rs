@@ -18,6 +18,7 @@ mod player;
 pub mod signal;
 mod source;
 pub mod stats;
+pub mod store;
 pub mod text;
 pub mod time;
 

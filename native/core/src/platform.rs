@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::container::Container;
-use crate::frame::{Frame, Image};
-use crate::geometry::{Fit, Size};
+use crate::frame::{Frame, Image, Scene};
+use crate::geometry::Size;
 use crate::media::{MediaInfo, Packet, Stamp};
 use crate::signal::{Stop, Waker};
 use crate::source::Source;
@@ -16,7 +16,7 @@ use crate::time::{MediaTime, Moment, Span};
 use crate::{ErrorKind, Result};
 
 /// The way from the decoder to the screen, in order of preference.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum RenderPath {
     #[default]
@@ -120,6 +120,11 @@ pub trait VideoDecoder: Send + Sync {
 pub trait Picture {
     fn stamp(&self) -> Stamp;
 
+    /// The upright size in square pixels, for a path on which the player never sees the frame.
+    fn display_size(&self) -> Option<Size> {
+        None
+    }
+
     /// Sends it on. Only a window heeds `at`. Success does not promise that it will arrive.
     fn render(self: Box<Self>, at: Option<Moment>) -> Result<()>;
 }
@@ -144,8 +149,9 @@ pub trait Renderer<B> {
     /// The GPU and its driver, for people to read.
     fn describe(&self) -> String;
 
-    /// Draws and presents. `size` is the window's, and is not empty.
-    fn draw(&mut self, frame: &mut Frame<B>, size: Size, fit: Fit) -> Result<()>;
+    /// Draws and presents. The scene's size is not empty. False if the window was changing, and
+    /// the draw should be tried again soon.
+    fn draw(&mut self, frame: &mut Frame<B>, scene: &Scene) -> Result<bool>;
 
     /// The frame, upright at its display size, through the same import and shaders.
     fn snapshot(&mut self, frame: &mut Frame<B>) -> Result<Image>;

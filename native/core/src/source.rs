@@ -5,13 +5,14 @@ use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::{Error, ErrorKind, Result};
 
 /// A non-empty range of a regular file that the player owns.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Source {
-    file: File,
+    file: Arc<File>,
     offset: u64,
     length: u64,
     extension: Option<String>,
@@ -40,7 +41,7 @@ impl Source {
         if length == 0 {
             return Err(ErrorKind::Unreadable.because("the file is empty"));
         }
-        Ok(Self { file, offset, length, extension: None })
+        Ok(Self { file: Arc::new(file), offset, length, extension: None })
     }
 
     pub fn offset(&self) -> u64 {

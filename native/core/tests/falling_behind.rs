@@ -9,8 +9,8 @@ use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use parking_lot::Mutex;
 use zeroplay_core::colour::{ColourTags, Depth};
 use zeroplay_core::container::Container;
-use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId};
-use zeroplay_core::geometry::{Fit, Geometry, Rect, Size};
+use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId, Scene};
+use zeroplay_core::geometry::{Geometry, Rect, Size};
 use zeroplay_core::media::{MediaInfo, Packet, Stamp, Track, TrackKind, VideoFormat};
 use zeroplay_core::platform::*;
 use zeroplay_core::signal::{Stop, Waker};
@@ -162,9 +162,9 @@ impl Renderer<()> for Fake {
         "fake".to_owned()
     }
 
-    fn draw(&mut self, frame: &mut Frame<()>, _: Size, _: Fit) -> Result<()> {
+    fn draw(&mut self, frame: &mut Frame<()>, _: &Scene) -> Result<bool> {
         self.drawn.lock().push(frame.stamp.0 / FRAME_MICROS);
-        Ok(())
+        Ok(true)
     }
 
     fn snapshot(&mut self, _: &mut Frame<()>) -> Result<Image> {

@@ -2,6 +2,7 @@
 
 mod decoder;
 pub mod ffmpeg;
+mod gl;
 mod memory;
 mod pool;
 pub mod timer;
@@ -20,6 +21,7 @@ use zeroplay_core::signal::Waker;
 use zeroplay_core::stats::Counters;
 use zeroplay_core::time::Moment;
 use zeroplay_core::{ErrorKind, Result, Source};
+use zeroplay_render::gl::GlRenderer;
 use zeroplay_render::vulkan::VulkanRenderer;
 
 use crate::ffmpeg::{CodecSetup, FileDemuxer};
@@ -40,7 +42,7 @@ impl Platform for Desktop {
     type Window = Window;
     type Codec = CodecSetup;
 
-    const PATHS: &[RenderPath] = &[RenderPath::Vulkan];
+    const PATHS: &[RenderPath] = &[RenderPath::Vulkan, RenderPath::Gl];
 
     fn now(&self) -> Moment {
         timer::now()
@@ -62,11 +64,14 @@ impl Platform for Desktop {
 
     fn renderer(
         &self,
-        _: RenderPath,
+        path: RenderPath,
         window: &Window,
         counters: &Arc<Counters>,
     ) -> Result<Box<dyn Renderer<HostBuffer>>> {
-        Ok(Box::new(VulkanRenderer::new(vulkan::DesktopVulkan(window.clone()), counters, &self.options)?))
+        Ok(match path {
+            RenderPath::Gl => Box::new(GlRenderer::new(gl::DesktopGl::new(window), counters, &self.options)?),
+            _ => Box::new(VulkanRenderer::new(vulkan::DesktopVulkan(window.clone()), counters, &self.options)?),
+        })
     }
 
     fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>> {

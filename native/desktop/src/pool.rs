@@ -147,6 +147,10 @@ impl HostBuffer {
         &self.slot.layout
     }
 
+    pub(crate) fn planes(&self) -> [Plane; 3] {
+        self.slot.planes
+    }
+
     pub(crate) fn pixels(&self) -> &[u8] {
         // SAFETY: the mapping is alive, and the claim keeps writers away.
         unsafe { self.slot.memory.bytes().as_ref() }

@@ -1,12 +1,13 @@
 //! The system's video decoder, in surface mode.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
 use ohos_media_sys::avformat::OH_AVPixelFormat;
 use parking_lot::Mutex;
-use zeroplay_core::media::{Packet, Stamp};
+use zeroplay_core::geometry::Size;
+use zeroplay_core::media::{Packet, Stamp, VideoFormat};
 use zeroplay_core::platform::{Picture, VideoDecoder};
 use zeroplay_core::signal::Stop;
 use zeroplay_core::time::Moment;
@@ -16,10 +17,18 @@ use crate::frames::Description;
 use crate::ndk::{self, Codec, CodecEvent, Format, Key, OutputBuffer};
 use crate::tracks::{self, CodecSetup};
 
+/// Some streams flag no key frame at all, and must be decoded as they come.
+const KEY_FRAME_PATIENCE: u32 = 300;
+/// The default follows the first picture's size, which a stream may outgrow.
+const LEAST_INPUT_SIZE: u32 = 4 << 20;
+
 pub struct Decoder {
     codec: Codec<Description>,
+    track: VideoFormat,
     parameter_sets: Option<Vec<u8>>,
     needs_parameter_sets: AtomicBool,
+    /// How many more packets may be skipped in wait for the first key frame.
+    key_frame_patience: AtomicU32,
     /// That of the pictures now leaving the decoder.
     latest: Mutex<Description>,
     /// That of the last picture rendered, which is the one that the surface will hand out.
@@ -46,8 +55,10 @@ impl Decoder {
         codec.start()?;
         Ok(Self {
             codec,
+            track: *format,
             parameter_sets: setup.has_parameter_sets().then(|| setup.config.clone()),
             needs_parameter_sets: AtomicBool::new(true),
+            key_frame_patience: AtomicU32::new(KEY_FRAME_PATIENCE),
             latest: Mutex::default(),
             rendered: Arc::default(),
         })
@@ -63,6 +74,8 @@ fn configuration(setup: &CodecSetup, feeds_window: bool) -> Result<Format> {
     let mut format = Format::new()?;
     format.set_int(Key::Width, video.size.width as i32);
     format.set_int(Key::Height, video.size.height as i32);
+    let raw_picture = video.size.width.saturating_mul(video.size.height).saturating_mul(3) / 2;
+    format.set_int(Key::MaxInputSize, raw_picture.max(LEAST_INPUT_SIZE) as i32);
     // A 10-bit stream gets P010 whatever is asked for.
     format.set_int(Key::PixelFormat, OH_AVPixelFormat::AV_PIXEL_FORMAT_NV12.0 as i32);
     if !setup.config.is_empty() {
@@ -78,6 +91,12 @@ fn configuration(setup: &CodecSetup, feeds_window: bool) -> Result<Format> {
 
 impl VideoDecoder for Decoder {
     fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()> {
+        // A recording that starts mid-stream would decode to a grey smear until then.
+        let patience = self.key_frame_patience.load(Ordering::Relaxed).checked_sub(1).filter(|_| !packet.is_key);
+        self.key_frame_patience.store(patience.unwrap_or(0), Ordering::Relaxed);
+        if patience.is_some() {
+            return Ok(());
+        }
         if self.needs_parameter_sets.swap(false, Ordering::Relaxed)
             && let Some(parameter_sets) = &self.parameter_sets
         {
@@ -107,6 +126,7 @@ impl VideoDecoder for Decoder {
             *self.latest.get_mut() = description;
         }
         *self.needs_parameter_sets.get_mut() = true;
+        *self.key_frame_patience.get_mut() = KEY_FRAME_PATIENCE;
         Ok(())
     }
 }
@@ -119,6 +139,11 @@ struct Output<'a> {
 impl Picture for Output<'_> {
     fn stamp(&self) -> Stamp {
         Stamp(self.buffer.pts)
+    }
+
+    fn display_size(&self) -> Option<Size> {
+        let track = self.decoder.track;
+        self.decoder.latest.lock().crop.map(|crop| crop.size.displayed(track.pixel_aspect, track.orientation))
     }
 
     fn render(self: Box<Self>, at: Option<Moment>) -> Result<()> {

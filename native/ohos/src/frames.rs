@@ -23,7 +23,7 @@ const MAX_BUFFERS: usize = 64;
 /// What the decoder last said of its output.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Description {
-    crop: Option<Rect>,
+    pub crop: Option<Rect>,
     colour: ColourTags,
 }
 

@@ -6,6 +6,8 @@ mod colour;
 mod decoder;
 mod demuxer;
 mod frames;
+mod gl;
+mod log;
 mod ndk;
 mod tracks;
 mod vulkan;
@@ -14,6 +16,7 @@ use std::sync::Arc;
 
 use crossbeam_channel::Sender;
 pub use frames::SurfaceBuffer;
+pub use log::log_to_hilog;
 pub use ndk::{Window, api_level};
 use rustix::time::{ClockId, clock_gettime};
 pub use tracks::CodecSetup;
@@ -23,6 +26,7 @@ use zeroplay_core::signal::Waker;
 use zeroplay_core::stats::Counters;
 use zeroplay_core::time::{Moment, Span};
 use zeroplay_core::{Result, Source};
+use zeroplay_render::gl::GlRenderer;
 use zeroplay_render::vulkan::VulkanRenderer;
 
 use crate::decoder::Decoder;
@@ -44,7 +48,7 @@ impl Platform for OpenHarmony {
     type Window = Window;
     type Codec = CodecSetup;
 
-    const PATHS: &[RenderPath] = &[RenderPath::Vulkan];
+    const PATHS: &[RenderPath] = &RenderPath::ALL;
 
     fn now(&self) -> Moment {
         let time = clock_gettime(ClockId::Monotonic);
@@ -68,11 +72,14 @@ impl Platform for OpenHarmony {
 
     fn renderer(
         &self,
-        _: RenderPath,
+        path: RenderPath,
         window: &Window,
         counters: &Arc<Counters>,
     ) -> Result<Box<dyn Renderer<SurfaceBuffer>>> {
-        Ok(Box::new(VulkanRenderer::new(vulkan::OhosVulkan::new(window), counters, &self.options)?))
+        Ok(match path {
+            RenderPath::Gl => Box::new(GlRenderer::new(gl::OhosGl(window.clone()), counters, &self.options)?),
+            _ => Box::new(VulkanRenderer::new(vulkan::OhosVulkan::new(window), counters, &self.options)?),
+        })
     }
 
     fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>> {

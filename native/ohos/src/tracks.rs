@@ -3,6 +3,7 @@
 use std::ffi::CString;
 
 use ohos_media_sys::avcodec_base::OH_MediaType;
+use zeroplay_core::colour::{ColourTags, Siting};
 use zeroplay_core::geometry::{Orientation, Size};
 use zeroplay_core::media::{Track, TrackKind, VideoFormat};
 
@@ -57,12 +58,16 @@ fn video_format(format: FormatRef) -> VideoFormat {
     let [width, height] = [Key::Width, Key::Height].map(|key| format.int(key).unwrap_or(0).max(0).unsigned_abs());
     // Only the transform, from API 22, can tell of a mirror; and only MP4 tracks have it.
     let transform = format.int(Key::Transform).filter(|&transform| transform != 0).and_then(orientation_of_transform);
+    // No key tells chroma siting, but these codecs allow only one.
+    let is_centred = format
+        .string(Key::Mime)
+        .is_some_and(|mime| matches!(mime.to_bytes(), b"image/jpeg" | b"video/mpeg" | b"video/h263"));
     VideoFormat {
         size: Size::new(width, height),
         pixel_aspect: format.double(Key::PixelAspect).filter(|&aspect| aspect > 0.0).unwrap_or(1.0),
         orientation: transform.unwrap_or(Orientation::new(false, format.int(Key::Rotation).unwrap_or(0))),
         frame_rate: format.double(Key::FrameRate),
-        colour: colour::from_keys(format),
+        colour: ColourTags { siting: is_centred.then_some([Siting::Midpoint; 2]), ..colour::from_keys(format) },
     }
 }
 

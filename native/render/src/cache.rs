@@ -1,8 +1,9 @@
-//! One import per decoder buffer, for as long as its pool lasts.
+//! One import per decoder buffer, for as long as its pool lasts, and one upload per sprite.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use zeroplay_core::frame::{BufferKey, PoolId};
+use zeroplay_core::frame::{BufferKey, Image, PoolId, Sprite};
 
 /// The most buffers that an OpenHarmony queue can have.
 const CAPACITY: usize = 64;
@@ -39,6 +40,38 @@ impl<T> ImportCache<T> {
         let import = Rc::new(import);
         self.entries.push((key.index, Rc::clone(&import)));
         import
+    }
+}
+
+pub struct SpriteCache<T>(Vec<(Arc<Image>, Rc<T>)>);
+
+impl<T> Default for SpriteCache<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> SpriteCache<T> {
+    /// The sprites that have pixels, each with its texture. Textures of other sprites are dropped.
+    pub fn textures<'a, E>(
+        &mut self,
+        sprites: &'a [Sprite],
+        mut upload: impl FnMut(&Image) -> Result<T, E>,
+    ) -> Result<Vec<(&'a Sprite, Rc<T>)>, E> {
+        self.0.retain(|(image, _)| sprites.iter().any(|sprite| Arc::ptr_eq(&sprite.image, image)));
+        let is_whole = |Image { size, rgba }: &Image| {
+            !size.is_empty() && rgba.len() == size.width as usize * size.height as usize * 4
+        };
+        let mut textures = Vec::new();
+        for sprite in sprites.iter().filter(|sprite| is_whole(&sprite.image)) {
+            let known = self.0.iter().find(|(image, _)| Arc::ptr_eq(&sprite.image, image));
+            let (_, texture) = match known {
+                Some(known) => known,
+                None => self.0.push_mut((Arc::clone(&sprite.image), Rc::new(upload(&sprite.image)?))),
+            };
+            textures.push((sprite, Rc::clone(texture)));
+        }
+        Ok(textures)
     }
 }
 

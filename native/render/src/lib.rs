@@ -5,6 +5,8 @@
 
 mod buffer;
 mod cache;
+pub mod gl;
+mod in_flight;
 mod uniforms;
 pub mod vulkan;
 

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use zeroplay_core::colour::Siting;
-use zeroplay_core::frame::FrameFormat;
+use zeroplay_core::frame::{FrameFormat, Sprite};
 use zeroplay_core::geometry::{Bounds, Fit, Size};
 
 /// 128 bytes: the most that every Vulkan driver takes as push constants.
@@ -33,5 +33,12 @@ impl Uniforms {
             chroma_bounds: corners(geometry.chroma_bounds(sampler)),
             to_rgb: [0, 1, 2].map(|row| columns.map(|column| column[row] as f32)),
         }
+    }
+
+    pub fn of_sprite(sprite: &Sprite, surface: Size) -> Self {
+        let (across, down) = (|x: f32| x / surface.width as f32, |y: f32| y / surface.height as f32);
+        let (x, y, size) = (sprite.x as f32, sprite.y as f32, sprite.image.size);
+        let target = [across(x), down(y), across(x + size.width as f32), down(y + size.height as f32)];
+        Self { target, texture_axes: [1.0, 0.0, 0.0, 1.0], ..Self::zeroed() }
     }
 }

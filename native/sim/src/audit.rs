@@ -1,5 +1,7 @@
 //! The running device: its profile, the faults that are due, and the misuses seen so far.
 
+use std::cell::Cell;
+use std::ffi::c_char;
 use std::sync::{Arc, LazyLock};
 
 use ash::vk;
@@ -157,17 +159,27 @@ fails_as! {
     i64: _ => -1,
     Handle: _ => Handle::NULL,
     *mut u8: _ => std::ptr::null_mut(),
+    *const c_char: _ => std::ptr::null(),
     vk::Result: code => code.map_or(vk::Result::ERROR_VALIDATION_FAILED_EXT, vk::Result::from_raw),
+}
+
+thread_local!(static HAS_FAILED: Cell<bool> = const { Cell::new(false) });
+
+/// Whether a fault or a misuse has failed a call on this thread since the last time of asking.
+pub fn take_last_call_failed() -> bool {
+    HAS_FAILED.take()
 }
 
 /// The frame of every exported function: injects faults, records misuses, and stops panics.
 pub fn call<R: Returned>(function: &str, body: impl FnOnce() -> Checked<R>) -> R {
     if let Some(code) = due_fault(function) {
+        HAS_FAILED.set(true);
         return R::failure(Some(code));
     }
     let outcome = contain_panic(|| Ok(body())).unwrap_or_else(|panic| misuse(panic.to_string()));
     outcome.unwrap_or_else(|misuse| {
         report(function, misuse);
+        HAS_FAILED.set(true);
         R::failure(None)
     })
 }
@@ -183,3 +195,20 @@ macro_rules! export {
     )*};
 }
 pub(crate) use export;
+
+/// Defines a module's hooks, whose bodies run inside [`call`], and its `find` to look them up.
+macro_rules! hooks {
+    ($(fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $returned:ty)? $body:block)*) => {
+        $(unsafe extern "system" fn $name($($argument: $type),*) $(-> $returned)? {
+            $crate::audit::call(stringify!($name), || $body)
+        })*
+
+        pub fn find(name: &[u8]) -> Option<*const ()> {
+            $(if name == stringify!($name).as_bytes() {
+                return Some($name as *const ());
+            })*
+            None
+        }
+    };
+}
+pub(crate) use hooks;

@@ -1,7 +1,7 @@
 //! A strict simulator of the OpenHarmony NDK, so that the device's code runs unchanged on Linux.
 //!
 //! Linking this crate provides the NDK's C symbols. It decodes with FFmpeg into shared memory, and
-//! wraps the real Vulkan driver to add the OHOS extensions. It declares the C interface for itself,
+//! wraps the real Vulkan and EGL drivers to add the OHOS extensions. It declares the C interface for itself,
 //! and shares no definitions with the back end that it checks.
 //!
 //! Boot a [`Device`], give the code under test an [`XComponent`], and read the [`Report`].
@@ -10,6 +10,7 @@
 #![allow(non_snake_case, non_upper_case_globals)]
 
 mod audit;
+mod egl;
 mod fence;
 mod graphics;
 mod handles;
@@ -23,3 +24,4 @@ mod worker;
 pub use audit::{Device, Report};
 pub use graphics::XComponent;
 pub use profile::{Fault, Profile};
+pub use system::take_log;

@@ -6,7 +6,7 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 
 use crate::audit::profile;
-use crate::{media, vulkan};
+use crate::{egl, media, vulkan};
 
 unsafe extern "C" {
     fn __real_dlopen(name: *const c_char, flags: c_int) -> *mut c_void;
@@ -20,7 +20,9 @@ struct Library {
     symbol: fn(&CStr) -> Option<*mut c_void>,
 }
 
-static LIBRARIES: [Library; 2] = [
+static LIBRARIES: [Library; 4] = [
+    Library { name: c"libEGL.so", is_installed: egl::is_installed, symbol: egl::symbol },
+    Library { name: c"libGLESv3.so", is_installed: egl::is_installed, symbol: egl::symbol },
     Library { name: c"libvulkan.so", is_installed: || profile().vulkan, symbol: vulkan::symbol },
     Library { name: c"libnative_media_codecbase.so", is_installed: || true, symbol: media::optional_symbol },
 ];

@@ -24,6 +24,9 @@ pub struct Profile {
     /// Whether Vulkan reports decoder buffers as `VK_FORMAT_UNDEFINED`.
     pub external_formats: bool,
     pub linear_chroma: bool,
+    pub gles: bool,
+    /// Whether GL can sample a buffer's raw YCbCr, with `GL_EXT_YUV_target`.
+    pub yuv_target: bool,
     pub sync_fds: bool,
     pub faults: Vec<Fault>,
 }
@@ -42,6 +45,8 @@ impl Default for Profile {
             vulkan: true,
             external_formats: true,
             linear_chroma: true,
+            gles: true,
+            yuv_target: true,
             sync_fds: true,
             faults: Vec::new(),
         }
@@ -52,7 +57,7 @@ impl Default for Profile {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fault {
-    /// An NDK or Vulkan function that the simulator implements, or one of these steps inside it:
+    /// An NDK, Vulkan or EGL function that the simulator implements, or one of these steps inside it:
     ///
     /// - `OH_AVCodecOnError`: at a packet, the decoder fails with `code`.
     /// - `FlushBuffer`: a rendered picture never reaches its surface.

@@ -13,6 +13,7 @@ use zeroplay_render::Options;
 use zeroplay_sim::{Device, Profile, Report, XComponent};
 use zeroplay_testkit::{LOSSLESS, Picture, Raw, Studio};
 
+const PATHS: [RenderPath; 2] = [RenderPath::Vulkan, RenderPath::Gl];
 /// In every plane, this is a neutral grey.
 const GREY_BYTE: u8 = 128;
 const GREY_LEVEL: f64 = (128.0 - 16.0) * 255.0 / 219.0;
@@ -49,20 +50,22 @@ fn prove<P: Platform>(platform: &P, path: RenderPath, window: &P::Window, overwr
 fn the_desktop_samples_the_memory_that_ffmpeg_decoded_into() {
     let options = validated();
     let desktop = zeroplay_desktop::Desktop::new(RefreshPeriod::of_hertz(60.0), options.clone());
-    prove(&desktop, RenderPath::Vulkan, &zeroplay_desktop::Window::Headless, |buffer| {
-        // SAFETY: the decoder and the GPU have both finished with the buffer.
-        unsafe { buffer.memory().bytes().as_mut() }.fill(GREY_BYTE);
-    });
+    for path in PATHS {
+        prove(&desktop, path, &zeroplay_desktop::Window::Headless, |buffer| {
+            // SAFETY: the decoder and the GPU have both finished with the buffer.
+            unsafe { buffer.memory().bytes().as_mut() }.fill(GREY_BYTE);
+        });
+    }
     assert_eq!(options.validation.unwrap().get(), 0);
 }
 
 #[test]
 fn a_device_samples_the_decoders_native_buffer() {
-    for profile in ["api20", "api23"] {
+    for (profile, path) in ["api20", "api23"].into_iter().flat_map(|profile| PATHS.map(|path| (profile, path))) {
         let (device, options) = (Device::boot(Profile::load(profile).unwrap()), validated());
         let component = XComponent::new(Size::new(16, 16), None);
         let window = zeroplay_ohos::Window::from_surface_id(component.surface_id()).unwrap();
-        prove(&OpenHarmony::new(options.clone()), RenderPath::Vulkan, &window, |_| device.overwrite_buffers(GREY_BYTE));
+        prove(&OpenHarmony::new(options.clone()), path, &window, |_| device.overwrite_buffers(GREY_BYTE));
         drop((window, component));
         assert_eq!((device.shut_down(), options.validation.unwrap().get()), (Report::default(), 0));
     }

@@ -97,8 +97,11 @@ fn the_desktop_shows_every_kind_of_pixel_format() {
         studio.ffmpeg(&format!(
             "-f lavfi -i color=c=0xc06020:s=72x40,format=rgb24 -frames:v 1 -c:v {codec} -pix_fmt {format} clip.nut"
         ));
-        let played = DESKTOP.play(&studio, "clip.nut --untimed");
-        played.pictures[0].assert_matches(3.0, format, |_, _| Some([192.0, 96.0, 32.0]));
-        assert_eq!(played.count("bytes_copied") > 0, is_copied, "{format}");
+        for renderer in ["vulkan", "gl"] {
+            let played = DESKTOP.play(&studio, &format!("clip.nut --untimed --renderer {renderer}"));
+            played.pictures[0].assert_matches(3.0, format, |_, _| Some([192.0, 96.0, 32.0]));
+            assert_eq!(played.count("bytes_copied") > 0, is_copied, "{format}");
+            assert_eq!(played.stats["renderer"], renderer);
+        }
     }
 }

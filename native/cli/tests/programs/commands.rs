@@ -36,7 +36,12 @@ fn probe_describes_tracks_and_colour_alike_on_both_back_ends() {
 fn doctor_says_what_works_and_why_not() {
     let studio = Studio::default();
     for program in BOTH {
-        assert!(program.succeed(&studio, "doctor").stdout.contains("vulkan    works, zero-copy"));
+        let report = program.succeed(&studio, "doctor").stdout;
+        assert!(
+            report.contains("vulkan    works, zero-copy") && report.contains("gl        works, zero-copy"),
+            "{report}"
+        );
+        assert_eq!(report.contains("direct    works"), program.path() == SIM.path());
     }
     assert!(DESKTOP.succeed(&studio, "doctor --no-import").stdout.contains("vulkan    works, with a copy"));
     assert!(SIM.run(&studio, "doctor --profile no-vulkan").stdout.contains("libvulkan.so cannot be loaded"));

@@ -3,7 +3,7 @@
 use zeroplay_testkit::{H264, HEVC, LOSSLESS, Raw, Studio, VP9};
 
 use crate::colour::{BT601, reference};
-use crate::program::{SHADED, SIM, up_to};
+use crate::program::{EVERY_PATH, SHADED, SIM, up_to};
 
 const GREEN: [u16; 3] = [120, 90, 80];
 const BLACK: [f64; 3] = [0.0; 3];
@@ -21,7 +21,7 @@ fn all_eight_display_matrices_are_applied() {
     let mirrors = [[-1, 0, 0, 1], [1, 0, 0, -1], [0, 1, 1, 0], [0, -1, -1, 0]];
     for matrix @ [a, b, c, d] in turns.into_iter().chain(mirrors) {
         studio.set_display_matrix("clip.mp4", matrix);
-        for program in SHADED {
+        for program in EVERY_PATH {
             let picture = program.shot(&studio, "clip.mp4");
             assert_eq!(picture.size(), if a == 0 { (68, 120) } else { (120, 68) });
             picture.assert_matches(1.0, &format!("{program:?} {matrix:?}"), |x, y| {
@@ -42,7 +42,8 @@ fn nothing_outside_the_crop_bleeds_in_when_enlarged() {
     studio.paint("clip.mp4", raw, &encoder, |_, x, y| {
         if (8..48).contains(&x) && (4..34).contains(&y) { GREEN } else { [235, 240, 240] }
     });
-    for program in SHADED.into_iter().chain([SIM.with("--profile frugal")]) {
+    for program in SHADED.into_iter().chain([SIM.with("--profile frugal"), SIM.with("--profile frugal --renderer gl")])
+    {
         let played = program.play(&studio, "clip.mp4 --untimed --size 280x210");
         played.pictures[0].assert_matches(1.5, &format!("{program:?}"), |_, _| Some(rgb(GREEN)));
     }
@@ -66,7 +67,7 @@ fn wide_pixels_are_stretched_and_the_rest_is_black_bars() {
     let studio = Studio::default();
     let raw = Raw { width: 50, height: 50, ..Raw::STILL };
     studio.paint("clip.mp4", raw, &format!("{LOSSLESS} -vf setsar=2"), |_, _, _| GREEN);
-    for program in SHADED {
+    for program in EVERY_PATH {
         assert_eq!(program.shot(&studio, "clip.mp4").size(), (100, 50));
         for (size, columns, rows) in [("200x200", 0..200, 50..150), ("300x40", 110..190, 0..40)] {
             program.play(&studio, &format!("clip.mp4 --untimed --size {size}")).pictures[0].assert_matches(
@@ -97,7 +98,9 @@ fn size_and_depth_may_change_mid_stream_and_no_frame_is_lost() {
         for program in SHADED {
             let played = program.play(&studio, "clip.ts --untimed --size 120x68");
             assert_eq!(played.numbers(), up_to(40), "{program:?} {encoder}");
-            assert_eq!((played.count("pipelines"), played.count("bytes_copied")), (2, 0));
+            // A Vulkan pipeline is tied to one depth, and a GL program is not.
+            let pipelines = if played.stats["renderer"] == "gl" { 1 } else { 2 };
+            assert_eq!((played.count("pipelines"), played.count("bytes_copied")), (pipelines, 0));
             assert!(played.count("imports") <= played.count("buffers"));
             assert_eq!(program.shot(&studio, "clip.ts --frame 25").size(), (360, 204));
         }

@@ -4,13 +4,13 @@ use std::time::Instant;
 
 use zeroplay_testkit::{H264, Raw, Studio};
 
-use crate::program::{BOTH, DESKTOP, up_to};
+use crate::program::{BOTH, DESKTOP, DIRECT, EVERY_PATH, SIM, up_to};
 
 #[test]
 fn timed_frames_come_in_order_and_each_is_shown_or_counted_as_dropped() {
     let studio = Studio::default();
     studio.numbered("clip.mp4", Raw::frames(30), H264);
-    for program in BOTH {
+    for program in EVERY_PATH {
         let began = Instant::now();
         let played = program.play(&studio, "clip.mp4 --refresh 90");
         assert!(began.elapsed().as_secs_f64() >= 1.2, "it ran ahead of the clock");
@@ -30,7 +30,7 @@ fn a_seek_shows_the_exact_frame_and_none_from_before() {
         targets.iter().map(|&frame| format!("seek {};", f64::from(frame as u32) * 0.04 + 0.01)).collect();
     for clip in ["clip.mp4", "clip.mkv", "clip.ts", "clip.flv"] {
         studio.numbered(clip, Raw::frames(100), H264);
-        for program in BOTH {
+        for program in BOTH.into_iter().chain([DIRECT]) {
             let played = program.play(&studio, &format!("{clip} --script 'pause; {seeks} quit'"));
             assert_eq!(played.numbers()[1..], targets, "{program:?} {clip}");
         }
@@ -109,4 +109,69 @@ fn half_speed_takes_twice_as_long() {
     let began = Instant::now();
     DESKTOP.play(&studio, "clip.mp4 --speed 0.5");
     assert!(began.elapsed().as_secs_f64() >= 1.2);
+}
+
+#[test]
+fn a_switch_of_path_keeps_the_paused_frame() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(50), H264);
+    for (program, paths) in [(DESKTOP, &["gl", "vulkan", "gl"][..]), (SIM, &["gl", "direct", "vulkan", "direct", "gl"])]
+    {
+        let switches: String = paths.iter().map(|path| format!("renderer {path};")).collect();
+        let played = program.play(&studio, &format!("clip.mp4 --start 1.25 --script 'pause; {switches} quit'"));
+        assert_eq!(played.numbers(), vec![31; paths.len() + 1]);
+        assert_eq!(played.stats["renderer"], "gl");
+    }
+}
+
+#[test]
+fn a_switch_of_path_while_playing_neither_goes_back_nor_skips() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(300), H264);
+    let script = "wait 0.05; renderer gl; wait 0.05; renderer direct; wait 0.05; renderer vulkan";
+    let mut numbers = SIM.play(&studio, &format!("clip.mp4 --untimed --script '{script}'")).numbers();
+    numbers.dedup();
+    assert_eq!(numbers, up_to(300));
+}
+
+#[test]
+fn the_stats_are_laid_over_the_picture_alike_by_both_renderers() {
+    let studio = Studio::default();
+    studio.paint("clip.mp4", Raw::frames(5), H264, |_, _, _| [126, 128, 128]);
+    for program in EVERY_PATH.into_iter().take(4) {
+        let pictures = program.play(&studio, "clip.mp4 --size 480x272 --script 'pause; stats; stats; quit'").pictures;
+        let levels = |index: usize, rows: std::ops::Range<usize>| {
+            let levels = rows.flat_map(|y| (0..480).map(move |x| (x, y))).map(|(x, y)| pictures[index].at(x, y)[1]);
+            (levels.clone().min().unwrap(), levels.max().unwrap())
+        };
+        let (darkest, lightest) = levels(1, 0..100);
+        assert!(darkest < 30 && lightest > 220, "{program:?}: no outlined text");
+        assert_eq!([levels(0, 0..272), levels(1, 150..272), levels(2, 0..272)], [(128, 128); 3]);
+    }
+}
+
+#[test]
+fn streams_that_resist_seeking_still_start_where_they_are_told() {
+    let studio = Studio::default();
+    studio.numbered("raw.h264", Raw::frames(30), H264);
+    assert_eq!(DESKTOP.play(&studio, "raw.h264 --untimed --start 0").numbers(), up_to(30));
+    studio.numbered("first.ts", Raw::frames(10), H264);
+    studio.numbered_from(10, "second.ts", Raw::frames(10), H264);
+    studio.write("spliced.ts", [studio.read("first.ts"), studio.read("second.ts")].concat());
+    studio.numbered("refresh.mp4", Raw::frames(12), "-c:v libx264 -bf 0 -g 6 -intra-refresh 1");
+    for program in BOTH {
+        assert_eq!(program.play(&studio, "spliced.ts --untimed --start 0").numbers(), up_to(20));
+        assert_eq!(program.play(&studio, "refresh.mp4 --untimed --start 0.41").numbers().last(), Some(&11));
+    }
+}
+
+#[test]
+fn a_recording_that_starts_between_key_frames_begins_at_the_first_one() {
+    let studio = Studio::default();
+    studio.numbered("whole.ts", Raw::frames(24), "-c:v mpeg2video -g 12 -q:v 2 -sc_threshold 1000000000");
+    let whole = studio.read("whole.ts");
+    studio.write("clip.ts", &whole[whole.len() / 188 / 4 * 188..]);
+    for program in BOTH {
+        assert_eq!(program.play(&studio, "clip.ts --untimed").numbers(), up_to(24)[12..]);
+    }
 }

@@ -16,7 +16,10 @@ pub const DESKTOP: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay"), fla
 pub const SIM: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay-sim"), flags: "" };
 pub const BOTH: [Program; 2] = [DESKTOP, SIM];
 /// Every way of drawing with our own shaders.
-pub const SHADED: [Program; 2] = BOTH;
+pub const SHADED: [Program; 4] = [DESKTOP, SIM, DESKTOP.with(GL), SIM.with(GL)];
+pub const DIRECT: Program = SIM.with("--renderer direct");
+pub const EVERY_PATH: [Program; 5] = [SHADED[0], SHADED[1], SHADED[2], SHADED[3], DIRECT];
+const GL: &str = "--renderer gl";
 
 pub struct Ended {
     pub status: Option<i32>,

@@ -48,3 +48,34 @@ fn a_decoder_that_keeps_failing_ends_playback_with_its_error() {
     let call = format!("clip.mp4 --headless --untimed {}", fault("OH_AVCodecOnError", 7, 10, "null"));
     SIM.refuse(&studio(), &call, 1, &["clip.mp4", "service died"]);
 }
+
+#[test]
+fn a_decoder_that_the_system_takes_away_is_rebuilt_at_the_same_place() {
+    let studio = studio();
+    for renderer in ["vulkan", "gl", "direct"] {
+        let call = format!("clip.mp4 --untimed --renderer {renderer} {}", fault("OH_AVCodecOnError", 7, 16, "1"));
+        let mut numbers = SIM.play(&studio, &call).numbers();
+        numbers.dedup();
+        assert_eq!(numbers, up_to(20), "{renderer}");
+    }
+}
+
+#[test]
+fn a_failed_swap_gets_a_new_surface() {
+    let played =
+        SIM.play(&studio(), &format!("clip.mp4 --untimed --renderer gl {}", fault("eglSwapBuffers", 0, 7, "1")));
+    assert_eq!((played.numbers(), played.stats["renderer"].as_str()), (up_to(20), Some("gl")));
+}
+
+#[test]
+fn a_lost_device_falls_back_to_gl_and_says_why() {
+    let played = SIM.play(&studio(), &format!("clip.mp4 --untimed {}", fault("vkQueueSubmit", -4, 7, "null")));
+    assert_eq!((played.numbers(), played.stats["renderer"].as_str()), (up_to(20), Some("gl")));
+    assert!(played.stderr.contains("switching to gl, because vkQueueSubmit failed with ERROR_DEVICE_LOST"));
+}
+
+#[test]
+fn a_paused_picture_is_drawn_in_the_end_however_long_the_window_keeps_changing() {
+    let call = format!("clip.mp4 --script 'pause; quit' {}", fault("vkAcquireNextImageKHR", OUT_OF_DATE, 0, "10"));
+    assert_eq!(SIM.play(&studio(), &call).numbers(), [0]);
+}

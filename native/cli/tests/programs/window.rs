@@ -116,6 +116,25 @@ fn a_window_shows_the_picture_follows_a_resize_and_obeys_keys() {
         desk.assert_shows((320, 240), false);
         desk.press("space");
         desk.assert_shows((320, 240), true);
-        assert_eq!(desk.quit()["bytes_copied"], 0);
+        let stats = desk.quit();
+        assert!(stats["bytes_copied"] == 0 && stats["renderer"] == "vulkan", "{stats}");
+    }
+}
+
+#[test]
+fn keys_switch_the_renderer_and_show_the_stats() {
+    for program in BOTH {
+        let desk = Desk::open(program);
+        desk.assert_shows((200, 200), false);
+        desk.press("r");
+        desk.press("i");
+        wait_for("the stats", || {
+            let screen = desk.screenshot();
+            (0..100).any(|x| screen.at(x, 20)[1] > 128)
+        });
+        desk.press("i");
+        desk.xdotool("windowsize 320 240");
+        desk.assert_shows((320, 240), false);
+        assert_eq!(desk.quit()["renderer"], "gl");
     }
 }

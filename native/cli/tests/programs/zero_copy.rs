@@ -28,11 +28,18 @@ fn h264_hevc_and_vp9_play_without_a_copy() {
 }
 
 #[test]
-fn every_device_with_vulkan_plays_without_a_copy() {
+fn every_device_plays_without_a_copy() {
     let studio = Studio::default();
     studio.numbered("h264.mp4", Raw::frames(FRAMES), H264);
     studio.numbered("hevc10.mp4", Raw { bits: 10, ..Raw::frames(FRAMES) }, HEVC);
-    for device in ["--profile api20", "--profile api23", "--profile frugal", "--profile old-driver"] {
+    for device in [
+        "--profile api20",
+        "--profile api23",
+        "--profile frugal",
+        "--profile old-driver",
+        "--profile api20 --renderer gl",
+        "--profile frugal --renderer gl",
+    ] {
         assert_zero_copy(SIM.with(device), &studio, "h264.mp4");
         assert_zero_copy(SIM.with(device), &studio, "hevc10.mp4");
     }
@@ -41,13 +48,13 @@ fn every_device_with_vulkan_plays_without_a_copy() {
 #[test]
 fn a_driver_that_cannot_import_gets_the_same_pictures_by_a_counted_copy() {
     let studio = Studio::default();
-    for bits in [8, 10] {
+    for (bits, renderer) in [(8, "vulkan"), (10, "vulkan"), (8, "gl"), (10, "gl")] {
         studio.ffmpeg(&format!(
             "-f lavfi -i testsrc2=s=120x68 -frames:v 8 {H264} -pix_fmt yuv420p{} clip.mp4",
             if bits == 8 { "" } else { "10le" }
         ));
-        let [imported, copied] =
-            [DESKTOP, DESKTOP.with("--no-import")].map(|program| program.play(&studio, "clip.mp4 --untimed"));
+        let [imported, copied] = [DESKTOP, DESKTOP.with("--no-import")]
+            .map(|program| program.play(&studio, &format!("clip.mp4 --untimed --renderer {renderer}")));
         assert!(imported.pictures.len() == 8 && imported.pictures == copied.pictures);
         assert_eq!(copied.count("imports"), 0);
         assert!(copied.count("bytes_copied") >= 8 * 120 * 68 * 3 / 2);

@@ -9,6 +9,7 @@ use super::presenter::{Presenter, PresenterHandle};
 use super::run::{Entry, Run};
 use super::state::Trigger;
 use super::{Event, Report, Reporter, Request, RunId, Shared, Start, State};
+use crate::frame::Scene;
 use crate::geometry::Size;
 use crate::media::MediaInfo;
 use crate::platform::{Platform, RenderPath};
@@ -23,6 +24,8 @@ pub struct Control<P: Platform> {
     media: Option<Media<P>>,
     presenter: PresenterHandle<P>,
     window: Option<P::Window>,
+    /// The paths that have failed since the user last chose a path or a file.
+    failed_paths: Vec<RenderPath>,
     shared: Arc<Shared<P>>,
     reporter: Reporter,
     reports: Receiver<(RunId, Report)>,
@@ -34,7 +37,7 @@ impl<P: Platform> Control<P> {
         let (sender, reports) = bounded(QUEUED_REPORTS);
         let reporter = Reporter { run: RunId::default(), reports: sender };
         let presenter = PresenterHandle::spawn(Arc::clone(&shared), reporter.clone())?;
-        Ok(Self { media: None, presenter, window: None, shared, reporter, reports, on_event })
+        Ok(Self { media: None, presenter, window: None, failed_paths: Vec::new(), shared, reporter, reports, on_event })
     }
 
     pub fn serve(mut self, requests: &Receiver<Request<P>>) {
@@ -70,9 +73,10 @@ impl<P: Platform> Control<P> {
     pub fn open(&mut self, source: Source, start: Start) -> Result<MediaInfo> {
         let now = self.shared.platform.now();
         self.close_media()?;
+        self.failed_paths.clear();
         self.change_state(Trigger::Open)?;
         self.presenter.tell(move |presenter| presenter.mark_open(now))?;
-        let info = self.media.insert(Media::open(&self.shared.platform, source, start)?).info.clone();
+        let info = self.media.insert(Media::open(&self.shared, source, start)?).info.clone();
         self.start_decoder()?;
         (self.on_event)(Event::VideoSize(info.video()?.1.display_size()));
         self.change_state(Trigger::Opened)?;
@@ -98,12 +102,17 @@ impl<P: Platform> Control<P> {
     pub fn attach(&mut self, window: P::Window, size: Size) -> Result<()> {
         self.detach()?;
         self.window = Some(window);
-        self.resize(size)?;
+        self.restage(move |scene| scene.size = size)?;
         self.connect()
     }
 
-    pub fn resize(&mut self, size: Size) -> Result<()> {
-        self.presenter.tell(move |presenter| presenter.screen().resize(size))
+    pub fn restage(&self, change: impl FnOnce(&mut Scene) + Send + 'static) -> Result<()> {
+        self.presenter.tell(move |presenter| presenter.screen().restage(change))
+    }
+
+    pub fn redraw(&mut self) -> Result<()> {
+        // On the direct path only the decoder can make the picture again.
+        if self.path() == RenderPath::Direct { self.restart_decoder() } else { self.restage(|_| ()) }
     }
 
     pub fn detach(&mut self) -> Result<()> {
@@ -117,6 +126,7 @@ impl<P: Platform> Control<P> {
 
     pub fn set_path(&mut self, path: RenderPath) -> Result<()> {
         path.require::<P>().map_err(|error| ErrorKind::InvalidCall.because(error.to_string()))?;
+        self.failed_paths.clear();
         if path == self.path() { Ok(()) } else { self.switch(path, None) }
     }
 
@@ -151,7 +161,8 @@ impl<P: Platform> Control<P> {
     }
 
     fn fall_back(&mut self, reason: Error) -> Result<()> {
-        match P::PATHS.iter().find(|&&path| path > self.path()) {
+        self.failed_paths.push(self.path());
+        match P::PATHS.iter().find(|path| !self.failed_paths.contains(path)) {
             Some(&path) => self.switch(path, Some(reason)),
             None => Err(reason),
         }
@@ -186,6 +197,11 @@ impl<P: Platform> Control<P> {
         Ok(())
     }
 
+    fn restart_decoder(&mut self) -> Result<()> {
+        self.stop_decoder()?;
+        self.start_decoder()
+    }
+
     fn close_media(&mut self) -> Result<()> {
         let stopped = self.stop_decoder();
         self.media = None;
@@ -205,6 +221,7 @@ impl<P: Platform> Control<P> {
     fn start_run(&mut self, entry: Entry) -> Result<()> {
         let Some(media) = &mut self.media else { return Ok(()) };
         media.run = None;
+        media.unshown = Some(entry);
         self.reporter.run.0 += 1;
         let reporter = self.reporter.clone();
         let link = self.presenter.ask(move |presenter| Ok(presenter.begin_run(reporter, entry)))?;
@@ -222,18 +239,29 @@ impl<P: Platform> Control<P> {
             (Report::VideoSize(size), _) => (self.on_event)(Event::VideoSize(size)),
             (Report::RendererFailed(..), _) | (_, None) => {}
             (Report::Shown, Some(media)) => {
-                media.has_shown = true;
+                media.unshown = None;
                 (self.on_event)(Event::Shown);
             }
             (Report::Skipped, Some(_)) => return self.start_run(Entry::AfterSkip),
             (Report::CutShort(error), Some(media)) => drop(media.damage.get_or_insert(error)),
-            (Report::Failed(error), Some(media)) => return Err(media.damage.take().unwrap_or(error)),
+            (Report::Failed(error), Some(media)) => {
+                let position = self.shared.clock.lock().position(self.shared.platform.now());
+                if error.kind() != ErrorKind::Decoder || !media.may_rebuild_at(position) {
+                    return Err(media.damage.take().unwrap_or(error));
+                }
+                tracing::info!("rebuilding the decoder, because {error}");
+                return self.restart_decoder();
+            }
             (Report::Ended, Some(media)) => {
                 if let Some(damage) = media.damage.take() {
                     return Err(damage);
                 }
-                if !media.has_shown && !matches!(media.start, Start::Frame(1..)) {
-                    return Err(ErrorKind::Damaged.because("the video track has no picture that can be decoded"));
+                match media.unshown {
+                    Some(Entry::At(Start::Time(time))) => return self.start_run(Entry::FromBeginning(time)),
+                    None | Some(Entry::AfterSkip | Entry::At(Start::Frame(1..))) => {}
+                    Some(_) => {
+                        return Err(ErrorKind::Damaged.because("the video track has no picture that can be decoded"));
+                    }
                 }
                 return self.change_state(Trigger::End);
             }

@@ -7,18 +7,22 @@
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use crate::Result;
+use crate::clock::Clock;
 use crate::frame::Frame;
+use crate::geometry::Size;
 use crate::media::Stamp;
 use crate::platform::FrameSource;
 use crate::time::{MediaTime, Moment, Span};
 
-/// How long a rendered picture may take to arrive before it counts as lost.
-const ARRIVAL_LIMIT: Span = Span::from_millis(500);
+/// A rendered picture that has not arrived by its time counts as lost, within these bounds.
+const SHORTEST_WAIT: Span = Span::from_millis(100);
+const LONGEST_WAIT: Span = Span::from_millis(1_000);
 
 #[derive(Clone, Copy)]
 pub struct Ticket {
     pub stamp: Stamp,
     pub time: MediaTime,
+    pub size: Option<Size>,
 }
 
 pub enum Notice {
@@ -38,7 +42,7 @@ pub struct OutputLink {
 pub enum Showable<B> {
     Frame(Frame<B>),
     /// The output thread holds it for the window, and waits for the go-ahead.
-    Held(Sender<Moment>),
+    Held(Sender<Moment>, Option<Size>),
 }
 
 pub enum Arrival<B> {
@@ -75,9 +79,12 @@ impl<B> Intake<B> {
     }
 
     /// Takes what came from [`Self::notices`]; `None` if the output thread has gone.
-    pub fn accept(&mut self, notice: Option<Notice>, now: Moment) {
+    pub fn accept(&mut self, notice: Option<Notice>, now: Moment, clock: &Clock) {
         match notice {
-            Some(Notice::Picture(ticket)) => self.expected = Some((ticket, now + ARRIVAL_LIMIT)),
+            Some(Notice::Picture(ticket)) => {
+                let due = clock.moment_of(ticket.time).unwrap_or(now + LONGEST_WAIT);
+                self.expected = Some((ticket, due.clamp(now + SHORTEST_WAIT, now + LONGEST_WAIT)));
+            }
             Some(Notice::End(time)) => self.end = Some(time),
             None => self.notices = None,
         }
@@ -93,7 +100,8 @@ impl<B> Intake<B> {
 
     /// The expected picture, if it has come. Frames without a ticket go straight back.
     pub fn collect(&mut self, now: Moment) -> Result<Option<Arrival<B>>> {
-        let mut showable = self.releases.clone().map(Showable::Held);
+        let mut showable =
+            self.releases.clone().zip(self.expected).map(|(release, (ticket, _))| Showable::Held(release, ticket.size));
         while let Some(source) = &mut self.source
             && let Some(frame) = source.acquire()?
         {

@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::Start;
 use super::packets::Packets;
-use super::run::{Run, Stream};
+use super::run::{Entry, Run, Stream};
 use super::timeline::Timeline;
+use super::{Shared, Start};
 use crate::container::Container;
 use crate::media::MediaInfo;
 use crate::platform::{Demuxer, Platform, VideoDecoder};
-use crate::time::MediaTime;
+use crate::time::{MediaTime, Span};
 use crate::{Error, Result, Source};
+
+const MAX_REBUILDS: usize = 3;
+const REBUILD_WINDOW: Span = Span::from_millis(10_000);
 
 pub struct Media<P: Platform> {
     // Declared first: the threads stop before what they use is dropped.
@@ -23,26 +26,51 @@ pub struct Media<P: Platform> {
     /// Where the next decoder begins.
     pub start: Start,
     pub has_decoder: bool,
-    pub has_shown: bool,
+    /// How the run began, until it has shown a picture.
+    pub unshown: Option<Entry>,
     /// The error to end with, after playing what can be played.
     pub damage: Option<Error>,
+    /// Where the decoder has lately been rebuilt.
+    rebuilds: Vec<MediaTime>,
 }
 
 impl<P: Platform> Media<P> {
-    pub fn open(platform: &P, source: Source, start: Start) -> Result<Self> {
-        let Opened { mut demuxer, info, damage } = Opened::new(platform, source)?;
+    pub fn open(shared: &Arc<Shared<P>>, source: Source, start: Start) -> Result<Self> {
+        let Opened { mut demuxer, info, damage } = Opened::new(&shared.platform, source.clone())?;
         let (track, format) = info.video().map_err(|missing| damage.clone().unwrap_or(missing))?;
         let codec = demuxer.select_video(track.index)?;
         let frame_duration = format.nominal_frame_duration();
+        let (shared, container, index) = (Arc::clone(shared), info.container, track.index);
+        let reopen = move || {
+            let (mut demuxer, _) = shared.platform.demuxer(source.clone(), container)?;
+            demuxer.select_video(index).map(|_| demuxer)
+        };
         let stream = Stream {
-            packets: Packets::new(demuxer, frame_duration),
+            packets: Packets::new(demuxer, Box::new(reopen), frame_duration),
             timeline: Timeline::new(frame_duration, info.container.is_some_and(Container::timestamps_may_leap)),
             decoder: None,
             is_fed: false,
             in_flight: 0.into(),
         };
         let stream = Arc::new(Mutex::new(stream));
-        Ok(Self { run: None, stream, codec, info, start, has_decoder: false, has_shown: false, damage })
+        Ok(Self {
+            run: None,
+            stream,
+            codec,
+            info,
+            start,
+            has_decoder: false,
+            unshown: None,
+            damage,
+            rebuilds: Vec::new(),
+        })
+    }
+
+    /// A system can take a decoder away at any time. One that keeps failing at one place is hopeless.
+    pub fn may_rebuild_at(&mut self, position: MediaTime) -> bool {
+        self.rebuilds.retain(|&earlier| (position - earlier).abs() < REBUILD_WINDOW);
+        self.rebuilds.push(position);
+        self.rebuilds.len() <= MAX_REBUILDS
     }
 
     /// Stops the run, and destroys the decoder there was.

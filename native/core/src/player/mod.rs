@@ -22,7 +22,7 @@ use self::control::Control;
 pub use self::media::probe;
 pub use self::state::State;
 use crate::clock::Clock;
-use crate::frame::Image;
+use crate::frame::{Image, Sprite};
 use crate::geometry::{Fit, Size};
 use crate::media::MediaInfo;
 use crate::platform::{Platform, RenderPath};
@@ -74,23 +74,27 @@ pub enum Event {
 }
 
 /// The answer to a request. The request goes ahead whether or not anyone waits.
-pub struct Pending<T>(Receiver<Result<T>>);
+pub struct Pending<T> {
+    answer: Receiver<Result<T>>,
+    /// What it means if no answer is ever sent.
+    silence: fn() -> Result<T>,
+}
 
 impl<T> Pending<T> {
     fn new() -> (Sender<Result<T>>, Self) {
         let (answer, pending) = bounded(1);
-        (answer, Self(pending))
+        (answer, Self { answer: pending, silence: || Err(interrupted()) })
     }
 
     pub fn wait(self) -> Result<T> {
-        self.0.recv().unwrap_or_else(|_| Err(interrupted()))
+        self.answer.recv().unwrap_or_else(|_| (self.silence)())
     }
 
     /// `None` if there is no answer within `limit`.
     pub fn wait_at_most(self, limit: Duration) -> Option<Result<T>> {
-        match self.0.recv_timeout(limit) {
+        match self.answer.recv_timeout(limit) {
             Err(RecvTimeoutError::Timeout) => None,
-            answer => Some(answer.unwrap_or_else(|_| Err(interrupted()))),
+            answer => Some(answer.unwrap_or_else(|_| (self.silence)())),
         }
     }
 }
@@ -112,8 +116,10 @@ type Request<P> = Box<dyn FnOnce(&mut Control<P>) + Send>;
 /// Dropping the player waits until its threads have ended and all its resources are free.
 pub struct Player<P: Platform> {
     shared: Arc<Shared<P>>,
-    requests: Sender<Request<P>>,
-    // Declared last: the thread ends when `requests` is dropped.
+    /// `None` once closed. The control thread ends when it is dropped.
+    requests: Mutex<Option<Sender<Request<P>>>>,
+    /// Disconnects when that thread has freed everything.
+    ended: Receiver<Result<()>>,
     _control: Worker,
 }
 
@@ -131,8 +137,12 @@ impl<P: Platform> Player<P> {
         });
         let (requests, inbox) = bounded(QUEUED_REQUESTS);
         let control = Control::new(Arc::clone(&shared), Box::new(on_event))?;
-        let _control = Worker::spawn("zp-control", move || control.serve(&inbox))?;
-        Ok(Self { shared, requests, _control })
+        let (alive, ended) = bounded(0);
+        let _control = Worker::spawn("zp-control", move || {
+            control.serve(&inbox);
+            drop(alive);
+        })?;
+        Ok(Self { shared, requests: Mutex::new(Some(requests)), ended, _control })
     }
 
     /// Replaces the file, and shows its first picture, paused.
@@ -146,12 +156,12 @@ impl<P: Platform> Player<P> {
     }
 
     pub fn resize(&self, size: Size) -> Pending<()> {
-        self.ask(move |control| control.resize(size))
+        self.ask(move |control| control.restage(move |scene| scene.size = size))
     }
 
     /// Lets go of the window, and keeps the position and the picture for the next one.
     pub fn detach(&self) -> Pending<()> {
-        self.ask(Control::detach)
+        if self.requests.lock().is_none() { self.close() } else { self.ask(Control::detach) }
     }
 
     /// Plays, from the beginning if the end was reached.
@@ -179,7 +189,17 @@ impl<P: Platform> Player<P> {
     }
 
     pub fn set_fit(&self, fit: Fit) -> Pending<()> {
-        self.ask(move |control| control.presenter().tell(move |presenter| presenter.screen().set_fit(fit)))
+        self.ask(move |control| control.restage(move |scene| scene.fit = fit))
+    }
+
+    /// Replaces what is laid over the picture. The direct path shows none of it.
+    pub fn set_overlay(&self, overlay: Vec<Sprite>) -> Pending<()> {
+        self.ask(move |control| control.restage(move |scene| scene.overlay = overlay))
+    }
+
+    /// Shows the picture again, after the system may have thrown the window's contents away.
+    pub fn redraw(&self) -> Pending<()> {
+        self.ask(Control::redraw)
     }
 
     /// Switches path, keeping the position.
@@ -190,6 +210,12 @@ impl<P: Platform> Player<P> {
     /// The picture on screen, upright, at its display size.
     pub fn snapshot(&self) -> Pending<Image> {
         self.ask(|control| control.presenter().ask(|presenter| presenter.screen().snapshot()))
+    }
+
+    /// Carries out what has been asked, and then frees everything. Later requests are called off.
+    pub fn close(&self) -> Pending<()> {
+        self.requests.lock().take();
+        Pending { answer: self.ended.clone(), silence: || Ok(()) }
     }
 
     pub fn state(&self) -> State {
@@ -208,7 +234,9 @@ impl<P: Platform> Player<P> {
         let (answer, pending) = Pending::new();
         let refusal = answer.clone();
         let request = Box::new(move |control: &mut Control<P>| drop(answer.send(control.attempt(work))));
-        if let Err(TrySendError::Full(_)) = self.requests.try_send(request) {
+        if let Some(Err(TrySendError::Full(_))) =
+            self.requests.lock().as_ref().map(|requests| requests.try_send(request))
+        {
             let _ = refusal.send(Err(ErrorKind::InvalidCall.because("too many requests are waiting")));
         }
         pending

@@ -23,8 +23,12 @@ struct Queued {
     time: MediaTime,
 }
 
+/// Makes a new demuxer, at the start of the same track.
+pub type Reopen<Codec> = Box<dyn Fn() -> Result<Box<dyn Demuxer<Codec>>> + Send>;
+
 pub struct Packets<Codec> {
     demuxer: Box<dyn Demuxer<Codec>>,
+    reopen: Reopen<Codec>,
     frame_duration: Span,
     queue: VecDeque<Queued>,
     queued_bytes: usize,
@@ -34,8 +38,8 @@ pub struct Packets<Codec> {
 }
 
 impl<Codec> Packets<Codec> {
-    pub fn new(demuxer: Box<dyn Demuxer<Codec>>, frame_duration: Span) -> Self {
-        Self { demuxer, frame_duration, queue: VecDeque::new(), queued_bytes: 0, last_time: None, end: None }
+    pub fn new(demuxer: Box<dyn Demuxer<Codec>>, reopen: Reopen<Codec>, frame_duration: Span) -> Self {
+        Self { demuxer, reopen, frame_duration, queue: VecDeque::new(), queued_bytes: 0, last_time: None, end: None }
     }
 
     pub fn next(&mut self) -> Result<Option<Packet>> {
@@ -50,8 +54,7 @@ impl<Codec> Packets<Codec> {
 
     /// Moves to the key frame that `target` depends on. Returns the time of the frame to land on.
     pub fn seek(&mut self, target: MediaTime, stop: &Stop) -> Result<MediaTime> {
-        let target = target + TIME_TOLERANCE;
-        let mut retreat = Span::ZERO;
+        let (target, mut retreat) = (target + TIME_TOLERANCE, TIME_TOLERANCE);
         loop {
             let from = (target - retreat).max(MediaTime::ZERO);
             let is_last_try = from == MediaTime::ZERO;
@@ -69,15 +72,24 @@ impl<Codec> Packets<Codec> {
         }
     }
 
+    pub fn rewind(&mut self) -> Result<()> {
+        self.restart_at(MediaTime::ZERO)
+    }
+
     /// Skips to the last key frame up to `target`, if one lies ahead. Returns how many were skipped.
     pub fn advance_to(&mut self, target: MediaTime, stop: &Stop) -> Result<Option<usize>> {
         let (mut skipped, mut past_target, mut looked_at) = (None, 0, 0);
+        let mut last_key = None;
         while past_target <= REORDER_DEPTH && (looked_at < self.queue.len() || (!self.is_full() && self.read())) {
             stop.check()?;
             let Queued { packet, time } = &self.queue[looked_at];
             if *time > target {
                 past_target += 1;
             } else if packet.is_key {
+                // Timestamps that start over mean a splice, and what follows it is later, not earlier.
+                if last_key.replace(*time) >= Some(*time) {
+                    break;
+                }
                 *skipped.get_or_insert(0) += looked_at;
                 (0..std::mem::take(&mut looked_at)).for_each(|_| drop(self.pop()));
             }
@@ -97,7 +109,11 @@ impl<Codec> Packets<Codec> {
     fn restart_at(&mut self, time: MediaTime) -> Result<()> {
         self.queue.clear();
         (self.queued_bytes, self.last_time, self.end) = (0, None, None);
-        self.demuxer.seek(time)
+        match self.demuxer.seek(time) {
+            // Any file can be read again from its start.
+            Err(_) if time == MediaTime::ZERO => (self.reopen)().map(|demuxer| self.demuxer = demuxer),
+            outcome => outcome,
+        }
     }
 
     fn is_full(&self) -> bool {
@@ -169,7 +185,7 @@ mod tests {
     }
 
     fn packets() -> Packets<()> {
-        Packets::new(Box::new(Broadcast(0)), FRAME)
+        Packets::new(Box::new(Broadcast(0)), Box::new(|| Ok(Box::new(Broadcast(0)))), FRAME)
     }
 
     #[test]

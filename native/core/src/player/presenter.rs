@@ -150,8 +150,12 @@ impl<P: Platform> Presenter<P> {
 
     pub fn begin_run(&mut self, reporter: Reporter, entry: Entry) -> OutputLink {
         self.reporter = reporter;
-        if let Entry::At(start) = entry {
-            let time = if let Start::Time(time) = start { time } else { MediaTime::ZERO };
+        if !matches!(entry, Entry::AfterSkip) {
+            let time = if let Entry::At(Start::Time(time)) | Entry::FromBeginning(time) = entry {
+                time
+            } else {
+                MediaTime::ZERO
+            };
             self.shared.clock.lock().hold_at(time);
             (self.phase, self.shown_time) = (Phase::AwaitingFirst, None);
         } else {
@@ -203,7 +207,7 @@ impl<P: Platform> Presenter<P> {
             },
             recv(self.ticks.1) -> tick => tick.into_iter().for_each(|at| self.on_tick(at)),
             recv(wakes) -> _ => {}
-            recv(notices) -> notice => self.intake.accept(notice.ok(), self.now()),
+            recv(notices) -> notice => self.intake.accept(notice.ok(), self.now(), &self.shared.clock.lock()),
             default(patience) => {}
         }
         Ok(true)
@@ -217,14 +221,15 @@ impl<P: Platform> Presenter<P> {
             None => {}
         }
         self.screen.refresh();
-        if self.is_drawing_first() && self.screen.poll() == Load::Idle {
+        if self.is_drawing_first() && !self.screen.is_behind() && self.screen.poll() == Load::Idle {
             self.finish_first();
         }
         self.show_unpaced();
         self.steer_clock(self.is_playing());
         let tick_at = self.keep_ticking()?;
         let is_busy = self.screen.poll() != Load::Idle;
-        let waits_for_gpu = self.is_drawing_first() || (is_busy && self.has_run_dry());
+        // With no frame waiting, the decoder may need a buffer that only a finished draw frees.
+        let waits_for_gpu = self.is_drawing_first() || (is_busy && self.schedule.len() == 0) || self.screen.is_behind();
         let other_at = if waits_for_gpu { Some(self.now() + GPU_POLL) } else { self.watch_for_end() };
         Ok([self.intake.deadline(), tick_at, other_at].into_iter().flatten().min())
     }
@@ -272,13 +277,16 @@ impl<P: Platform> Presenter<P> {
     }
 
     fn show(&mut self, time: MediaTime, picture: Showable<P::Buffer>, release_at: Moment) {
-        match picture {
-            Showable::Frame(frame) => self.screen.show(Some(frame)),
-            Showable::Held(release) => drop(release.try_send(release_at)),
-        }
+        let size = match picture {
+            Showable::Frame(frame) => {
+                self.screen.show(Some(frame));
+                self.screen.display_size()
+            }
+            Showable::Held(release, size) => release.try_send(release_at).ok().and(size),
+        };
         self.shown_time = Some(time);
         self.shared.counters.frames_presented.add(1);
-        if let Some(size) = self.screen.display_size()
+        if let Some(size) = size
             && self.reported_size.replace(size) != Some(size)
         {
             self.reporter.report(Report::VideoSize(size));
@@ -307,7 +315,8 @@ impl<P: Platform> Presenter<P> {
                 Some(vsync) => vsync,
                 none => none.insert(self.shared.platform.vsync(self.ticks.0.clone())?),
             };
-            vsync.request()?;
+            // The deadline stands in for a tick that cannot be had.
+            let _ = vsync.request();
             self.tick_deadline = Some(now + self.schedule.period() * TICK_PATIENCE);
         }
         Ok(self.tick_deadline.or(needed_from))

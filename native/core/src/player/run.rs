@@ -31,6 +31,8 @@ pub struct Stream<Codec> {
 #[derive(Clone, Copy)]
 pub enum Entry {
     At(Start),
+    /// To a time by decoding all before it, where the key frame before it gave no picture.
+    FromBeginning(MediaTime),
     /// The packets have skipped ahead, and the clock runs on.
     AfterSkip,
 }
@@ -92,6 +94,11 @@ impl<P: Platform> Context<P> {
             Entry::At(Start::Frame(number)) => lead_in.frames = number,
             Entry::At(Start::Time(time)) => {
                 lead_in.until = Some(packets.seek(time, &self.stop)? - TIME_TOLERANCE);
+                timeline.reset();
+            }
+            Entry::FromBeginning(time) => {
+                lead_in.until = Some(packets.seek(time, &self.stop)? - TIME_TOLERANCE);
+                packets.rewind()?;
                 timeline.reset();
             }
             Entry::AfterSkip => {
@@ -175,7 +182,8 @@ impl<P: Platform> Output<'_, P> {
             let stamp = picture.stamp();
             if !stamp.is_hidden() {
                 last_time = self.timeline.place(stamp.pts());
-                self.dispose(picture, Ticket { stamp, time: last_time })?;
+                let ticket = Ticket { stamp, time: last_time, size: picture.display_size() };
+                self.dispose(picture, ticket)?;
             }
             // A damaged packet can give more than one picture.
             let _ = self.in_flight.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |count| count.checked_sub(1));

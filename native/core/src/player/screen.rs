@@ -1,7 +1,7 @@
 //! The renderer and the picture on it. The picture outlives windows and renderers.
 
-use crate::frame::{Frame, Image};
-use crate::geometry::{Fit, Size};
+use crate::frame::{Frame, Image, Scene};
+use crate::geometry::Size;
 use crate::platform::{Load, Renderer};
 use crate::{Error, ErrorKind, Result};
 
@@ -9,15 +9,14 @@ pub struct Screen<B> {
     // Declared first: a renderer waits for the GPU before the frame goes back.
     renderer: Option<Box<dyn Renderer<B>>>,
     frame: Option<Frame<B>>,
-    size: Size,
-    fit: Fit,
+    scene: Scene,
     is_stale: bool,
     failure: Option<Error>,
 }
 
 impl<B> Default for Screen<B> {
     fn default() -> Self {
-        Self { renderer: None, frame: None, size: Size::default(), fit: Fit::default(), is_stale: false, failure: None }
+        Self { renderer: None, frame: None, scene: Scene::default(), is_stale: false, failure: None }
     }
 }
 
@@ -26,12 +25,10 @@ impl<B> Screen<B> {
         (self.renderer, self.is_stale, self.failure) = (renderer, true, None);
     }
 
-    pub fn resize(&mut self, size: Size) {
-        (self.size, self.is_stale) = (size, true);
-    }
-
-    pub fn set_fit(&mut self, fit: Fit) {
-        (self.fit, self.is_stale) = (fit, true);
+    /// Changes the scene, and has the picture drawn again.
+    pub fn restage(&mut self, change: impl FnOnce(&mut Scene)) {
+        change(&mut self.scene);
+        self.is_stale = true;
     }
 
     pub fn has_renderer(&self) -> bool {
@@ -54,13 +51,15 @@ impl<B> Screen<B> {
 
     /// Draws the picture if the window does not show it as it should.
     pub fn refresh(&mut self) {
-        if let (true, Some(renderer), Some(frame)) = (self.is_stale, &mut self.renderer, &mut self.frame)
-            && !self.size.is_empty()
-        {
-            self.is_stale = false;
-            let drawn = renderer.draw(frame, self.size, self.fit);
-            self.unless_failed(drawn);
+        if let (true, Some(renderer), Some(frame)) = (self.is_behind(), &mut self.renderer, &mut self.frame) {
+            let drawn = renderer.draw(frame, &self.scene);
+            self.is_stale = self.unless_failed(drawn) != Some(true);
         }
+    }
+
+    /// Whether a draw is both needed and possible.
+    pub fn is_behind(&self) -> bool {
+        self.is_stale && self.renderer.is_some() && self.frame.is_some() && !self.scene.size.is_empty()
     }
 
     pub fn poll(&mut self) -> Load {

@@ -6,16 +6,20 @@ use crate::time::{MediaTime, Span};
 const BACKWARD_SPLICE: Span = Span::from_millis(1_000);
 const FORWARD_SPLICE: Span = Span::from_millis(5_000);
 
+const TINY_STEP: Span = Span::from_micros(500);
+
 pub struct Timeline {
     frame_duration: Span,
     may_leap: bool,
     offset: Span,
     last: Option<MediaTime>,
+    /// The last timestamp, and whether it was itself a repeat.
+    last_pts: Option<(MediaTime, bool)>,
 }
 
 impl Timeline {
     pub fn new(frame_duration: Span, may_leap: bool) -> Self {
-        Self { frame_duration, may_leap, offset: Span::ZERO, last: None }
+        Self { frame_duration, may_leap, offset: Span::ZERO, last: None, last_pts: None }
     }
 
     pub fn frame_duration(&self) -> Span {
@@ -35,9 +39,13 @@ impl Timeline {
     /// The time of the next picture.
     pub fn place(&mut self, pts: Option<MediaTime>) -> MediaTime {
         let claimed = pts.map(|pts| pts + self.offset);
+        let before = self.last_pts.filter(|&(last, _)| Some(last) == pts);
+        self.last_pts = pts.map(|pts| (pts, before.is_some()));
         let time = match (self.last, claimed) {
             (None, claimed) => claimed.unwrap_or(MediaTime::ZERO),
             (Some(last), None) => last + self.frame_duration,
+            // One repeat is a slip, which must not delay all that follows. More mean there are no times.
+            (Some(last), _) if before.is_some_and(|(_, was_repeat)| !was_repeat) => last + TINY_STEP,
             (Some(last), Some(claimed)) => {
                 let (step, in_step) = (claimed - last, last + self.frame_duration);
                 let spliced = step < -BACKWARD_SPLICE || (self.may_leap && step >= FORWARD_SPLICE);
@@ -63,7 +71,12 @@ mod tests {
     #[test]
     fn missing_or_constant_timestamps_advance_at_the_nominal_rate() {
         assert_eq!(placed(false, [None; 3]), [0, 40, 80]);
-        assert_eq!(placed(false, [Some(0); 100])[99], 3_960);
+        assert_eq!(placed(false, [Some(0); 100])[99], 3_920);
+    }
+
+    #[test]
+    fn one_repeated_timestamp_leaves_the_rest_alone() {
+        assert_eq!(placed(false, [0, 10, 10, 20, 30].map(Some)), [0, 10, 10, 20, 30]);
     }
 
     #[test]

@@ -117,6 +117,10 @@ pub struct Acquired {
 }
 
 impl Acquired {
+    pub fn as_ptr(&self) -> *mut OHNativeWindowBuffer {
+        self.raw
+    }
+
     pub fn buffer(&self) -> Result<NativeBuffer> {
         let mut lent = null_mut();
         // SAFETY: the window buffer is valid, and keeps what it lends alive meanwhile.

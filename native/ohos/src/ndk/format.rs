@@ -46,6 +46,7 @@ keys! {
     Height => OH_MD_KEY_HEIGHT,
     Language => OH_MD_KEY_LANGUAGE,
     Matrix => OH_MD_KEY_MATRIX_COEFFICIENTS,
+    MaxInputSize => OH_MD_KEY_MAX_INPUT_SIZE,
     Mime => OH_MD_KEY_CODEC_MIME,
     PictureHeight => OH_MD_KEY_VIDEO_PIC_HEIGHT,
     PictureWidth => OH_MD_KEY_VIDEO_PIC_WIDTH,

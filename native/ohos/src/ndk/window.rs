@@ -4,10 +4,12 @@ use std::ptr::null_mut;
 use std::sync::Arc;
 
 use ohos_sys_opaque_types::OHNativeWindow;
-use ohos_window_sys::native_window::{
-    OH_NativeWindow_CreateNativeWindowFromSurfaceId, OH_NativeWindow_DestroyNativeWindow,
-};
+use ohos_window_sys::native_buffer::buffer_common::OH_NativeBuffer_Format;
+use ohos_window_sys::native_window::*;
+use zeroplay_core::geometry::Size;
 use zeroplay_core::{ErrorKind, Result};
+
+use super::check_graphics;
 
 /// A reference to the window. It keeps the object alive, but not the display behind it.
 #[derive(Clone)]
@@ -32,6 +34,26 @@ impl Window {
             );
         }
         Ok(Self(Arc::new(Reference(raw))))
+    }
+
+    /// Undoes what an earlier swapchain or EGL surface has left set on the window.
+    pub(crate) fn reset(&self, size: Size) -> Result<()> {
+        use NativeWindowOperation::{SET_BUFFER_GEOMETRY, SET_FORMAT, SET_TRANSFORM};
+        let (raw, rgba) = (self.as_ptr(), OH_NativeBuffer_Format::NATIVEBUFFER_PIXEL_FMT_RGBA_8888.0 as i32);
+        // SAFETY: the window is valid, and each operation gets the 32-bit integers that it takes.
+        let codes = unsafe {
+            [
+                OH_NativeWindow_NativeWindowHandleOpt(
+                    raw,
+                    SET_BUFFER_GEOMETRY as i32,
+                    size.width as i32,
+                    size.height as i32,
+                ),
+                OH_NativeWindow_NativeWindowHandleOpt(raw, SET_FORMAT as i32, rgba),
+                OH_NativeWindow_NativeWindowHandleOpt(raw, SET_TRANSFORM as i32, 0_i32),
+            ]
+        };
+        codes.into_iter().try_for_each(|code| check_graphics(code, "OH_NativeWindow_NativeWindowHandleOpt"))
     }
 
     pub(crate) fn as_ptr(&self) -> *mut OHNativeWindow {

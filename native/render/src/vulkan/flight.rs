@@ -1,9 +1,8 @@
-//! One draw on its way through the GPU, and all that must stay alive until it is through.
+//! The command buffer, fence and semaphores for one draw at a time.
 
 use std::rc::Rc;
 
 use ash::vk::{self, PipelineStageFlags as Stage};
-use zeroplay_core::frame::{BufferKey, Frame};
 use zeroplay_import::sync::{self, SyncFds};
 use zeroplay_import::{Device, During, Owned, Result, create};
 
@@ -12,35 +11,29 @@ use super::textures::Texture;
 use crate::uniforms::Uniforms;
 use crate::{FENCE_PATIENCE, Fenced, GPU_PATIENCE};
 
-pub struct Flight<B> {
+pub struct Flight {
     commands: vk::CommandBuffer,
     pool: Owned<vk::CommandPool>,
     done: Owned<vk::Fence>,
     /// For the swapchain to signal when the image to draw to is free.
     pub target_free: Owned<vk::Semaphore>,
     sync_fds: Option<SyncFds>,
-    cargo: Option<Cargo<B>>,
 }
 
-struct Cargo<B> {
-    key: BufferKey,
-    /// Whether the producer has a fence for this draw, and so can have the buffer back early.
-    is_fenced: bool,
-    retired: Option<Frame<B>>,
-    _texture: Rc<Texture>,
-}
+/// A texture and where it goes.
+pub type Layer = (Rc<Texture>, Uniforms);
 
 pub struct Draw<'a> {
-    pub texture: Rc<Texture>,
+    pub picture: &'a Layer,
+    pub overlay: &'a [Layer],
     pub target: &'a Target,
-    pub uniforms: Uniforms,
     pub read_back: Option<&'a ReadBack>,
     /// For a swapchain image: the semaphore that its present will wait on.
     pub drawn: Option<vk::Semaphore>,
 }
 
-impl<B: Fenced> Flight<B> {
-    pub fn new(device: &Device) -> Result<Self> {
+impl Flight {
+    pub fn new(device: &Device, wants_sync_fds: bool) -> Result<Self> {
         let pool_info = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)
             .queue_family_index(device.queue_family());
@@ -53,8 +46,7 @@ impl<B: Fenced> Flight<B> {
                 pool,
                 done: create!(device, create_fence, &vk::FenceCreateInfo::default())?,
                 target_free: create!(device, create_semaphore, &vk::SemaphoreCreateInfo::default())?,
-                sync_fds: if B::TAKES_RELEASE_FENCE { SyncFds::new(device)? } else { None },
-                cargo: None,
+                sync_fds: if wants_sync_fds { SyncFds::new(device)? } else { None },
             })
         }
     }
@@ -63,38 +55,28 @@ impl<B: Fenced> Flight<B> {
         self.sync_fds.is_some()
     }
 
-    /// Lets go of the cargo if the GPU has finished. Returns whether the flight is free.
-    pub fn poll(&mut self) -> Result<bool> {
+    pub fn is_done(&self) -> Result<bool> {
         // SAFETY: the fence is ours.
-        if self.cargo.is_some() && unsafe { self.device().get_fence_status(*self.done) }.during("vkGetFenceStatus")? {
-            self.cargo = None;
-        }
-        Ok(self.cargo.is_none())
+        unsafe { self.device().get_fence_status(*self.done) }.during("vkGetFenceStatus")
     }
 
-    pub fn wait(&mut self) -> Result<()> {
-        if self.cargo.is_some() {
-            // SAFETY: the fence is ours, and was submitted with the cargo.
-            unsafe { self.device().wait_for_fences(&[*self.done], true, GPU_PATIENCE.as_nanos() as u64) }
-                .during("vkWaitForFences")?;
-            self.cargo = None;
-        }
-        Ok(())
+    /// Only for a flight that has been submitted.
+    pub fn wait(&self) -> Result<()> {
+        // SAFETY: the fence is ours.
+        let waited = unsafe { self.device().wait_for_fences(&[*self.done], true, GPU_PATIENCE.as_nanos() as u64) };
+        waited.during("vkWaitForFences")
     }
 
-    /// The place to keep the frame with this key, if this draw still needs its buffer held.
-    pub fn berth_for(&mut self, key: BufferKey) -> Option<&mut Option<Frame<B>>> {
-        self.cargo.as_mut().filter(|cargo| cargo.key == key && !cargo.is_fenced).map(|cargo| &mut cargo.retired)
-    }
-
+    /// Returns whether the buffer has been given a release fence for this draw.
+    ///
     /// # Safety
-    /// The flight must be free, and the target and the read-back outlive the draw. With
-    /// `draw.drawn`, `target_free` must have been given to the swapchain's acquire.
-    pub unsafe fn submit(&mut self, queue: vk::Queue, frame: &mut Frame<B>, draw: Draw) -> Result<()> {
+    /// The flight must be free, and all that `draw` refers to outlive the work. With `draw.drawn`,
+    /// `target_free` must have been given to the swapchain's acquire.
+    pub unsafe fn submit(&self, queue: vk::Queue, buffer: &mut impl Fenced, draw: Draw) -> Result<bool> {
         // SAFETY: the flight is free, so its commands and semaphores are out of use.
         let produced = unsafe {
             self.record(&draw)?;
-            match (frame.buffer.take_acquire_fence(), &self.sync_fds) {
+            match (buffer.take_acquire_fence(), &self.sync_fds) {
                 (Some(fence), Some(sync_fds)) => Some(sync_fds.import(fence)?),
                 (Some(fence), None) => sync::wait(fence, FENCE_PATIENCE).map(|()| None)?,
                 (None, _) => None,
@@ -111,30 +93,28 @@ impl<B: Fenced> Flight<B> {
             .wait_dst_stage_mask(stages.as_slice())
             .command_buffers(&commands)
             .signal_semaphores(signals.as_slice());
-        // SAFETY: each wait has a signal on its way, and the cargo keeps the texture alive.
+        // SAFETY: each wait has a signal on its way, and the caller keeps the rest alive.
         unsafe {
             self.device().reset_fences(&[*self.done]).during("vkResetFences")?;
             self.device().queue_submit(queue, &[info], *self.done).during("vkQueueSubmit")?;
         }
-        let cargo =
-            self.cargo.insert(Cargo { key: frame.key, is_fenced: false, retired: None, _texture: draw.texture });
-        if let Some(sync_fds) = &self.sync_fds
-            // SAFETY: the submit above signals the semaphore.
-            && let Some(fence) = unsafe { sync_fds.export() }?
-        {
-            frame.buffer.set_release_fence(fence);
-            cargo.is_fenced = true;
-        }
-        Ok(())
+        // SAFETY: the submit above signals the semaphore. Without a fence, the renderer holds the buffer.
+        let fence = self.sync_fds.as_ref().and_then(|sync_fds| unsafe { sync_fds.export() }.ok()?);
+        Ok(fence.map(|fence| buffer.set_release_fence(fence)).is_some())
     }
 
     unsafe fn record(&self, draw: &Draw) -> Result<()> {
+        let layers = || std::iter::once(draw.picture).chain(draw.overlay);
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: the caller says that the commands are out of use.
         unsafe {
             self.device().reset_command_pool(*self.pool, Default::default()).during("vkResetCommandPool")?;
             self.device().begin_command_buffer(self.commands, &begin).during("vkBeginCommandBuffer")?;
-            draw.texture.record(self.commands, draw.target, &draw.uniforms);
+            layers().for_each(|(texture, _)| texture.take(self.commands));
+            draw.target.begin(self.commands);
+            layers().for_each(|(texture, uniforms)| texture.draw(self.commands, uniforms));
+            self.device().cmd_end_render_pass(self.commands);
+            layers().for_each(|(texture, _)| texture.give_back(self.commands));
             if let Some(read_back) = draw.read_back {
                 read_back.record(self.commands, draw.target);
             }

@@ -44,9 +44,9 @@ impl Pass {
 
 /// An image to draw to.
 pub struct Target {
-    pub framebuffer: Owned<vk::Framebuffer>,
-    pub pass: vk::RenderPass,
-    pub extent: vk::Extent2D,
+    framebuffer: Owned<vk::Framebuffer>,
+    pass: vk::RenderPass,
+    extent: vk::Extent2D,
     _view: Owned<vk::ImageView>,
     image: vk::Image,
     format: vk::Format,
@@ -76,6 +76,27 @@ impl Target {
         // SAFETY: the view has the pass's format and this extent.
         let framebuffer = unsafe { create!(device, create_framebuffer, &info) }?;
         Ok(Self { framebuffer, pass: *pass.handle, extent, _view: view, image, format, final_layout })
+    }
+
+    /// Begins the pass on all of the target, cleared to black.
+    ///
+    /// # Safety
+    /// `commands` must be recording outside a render pass.
+    pub unsafe fn begin(&self, commands: vk::CommandBuffer) {
+        let (device, vk::Extent2D { width, height }) = (self.framebuffer.device().raw(), self.extent);
+        let black = [vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } }];
+        let info = vk::RenderPassBeginInfo::default()
+            .render_pass(self.pass)
+            .framebuffer(*self.framebuffer)
+            .render_area(self.extent.into())
+            .clear_values(&black);
+        let viewport = vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);
+        // SAFETY: the caller vouches for `commands`, and the framebuffer was made for the pass.
+        unsafe {
+            device.cmd_begin_render_pass(commands, &info, vk::SubpassContents::INLINE);
+            device.cmd_set_viewport(commands, 0, &[viewport]);
+            device.cmd_set_scissor(commands, 0, &[self.extent.into()]);
+        }
     }
 }
 

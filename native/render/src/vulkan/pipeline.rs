@@ -6,7 +6,7 @@ use ash::vk::{self, ShaderStageFlags as Shader};
 use zeroplay_core::colour::Siting;
 use zeroplay_import::{Device, During, Error, ImageFormat, Owned, Result, Sampler, create};
 
-use super::pass::{Pass, Target};
+use super::pass::Pass;
 use crate::uniforms::Uniforms;
 
 const VERTEX_SHADER: &[u8] = include_bytes!("../../../../shaders/spirv/vulkan.vert.spv");
@@ -20,6 +20,7 @@ const DESCRIPTORS_PER_IMAGE: u32 = 4;
 pub struct PipelineKey {
     pub format: ImageFormat,
     pub siting: [Siting; 2],
+    pub is_overlay: bool,
 }
 
 pub struct Pipeline {
@@ -66,7 +67,7 @@ impl Pipeline {
             .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited });
         let is_stacked = matches!(key.format.format, vk::Format::R8_UNORM | vk::Format::R16_UNORM);
         Ok(Self {
-            pipeline: compile(pass, &layout, [siting != key.siting, is_stacked])?,
+            pipeline: compile(pass, &layout, [siting != key.siting, is_stacked, key.is_overlay])?,
             layout,
             set_layout,
             sampler,
@@ -102,33 +103,16 @@ impl Pipeline {
         }
     }
 
-    /// Records the whole pass: a clear and one quad.
-    ///
     /// # Safety
-    /// `commands` must be recording, and `binding` be this pipeline's, its image ready to sample.
-    pub unsafe fn record(&self, commands: vk::CommandBuffer, binding: &Binding, target: &Target, uniforms: &Uniforms) {
-        let device = self.pipeline.device().raw();
-        let black = [vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } }];
-        let begin = vk::RenderPassBeginInfo::default()
-            .render_pass(target.pass)
-            .framebuffer(*target.framebuffer)
-            .render_area(target.extent.into())
-            .clear_values(&black);
-        let viewport = vk::Viewport::default()
-            .width(target.extent.width as f32)
-            .height(target.extent.height as f32)
-            .max_depth(1.0);
-        let graphics = vk::PipelineBindPoint::GRAPHICS;
+    /// `commands` must be inside a pass, and `binding` be this pipeline's, its image ready to sample.
+    pub unsafe fn draw(&self, commands: vk::CommandBuffer, binding: &Binding, uniforms: &Uniforms) {
+        let (device, graphics) = (self.pipeline.device().raw(), vk::PipelineBindPoint::GRAPHICS);
         // SAFETY: the caller vouches for the binding, and all passes of a renderer are compatible.
         unsafe {
-            device.cmd_begin_render_pass(commands, &begin, vk::SubpassContents::INLINE);
             device.cmd_bind_pipeline(commands, graphics, *self.pipeline);
-            device.cmd_set_viewport(commands, 0, &[viewport]);
-            device.cmd_set_scissor(commands, 0, &[target.extent.into()]);
             device.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, &[binding.set], &[]);
             device.cmd_push_constants(commands, *self.layout, BOTH_SHADERS, 0, bytemuck::bytes_of(uniforms));
             device.cmd_draw(commands, 4, 1, 0, 0);
-            device.cmd_end_render_pass(commands);
         }
     }
 }
@@ -141,12 +125,16 @@ fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
 }
 
 /// `switches` are the fragment shader's specialisation constants, in order.
-fn compile(pass: &Pass, layout: &Owned<vk::PipelineLayout>, switches: [bool; 2]) -> Result<Owned<vk::Pipeline>> {
+fn compile(
+    pass: &Pass,
+    layout: &Owned<vk::PipelineLayout>,
+    switches @ [.., is_overlay]: [bool; 3],
+) -> Result<Owned<vk::Pipeline>> {
     let device = layout.device();
     let modules =
         [(Shader::VERTEX, shader(device, VERTEX_SHADER)?), (Shader::FRAGMENT, shader(device, FRAGMENT_SHADER)?)];
     let constants = switches.map(vk::Bool32::from);
-    let entries = [0, 1].map(|id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 });
+    let entries = [0, 1, 2].map(|id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 });
     let specialisation = vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::bytes_of(&constants));
     let stages = modules.each_ref().map(|(stage, module)| {
         vk::PipelineShaderStageCreateInfo::default()
@@ -160,8 +148,13 @@ fn compile(pass: &Pass, layout: &Owned<vk::PipelineLayout>, switches: [bool; 2])
     let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
     let raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
     let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
-    let opaque = [vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA)];
-    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&opaque);
+    let attachments = [vk::PipelineColorBlendAttachmentState::default()
+        .color_write_mask(vk::ColorComponentFlags::RGBA)
+        .blend_enable(is_overlay)
+        .src_color_blend_factor(vk::BlendFactor::ONE)
+        .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
+        .dst_alpha_blend_factor(vk::BlendFactor::ONE)];
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default()
         .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
     let info = vk::GraphicsPipelineCreateInfo::default()

@@ -1,39 +1,46 @@
 //! Puts the parts together, and rebuilds those that the window takes away.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
-use zeroplay_core::frame::{Frame, Image};
-use zeroplay_core::geometry::{Fit, Size};
+use zeroplay_core::frame::{Frame, Image, Scene};
+use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::{Load, Renderer};
 use zeroplay_core::stats::Counters;
 use zeroplay_import::{Context, Device, Error, Result};
 
-use super::flight::{Draw, Flight};
+use super::flight::{Draw, Flight, Layer};
 use super::gpu::Gpu;
 use super::instance::{Instance, Surface};
 use super::memory::LocalImage;
 use super::pass::{Pass, ReadBack, Target};
 use super::swapchain::{self, Swapchain};
-use super::textures::{Texture, Textures};
+use super::textures::Textures;
 use super::{Backend, to_player_error, unsupported};
+use crate::in_flight::{InFlight, MAX_DRAWS};
 use crate::uniforms::Uniforms;
 use crate::{Fenced, Options};
 
 /// OpenHarmony reports a passing shortage of window buffers as a lost surface, so try again.
 const PRESENT_ATTEMPTS: u32 = 4;
 
+/// Which flight a draw took, and the textures that it reads.
+struct Work {
+    slot: usize,
+    picture: Layer,
+    overlay: Vec<Layer>,
+}
+
 pub struct VulkanRenderer<B: Backend> {
     // Dropped in this order, each before what it was made from.
-    flights: [Flight<B::Buffer>; 2],
+    in_flight: InFlight<B::Buffer, Work>,
+    flights: [Flight; MAX_DRAWS],
     textures: Textures,
     swapchain: Option<Swapchain>,
     pass: Pass,
     surface: Option<Surface>,
     gpu: Arc<Gpu>,
     backend: B,
-    next_flight: usize,
     options: Options,
 }
 
@@ -48,27 +55,33 @@ impl<B: Backend> VulkanRenderer<B> {
         let surface = unsafe { Surface::new(&instance, &backend) }?;
         let gpu = Gpu::new(&instance, &surface, backend.import_extensions())?;
         let device: Device = gpu.clone();
+        let flight = || Flight::new(&device, B::Buffer::TAKES_RELEASE_FENCE);
         Ok(Self {
-            flights: [Flight::new(&device)?, Flight::new(&device)?],
+            in_flight: InFlight::default(),
+            flights: [flight()?, flight()?],
             textures: Textures::new(counters, options.avoid_import),
             swapchain: None,
             pass: Pass::new(&device, swapchain::choose_format(&gpu, &surface)?, vk::ImageLayout::PRESENT_SRC_KHR)?,
             surface: Some(surface),
             gpu,
             backend,
-            next_flight: 0,
             options: options.clone(),
         })
     }
 
-    /// Waits until the next flight is free, and gets the frame's texture ready for it.
-    fn board(&mut self, frame: &Frame<B::Buffer>) -> Result<(usize, Rc<Texture>)> {
+    /// Waits until a flight is free, and gets the textures ready for it.
+    fn board(&mut self, frame: &Frame<B::Buffer>, scene: &Scene) -> Result<Work> {
         self.require_fits(frame.format.geometry.buffer)?;
-        let slot = self.next_flight;
-        self.next_flight = (slot + 1) % self.flights.len();
-        self.flights[slot].wait()?;
-        // SAFETY: the slot's last draw has just been waited for.
-        Ok((slot, unsafe { self.textures.prepare(&mut self.backend, &self.pass, frame, slot) }?))
+        self.drain_to(MAX_DRAWS - 1)?;
+        let slot = self.in_flight.newest().map_or(0, |work| (work.slot + 1) % MAX_DRAWS);
+        // SAFETY: the slot's last draw has finished.
+        let texture = unsafe { self.textures.prepare(&mut self.backend, &self.pass, frame, slot) }?;
+        let uniforms = Uniforms::new(&frame.format, texture.pipeline.siting, scene.size, scene.fit);
+        Ok(Work { slot, picture: (texture, uniforms), overlay: self.textures.overlay(&self.pass, scene)? })
+    }
+
+    fn drain_to(&mut self, left: usize) -> Result<()> {
+        self.in_flight.drain_to(left, |work| self.flights[work.slot].wait())
     }
 
     fn require_fits(&self, size: Size) -> Result<()> {
@@ -80,8 +93,8 @@ impl<B: Backend> VulkanRenderer<B> {
         }
     }
 
-    fn present(&mut self, frame: &mut Frame<B::Buffer>, size: Size, fit: Fit) -> Result<()> {
-        let (slot, texture) = self.board(frame)?;
+    fn present(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
+        let (work, size) = (self.board(frame, scene)?, scene.size);
         self.swapchain.take_if(|swapchain| swapchain.size != size);
         let surface = match &mut self.surface {
             Some(surface) => surface,
@@ -95,16 +108,24 @@ impl<B: Backend> VulkanRenderer<B> {
                 Swapchain::new(&self.gpu, surface, &self.pass, size, self.options.on_present.is_some())
             }?),
         };
-        let flight = &mut self.flights[slot];
+        let flight = &self.flights[work.slot];
         // SAFETY: the flight is free, so the last wait on its semaphore is over.
         let (index, target, drawn) = unsafe { swapchain.acquire(*flight.target_free) }?;
         let read_back = swapchain.is_readable.then(|| ReadBack::new(target)).transpose()?;
-        let uniforms = Uniforms::new(&frame.format, texture.pipeline.siting, size, fit);
-        let draw = Draw { texture, target, uniforms, read_back: read_back.as_ref(), drawn: Some(drawn) };
+        let draw = Draw {
+            picture: &work.picture,
+            overlay: &work.overlay,
+            target,
+            read_back: read_back.as_ref(),
+            drawn: Some(drawn),
+        };
         // SAFETY: the flight is free; the swapchain waits for it on drop, and the read-back below.
-        let presented = unsafe { flight.submit(self.gpu.queue, frame, draw).and_then(|()| swapchain.present(index)) };
-        if let Some((read_back, on_present)) = read_back.zip(self.options.on_present.as_ref()) {
-            flight.wait()?;
+        let is_fenced = unsafe { flight.submit(self.gpu.queue, &mut frame.buffer, draw) }?;
+        self.in_flight.push(frame.key, is_fenced, work);
+        // SAFETY: the image is acquired, and its draw submitted.
+        let presented = unsafe { swapchain.present(index) };
+        if let Some((read_back, on_present)) = read_back.zip(self.options.on_present.clone()) {
+            self.drain_to(0)?;
             // SAFETY: the flight has finished.
             presented.iter().for_each(|()| on_present(unsafe { read_back.image() }));
         }
@@ -114,7 +135,7 @@ impl<B: Backend> VulkanRenderer<B> {
     fn capture(&mut self, frame: &mut Frame<B::Buffer>) -> Result<Image> {
         let size = frame.format.geometry.display_size();
         self.require_fits(size)?;
-        let (slot, texture) = self.board(frame)?;
+        let work = self.board(frame, &Scene { size, ..Scene::default() })?;
         let (device, extent) = (self.pass.handle.device(), vk::Extent2D { width: size.width, height: size.height });
         let pass = Pass::new(device, self.pass.format, vk::ImageLayout::TRANSFER_SRC_OPTIMAL)?;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
@@ -123,14 +144,14 @@ impl<B: Backend> VulkanRenderer<B> {
         // SAFETY: the image and the pass were made for each other, and are dropped later.
         let target = unsafe { Target::new(&pass, *image.image, extent) }?;
         let read_back = ReadBack::new(&target)?;
-        let uniforms = Uniforms::new(&frame.format, texture.pipeline.siting, size, Fit::Contain);
-        let draw = Draw { texture, target: &target, uniforms, read_back: Some(&read_back), drawn: None };
-        // SAFETY: the flight is free, and is waited for before anything here is dropped or read.
-        unsafe {
-            let submitted = self.flights[slot].submit(self.gpu.queue, frame, draw);
-            self.flights[slot].wait()?;
-            submitted.map(|()| read_back.image())
-        }
+        let draw =
+            Draw { picture: &work.picture, overlay: &[], target: &target, read_back: Some(&read_back), drawn: None };
+        // SAFETY: the flight is free, and is waited for before anything here is dropped.
+        let is_fenced = unsafe { self.flights[work.slot].submit(self.gpu.queue, &mut frame.buffer, draw) }?;
+        self.in_flight.push(frame.key, is_fenced, work);
+        self.drain_to(0)?;
+        // SAFETY: the flight has finished.
+        Ok(unsafe { read_back.image() })
     }
 }
 
@@ -145,23 +166,22 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
         self.gpu.name() + &lacks
     }
 
-    fn draw(&mut self, frame: &mut Frame<B::Buffer>, size: Size, fit: Fit) -> zeroplay_core::Result<()> {
+    fn draw(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> zeroplay_core::Result<bool> {
         let mut attempts_left = PRESENT_ATTEMPTS;
         loop {
             attempts_left -= 1;
-            match self.present(frame, size, fit) {
+            match self.present(frame, scene) {
                 Err(Error::Call { result: vk::Result::ERROR_OUT_OF_DATE_KHR, .. }) => {
                     self.swapchain = None;
-                    // A window that keeps changing will say so, and the frame is drawn again then.
                     if attempts_left == 0 {
-                        return Ok(());
+                        return Ok(false);
                     }
                 }
                 Err(Error::Call { result: vk::Result::ERROR_SURFACE_LOST_KHR, .. }) if attempts_left > 0 => {
                     self.swapchain = None;
                     self.surface = None;
                 }
-                outcome => return outcome.map_err(to_player_error),
+                outcome => return outcome.map(|()| true).map_err(to_player_error),
             }
         }
     }
@@ -171,21 +191,11 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn retire(&mut self, frame: Frame<B::Buffer>) {
-        // The queue finishes draws in order, so the newest one that reads the buffer keeps it.
-        let [first, second] = &mut self.flights;
-        let newest_first = if self.next_flight == 0 { [second, first] } else { [first, second] };
-        if let Some(berth) = newest_first.into_iter().find_map(|flight| flight.berth_for(frame.key)) {
-            *berth = Some(frame);
-        }
+        self.in_flight.retire(frame);
     }
 
     fn poll(&mut self) -> zeroplay_core::Result<Load> {
-        let [first, second] = self.flights.each_mut().map(|flight| flight.poll().map_err(to_player_error));
-        Ok(match (first?, second?) {
-            (true, true) => Load::Idle,
-            (false, false) => Load::Full,
-            _ => Load::Working,
-        })
+        self.in_flight.poll(|work| self.flights[work.slot].is_done()).map_err(to_player_error)
     }
 }
 

@@ -4,15 +4,17 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
-use zeroplay_core::frame::{BufferKey, Frame};
+use zeroplay_core::colour::Siting;
+use zeroplay_core::frame::{BufferKey, Frame, Image, PoolId, Scene};
 use zeroplay_core::stats::Counters;
-use zeroplay_import::{Error, ImageFormat, ImportedImage, Result};
+use zeroplay_import::{Error, ImageFormat, ImportedImage, Result, host};
 
 use super::Backend;
-use super::pass::{Pass, Target};
+use super::flight::Layer;
+use super::pass::Pass;
 use super::pipeline::{Binding, Pipeline, PipelineKey};
 use super::upload::Upload;
-use crate::cache::ImportCache;
+use crate::cache::{ImportCache, SpriteCache};
 use crate::uniforms::Uniforms;
 
 enum Pixels {
@@ -27,30 +29,43 @@ pub struct Texture {
 }
 
 impl Texture {
-    /// Records everything from taking the image to giving it back.
+    /// Makes the image ready to sample.
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass, and `self` be kept until they have run.
-    pub unsafe fn record(&self, commands: vk::CommandBuffer, target: &Target, uniforms: &Uniforms) {
-        // SAFETY: the caller vouches for `commands`, and each step leaves what the next one needs.
+    pub unsafe fn take(&self, commands: vk::CommandBuffer) {
+        // SAFETY: these are the caller's promises.
         unsafe {
             match &*self.pixels {
                 Pixels::Imported(image) => image.acquire(commands),
                 Pixels::Uploaded(upload) => upload.record(commands),
             }
-            self.pipeline.record(commands, &self.binding, target, uniforms);
-            if let Pixels::Imported(image) = &*self.pixels {
-                image.release(commands);
-            }
+        }
+    }
+
+    /// # Safety
+    /// `commands` must be inside a render pass, after [`Self::take`].
+    pub unsafe fn draw(&self, commands: vk::CommandBuffer, uniforms: &Uniforms) {
+        // SAFETY: the image is ready, and the binding is the pipeline's.
+        unsafe { self.pipeline.draw(commands, &self.binding, uniforms) }
+    }
+
+    /// # Safety
+    /// `commands` must be outside a render pass, after [`Self::take`].
+    pub unsafe fn give_back(&self, commands: vk::CommandBuffer) {
+        if let Pixels::Imported(image) = &*self.pixels {
+            // SAFETY: these are the caller's promises.
+            unsafe { image.release(commands) }
         }
     }
 }
 
 pub struct Textures {
     cache: ImportCache<Texture>,
+    sprites: SpriteCache<Texture>,
     pipelines: Vec<Rc<Pipeline>>,
     /// The pool whose buffers the driver would not import.
-    refused: Option<zeroplay_core::frame::PoolId>,
+    refused: Option<PoolId>,
     avoid_import: bool,
     counters: Arc<Counters>,
 }
@@ -59,6 +74,7 @@ impl Textures {
     pub fn new(counters: &Arc<Counters>, avoid_import: bool) -> Self {
         Self {
             cache: ImportCache::default(),
+            sprites: SpriteCache::default(),
             pipelines: Vec::new(),
             refused: None,
             avoid_import,
@@ -120,14 +136,38 @@ impl Textures {
                 Rc::new(pixels)
             }
         };
+        let texture = self.bind(pass, pixels, siting, false)?;
+        Ok(self.cache.insert(key, texture))
+    }
+
+    pub fn overlay(&mut self, pass: &Pass, scene: &Scene) -> Result<Vec<Layer>> {
+        let mut sprites = std::mem::take(&mut self.sprites);
+        let textures = sprites.textures(&scene.overlay, |image| self.upload_sprite(pass, image))?;
+        self.sprites = sprites;
+        Ok(textures.into_iter().map(|(sprite, texture)| (texture, Uniforms::of_sprite(sprite, scene.size))).collect())
+    }
+
+    fn upload_sprite(&mut self, pass: &Pass, Image { size, rgba }: &Image) -> Result<Texture> {
+        let layout = host::Layout {
+            format: vk::Format::R8G8B8A8_UNORM,
+            extent: vk::Extent2D { width: size.width, height: size.height },
+            planes: vec![host::Plane { offset: 0, pitch: size.width as usize * 4 }],
+        };
+        let upload = Upload::new(pass.handle.device(), &layout, rgba.len(), [1, 1], 4)?;
+        // SAFETY: the upload is new, so no commands use it.
+        unsafe { upload.stage(rgba) };
+        self.bind(pass, Rc::new(Pixels::Uploaded(upload)), [Siting::Cosited; 2], true)
+    }
+
+    fn bind(&mut self, pass: &Pass, pixels: Rc<Pixels>, siting: [Siting; 2], is_overlay: bool) -> Result<Texture> {
         let (image, format): (vk::Image, ImageFormat) = match &*pixels {
             Pixels::Imported(image) => (image.handle(), image.format()),
             Pixels::Uploaded(upload) => (*upload.image.image, upload.format),
         };
-        let pipeline = self.pipeline(pass, PipelineKey { format, siting })?;
+        let pipeline = self.pipeline(pass, PipelineKey { format, siting, is_overlay })?;
         // SAFETY: the image is bound and has this format, and the view is for the pipeline's sampler.
         let binding = unsafe { pipeline.bind(pipeline.sampler.view_of(image, format)?) }?;
-        Ok(self.cache.insert(key, Texture { binding, pixels, pipeline }))
+        Ok(Texture { binding, pixels, pipeline })
     }
 
     fn pipeline(&mut self, pass: &Pass, key: PipelineKey) -> Result<Rc<Pipeline>> {

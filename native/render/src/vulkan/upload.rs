@@ -1,5 +1,7 @@
 //! The fall-back for pixels that cannot be imported: a copy into an image of the driver's own.
 
+use std::cell::Cell;
+
 use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
 use zeroplay_import::{Device, ImageFormat, Result, host};
 
@@ -11,6 +13,7 @@ pub struct Upload {
     pub format: ImageFormat,
     staging: MappedBuffer,
     planes: Vec<vk::BufferImageCopy>,
+    is_staged: Cell<bool>,
 }
 
 impl Upload {
@@ -50,7 +53,13 @@ impl Upload {
                 })
         });
         let format = ImageFormat::known(layout.format, features);
-        Ok(Self { image, format, staging: MappedBuffer::new(device, length)?, planes: planes.collect() })
+        Ok(Self {
+            image,
+            format,
+            staging: MappedBuffer::new(device, length)?,
+            planes: planes.collect(),
+            is_staged: Cell::new(false),
+        })
     }
 
     /// Returns how many bytes it copied.
@@ -61,12 +70,18 @@ impl Upload {
         let length = pixels.len().min(self.staging.bytes.len());
         // SAFETY: both ranges are that long, and nothing else is using the mapping.
         unsafe { self.staging.bytes.cast::<u8>().as_ptr().copy_from_nonoverlapping(pixels.as_ptr(), length) };
+        self.is_staged.set(true);
         length
     }
 
+    /// Copies what has been staged since the last time, if anything.
+    ///
     /// # Safety
     /// `commands` must be recording outside a render pass.
     pub unsafe fn record(&self, commands: vk::CommandBuffer) {
+        if !self.is_staged.take() {
+            return;
+        }
         let (device, image) = (self.image.image.device(), *self.image.image);
         let unwanted = Use(Stage::FRAGMENT_SHADER, Access::empty(), Layout::UNDEFINED);
         let written = Use(Stage::TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);

@@ -76,7 +76,7 @@ impl GpuWork {
 pub struct BufferState {
     pub usage: u64,
     pub crop: Option<Rect>,
-    colour_space: Option<u32>,
+    pub colour_space: Option<u32>,
     pub is_acquired: bool,
     /// Signals when the decoder has finished writing.
     pub written: Option<Arc<Fence>>,

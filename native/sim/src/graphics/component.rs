@@ -80,10 +80,14 @@ impl Screen {
         state.content = Some(content);
         state.shown += 1;
         self.changed.notify_all();
-        let viewing = self.viewer.as_ref().and_then(|viewer| Some((viewer, state.picture()?)));
         drop(state);
-        viewing.into_iter().for_each(|(viewer, picture)| viewer(picture));
+        self.tell_viewer();
         Ok(())
+    }
+
+    fn tell_viewer(&self) {
+        let viewing = self.viewer.as_ref().and_then(|viewer| Some((viewer, self.state.lock().picture()?)));
+        viewing.into_iter().for_each(|(viewer, picture)| viewer(picture));
     }
 }
 
@@ -110,7 +114,12 @@ impl XComponent {
     }
 
     pub fn resize(&self, size: Size) {
-        self.change(|state| state.generation += u64::from(std::mem::replace(&mut state.size, size) != size));
+        let Some(screen) = self.window.screen.as_ref().filter(|screen| screen.size() != size) else { return };
+        self.change(|state| (state.size, state.generation) = (size, state.generation + 1));
+        // The compositor stretches a decoder's buffer by itself.
+        if matches!(screen.state.lock().content, Some(Content::Video(..))) {
+            screen.tell_viewer();
+        }
     }
 
     /// Throws the window's buffers away, as going to the background can.

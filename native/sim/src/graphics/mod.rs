@@ -11,6 +11,7 @@ mod window;
 
 pub use buffer::{Buffer, GpuWork, Progress, Shape};
 pub use component::{Screen, XComponent};
+pub use image::WindowBuffer;
 pub use window::{Connection, Producer, Window};
 
 const OK: i32 = 0;

@@ -3,13 +3,18 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use zeroplay_core::geometry::Orientation;
+use zeroplay_core::geometry::{Orientation, Size};
 
 use super::buffer::USAGE_HW_TEXTURE;
 use super::queue::Queue;
 use super::{ERR_INVALID_PARAM, OK, Screen, component};
-use crate::audit::{Checked, export, given, require};
+use crate::audit::{Checked, export, given, misuse, require};
 use crate::handles::{self, Handle, Object};
+
+const SET_BUFFER_GEOMETRY: i32 = 0;
+const SET_FORMAT: i32 = 3;
+const SET_TRANSFORM: i32 = 14;
+const FORMAT_RGBA_8888: i32 = 12;
 
 /// The process that fills a window.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +35,8 @@ pub struct Window {
     /// Only an XComponent's window is displayed.
     pub screen: Option<Screen>,
     producers: Mutex<Producers>,
+    /// The size of the buffers that it hands out, once someone has set it. It outlives that producer.
+    geometry: Mutex<Option<Size>>,
 }
 
 impl Object for Window {
@@ -43,7 +50,7 @@ pub struct Connection {
 
 impl Window {
     pub fn new(screen: Option<Screen>) -> Arc<Self> {
-        Arc::new(Self { queue: Queue::default(), screen, producers: Mutex::default() })
+        Arc::new(Self { queue: Queue::default(), screen, producers: Mutex::default(), geometry: Mutex::default() })
     }
 
     pub fn connect(self: &Arc<Self>, producer: Producer) -> Checked<Connection> {
@@ -56,6 +63,14 @@ impl Window {
         producers.is_in_use = true;
         producers.belongs_to_app |= producer == Producer::App;
         Ok(Connection { window: Arc::clone(self) })
+    }
+
+    pub fn geometry(&self) -> Checked<Size> {
+        Ok(self.geometry.lock().unwrap_or(given(self.screen.as_ref())?.size()))
+    }
+
+    pub fn set_geometry(&self, size: Size) {
+        *self.geometry.lock() = Some(size);
     }
 
     pub fn is_in_use(&self) -> bool {
@@ -84,6 +99,17 @@ export! {
         let Some(window) = component::find(id) else { return Ok(ERR_INVALID_PARAM) };
         handles::retain::<Window>(window)?;
         *out = window;
+        Ok(OK)
+    }
+
+    /// Variadic in C. On our hosts such a call passes its integers as this signature expects.
+    fn OH_NativeWindow_NativeWindowHandleOpt(window: Handle, operation: i32, first: i32, second: i32) -> i32 {
+        let window = handles::get::<Window>(window)?;
+        match (operation, first) {
+            (SET_BUFFER_GEOMETRY, 1..) if second > 0 => window.set_geometry(Size::new(first as u32, second as u32)),
+            (SET_FORMAT, FORMAT_RGBA_8888) | (SET_TRANSFORM, 0) => {}
+            _ => return misuse(format!("operation {operation} with {first} is wrong, or not simulated")),
+        }
         Ok(OK)
     }
 

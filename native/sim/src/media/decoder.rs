@@ -68,6 +68,7 @@ impl Shared {
 pub struct Configuration {
     pub size: Size,
     pub config: Vec<u8>,
+    pub input_size: Option<i32>,
     pub orientation: Orientation,
 }
 
@@ -187,8 +188,9 @@ fn configuration(format: &Format) -> Checked<Option<Configuration>> {
     let orientation =
         format.int(&TRANSFORM_TYPE).map_or(Ok(Orientation::new(false, rotation)), transform::orientation_of)?;
     let config = format.bytes(&OH_MD_KEY_CODEC_CONFIG);
+    let input_size = format.int(&OH_MD_KEY_MAX_INPUT_SIZE);
     let fits = [width, height].iter().all(|side| (1..=MAX_SIDE).contains(side));
-    Ok(fits.then(|| Configuration { size: Size::new(width as u32, height as u32), config, orientation }))
+    Ok(fits.then(|| Configuration { size: Size::new(width as u32, height as u32), config, input_size, orientation }))
 }
 
 use State::*;

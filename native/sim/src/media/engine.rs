@@ -24,7 +24,6 @@ use crate::graphics::{Buffer, Shape};
 use crate::handles::{self, Handle};
 
 const INPUT_BUFFERS: usize = 4;
-const LEAST_INPUT_CAPACITY: usize = 2 << 20;
 const POLL: Duration = Duration::from_millis(1);
 
 type OnBuffer = extern "C" fn(Handle, u32, Handle, usize);
@@ -86,6 +85,7 @@ pub struct Engine {
     codec: String,
     size: Size,
     config: Vec<u8>,
+    input_size: usize,
     port: Arc<OutputPort>,
     callbacks: Callbacks,
     shared: Arc<Shared>,
@@ -101,11 +101,14 @@ impl Engine {
         callbacks: Callbacks,
         shared: Arc<Shared>,
     ) -> Self {
+        let size = configuration.size;
+        let input_size = configuration.input_size.map_or(size.width * size.height * 3 / 2, i32::unsigned_abs) as usize;
         // H.264 and HEVC take their parameter sets from the stream alone.
         let config = if matches!(codec, "h264" | "hevc") { Vec::new() } else { configuration.config.clone() };
         Self {
             codec: codec.to_owned(),
-            size: configuration.size,
+            size,
+            input_size,
             config,
             port,
             callbacks,
@@ -132,8 +135,7 @@ impl Engine {
     /// Returns the code of an injected error, if one ends the run.
     fn decode(&mut self, inputs: &Receiver<Input>, stop: &Stop) -> Result<Option<i32>> {
         let mut decoder = SoftwareDecoder::bare(&self.codec, self.size, &self.config)?;
-        let capacity = LEAST_INPUT_CAPACITY.max(self.size.width as usize * self.size.height as usize * 3 / 2);
-        (0..INPUT_BUFFERS).for_each(|_| self.offer_input(vec![0; capacity]));
+        (0..INPUT_BUFFERS).for_each(|_| self.offer_input(vec![0; self.input_size]));
         let mut packet = Packet::default();
         loop {
             let Input { attributes: Attributes { pts, size, offset, flags }, memory } = stop.recv(inputs)?;

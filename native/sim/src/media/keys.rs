@@ -36,6 +36,7 @@ keys! {
     OH_MD_KEY_HEIGHT = c"height",
     OH_MD_KEY_LANGUAGE = c"language",
     OH_MD_KEY_MATRIX_COEFFICIENTS = c"matrix_coefficients",
+    OH_MD_KEY_MAX_INPUT_SIZE = c"max_input_size",
     OH_MD_KEY_PIXEL_FORMAT = c"pixel_format",
     OH_MD_KEY_RANGE_FLAG = c"range_flag",
     OH_MD_KEY_ROTATION = c"rotation_angle",

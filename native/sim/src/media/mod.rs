@@ -11,6 +11,7 @@ mod keys;
 mod output;
 mod source;
 
+pub use format::c_string;
 pub use keys::optional_symbol;
 
 const OK: i32 = 0;

@@ -17,27 +17,10 @@ use std::sync::LazyLock;
 
 use ash::vk;
 
-use crate::audit::Checked;
+use crate::audit::{Checked, hooks};
 
 // SAFETY: this is the system's Vulkan loader, which is made to be opened this way.
 static REAL: LazyLock<Option<ash::Entry>> = LazyLock::new(|| unsafe { ash::Entry::load_from("libvulkan.so.1") }.ok());
-
-/// Defines a module's hooks, whose bodies run inside `audit::call`, and its `find` to look them up.
-macro_rules! hooks {
-    ($(fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $returned:ty)? $body:block)*) => {
-        $(unsafe extern "system" fn $name($($argument: $type),*) $(-> $returned)? {
-            $crate::audit::call(stringify!($name), || $body)
-        })*
-
-        pub fn find(name: &[u8]) -> Option<*const ()> {
-            $(if name == stringify!($name).as_bytes() {
-                return Some($name as *const ());
-            })*
-            None
-        }
-    };
-}
-use hooks;
 
 pub fn symbol(name: &CStr) -> Option<*mut c_void> {
     REAL.as_ref().filter(|_| name == c"vkGetInstanceProcAddr").map(|_| get_instance_proc_addr as *mut c_void)

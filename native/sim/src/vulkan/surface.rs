@@ -4,7 +4,6 @@ use std::ffi::c_void;
 use std::sync::Arc;
 
 use ash::vk::{self, Handle as _, ImageUsageFlags as Usage};
-use parking_lot::Mutex;
 use zeroplay_core::geometry::Size;
 
 use super::chain::{Link, SurfaceCreateInfo};
@@ -26,8 +25,6 @@ const FORMATS: [vk::Format; 4] = [
 
 pub struct Surface {
     pub window: Arc<Window>,
-    /// The window's buffer geometry, which only a new swapchain changes.
-    pub geometry: Mutex<Size>,
     _instance: Arc<Instance>,
 }
 
@@ -46,7 +43,7 @@ hooks! {
         require(info.s_type == SurfaceCreateInfo::TYPE && info.flags == 0, "a wrong sType or flags")?;
         let screen = given(window.screen.as_ref())?;
         screen.require_alive()?;
-        let surface = Surface { geometry: Mutex::new(screen.size()), window, _instance: instance };
+        let surface = Surface { window, _instance: instance };
         *out = vk::SurfaceKHR::from_raw(handles::create::<Surface>(surface).0 as u64);
         Ok(vk::Result::SUCCESS)
     }
@@ -62,7 +59,7 @@ hooks! {
     }
 
     fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(_physical: vk::PhysicalDevice, surface: vk::SurfaceKHR, out: &mut vk::SurfaceCapabilitiesKHR) -> vk::Result {
-        let Size { width, height } = *of(surface)?.geometry.lock();
+        let Size { width, height } = of(surface)?.window.geometry()?;
         *out = vk::SurfaceCapabilitiesKHR {
             min_image_count: *IMAGE_COUNTS.start(),
             max_image_count: *IMAGE_COUNTS.end(),

@@ -149,7 +149,7 @@ hooks! {
         check_limits(info)?;
         let (device, surface) = (device::of(handle)?, surface::of(info.surface)?);
         let size = Size::new(info.image_extent.width, info.image_extent.height);
-        *surface.geometry.lock() = size;
+        surface.window.set_geometry(size);
         let (_connection, (generation, images, acquired)) = (surface.window.connect(Producer::App)?, Default::default());
         let mut swapchain = Swapchain { device, surface, _connection, size, generation, images, free: unbounded(), acquired };
         swapchain.generation = swapchain.screen()?.generation();

@@ -6,6 +6,7 @@
 
 mod decoder;
 mod demuxer;
+mod egl;
 mod graphics;
 mod rig;
 mod vulkan;

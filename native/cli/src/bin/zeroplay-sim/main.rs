@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
+use parking_lot::Mutex;
 use zeroplay_cli::{Host, Rig, Stage};
 use zeroplay_core::Result;
 use zeroplay_core::frame::Image;
@@ -55,13 +56,16 @@ impl Host for Simulator {
         desktop.iter().for_each(|window| self.rig.follow_monitor(window));
         let (monitor, dump) = (desktop.map(Monitor::new).transpose()?, self.rig.options.on_present.clone());
         let is_watched = monitor.is_some() || dump.is_some();
+        let room = Arc::new(Mutex::new(size));
+        let shared_room = Arc::clone(&room);
         let viewer = move |image: Image| {
+            let image = on_black(image, *shared_room.lock());
             monitor.iter().for_each(|monitor| monitor.show(&image));
             if let Some(dump) = &dump {
                 dump(image);
             }
         };
-        Ok(Component(XComponent::new(size, is_watched.then(|| Arc::new(viewer) as _))))
+        Ok(Component { surface: XComponent::new(size, is_watched.then(|| Arc::new(viewer) as _)), room })
     }
 
     fn describe(&self) -> String {
@@ -73,21 +77,40 @@ impl Host for Simulator {
     }
 }
 
-struct Component(XComponent);
+/// What a page would show: the surface in the middle of a black window.
+fn on_black(image: Image, window: Size) -> Image {
+    let Some((left, top)) =
+        window.width.checked_sub(image.size.width).zip(window.height.checked_sub(image.size.height))
+    else {
+        return image;
+    };
+    let mut rgba = [0, 0, 0, 255].repeat(window.width as usize * window.height as usize);
+    let rows = rgba.chunks_mut(window.width.max(1) as usize * 4).skip(top as usize / 2);
+    for (to, from) in rows.zip(image.rgba.chunks(image.size.width.max(1) as usize * 4)) {
+        to[left as usize / 2 * 4..][..from.len()].copy_from_slice(from);
+    }
+    Image { size: window, rgba }
+}
+
+struct Component {
+    surface: XComponent,
+    room: Arc<Mutex<Size>>,
+}
 
 impl Stage for Component {
     type Window = Window;
 
     fn window(&self) -> Result<Window> {
-        Window::from_surface_id(self.0.surface_id())
+        Window::from_surface_id(self.surface.surface_id())
     }
 
-    fn resize(&mut self, size: Size) {
-        self.0.resize(size);
+    fn lay_out(&mut self, window: Size, surface: Size) {
+        *self.room.lock() = window;
+        self.surface.resize(surface);
     }
 
     fn composited(&self) -> Option<Image> {
-        self.0.picture(COMPOSITOR_PATIENCE)
+        self.surface.picture(COMPOSITOR_PATIENCE)
     }
 }
 

@@ -25,22 +25,16 @@ impl Monitor {
         }
     }
 
-    /// A picture smaller than the window goes in its middle, on black.
     fn try_show(&self, image: &Image) -> Result<(), SoftBufferError> {
         let mut surface = self.0.lock();
-        let size = surface.window().inner_size();
+        let size = image.size;
         let Some((width, height)) = NonZeroU32::new(size.width).zip(NonZeroU32::new(size.height)) else {
             return Ok(());
         };
         surface.resize(width, height)?;
         let mut pixels = surface.buffer_mut()?;
-        pixels.fill(0);
-        let margin = |outer: u32, inner: u32| outer.saturating_sub(inner) as usize / 2;
-        let rows = pixels.chunks_mut(size.width as usize).skip(margin(size.height, image.size.height));
-        for (to, from) in rows.zip(image.rgba.as_chunks().0.chunks(image.size.width.max(1) as usize)) {
-            for (to, &[red, green, blue, _]) in to[margin(size.width, image.size.width)..].iter_mut().zip(from) {
-                *to = u32::from_be_bytes([0, red, green, blue]);
-            }
+        for (to, &[red, green, blue, _]) in pixels.iter_mut().zip(image.rgba.as_chunks().0) {
+            *to = u32::from_be_bytes([0, red, green, blue]);
         }
         pixels.present()?;
         // softbuffer leaves the request unsent on X11. Asking for the buffer again waits for it.

@@ -1,0 +1,87 @@
+//! The real N-API module, linked with the simulator. It exports one thing more: `simulator`, by
+//! which a test plays the part of ArkUI and of the viewer.
+
+mod node;
+
+use zeroplay as _;
+
+#[napi_derive_ohos::napi]
+pub mod simulator {
+    use std::time::Duration;
+
+    use napi_ohos::bindgen_prelude::Uint8Array;
+    use napi_ohos::{Error, Result};
+    use zeroplay_core::geometry::Size;
+    use zeroplay_sim::Profile;
+
+    #[napi]
+    pub struct Device(Option<zeroplay_sim::Device>);
+
+    #[napi]
+    impl Device {
+        #[napi(constructor)]
+        pub fn new(profile: String) -> Result<Self> {
+            Ok(Self(Some(zeroplay_sim::Device::boot(Profile::load(&profile).map_err(Error::from_reason)?))))
+        }
+
+        /// The misuses so far, and each object that is alive now as a leak.
+        #[napi]
+        pub fn findings(&self) -> Vec<String> {
+            self.0.as_ref().map(|device| device.inspect().findings()).unwrap_or_default()
+        }
+
+        #[napi]
+        pub fn take_log(&self) -> Vec<String> {
+            zeroplay_sim::take_log()
+        }
+
+        #[napi]
+        pub fn shut_down(&mut self) -> Vec<String> {
+            self.0.take().map(|device| device.shut_down().findings()).unwrap_or_default()
+        }
+    }
+
+    #[napi(object)]
+    pub struct Picture {
+        pub width: u32,
+        pub height: u32,
+        pub rgba: Uint8Array,
+    }
+
+    #[napi]
+    pub struct Component(Option<zeroplay_sim::XComponent>);
+
+    #[napi]
+    impl Component {
+        #[napi(constructor)]
+        pub fn new(width: u32, height: u32) -> Self {
+            Self(Some(zeroplay_sim::XComponent::new(Size::new(width, height), None)))
+        }
+
+        #[napi]
+        pub fn surface_id(&self) -> Option<String> {
+            self.0.as_ref().map(|component| component.surface_id().to_string())
+        }
+
+        #[napi]
+        pub fn resize(&self, width: u32, height: u32) {
+            self.0.iter().for_each(|component| component.resize(Size::new(width, height)));
+        }
+
+        #[napi]
+        pub fn purge(&self) {
+            self.0.iter().for_each(zeroplay_sim::XComponent::purge);
+        }
+
+        #[napi]
+        pub fn picture(&self) -> Option<Picture> {
+            let image = self.0.as_ref()?.picture(Duration::ZERO)?;
+            Some(Picture { width: image.size.width, height: image.size.height, rgba: image.rgba.into() })
+        }
+
+        #[napi]
+        pub fn destroy(&mut self) {
+            self.0 = None;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Checks on what JavaScript passes. Numbers arrive as doubles, since N-API would wrap an integer.
+
+use std::fs::File;
+use std::os::fd::BorrowedFd;
+
+use zeroplay_core::ErrorKind;
+use zeroplay_core::geometry::{Fit, Size};
+use zeroplay_core::platform::RenderPath;
+use zeroplay_core::time::MediaTime;
+
+use crate::promise::{Thrown, Throws, thrown};
+
+const MAX_SIDE: f64 = 16_384.0;
+const MAX_SAFE_INTEGER: f64 = 9_007_199_254_740_991.0;
+
+pub fn wrong(cause: String) -> Thrown {
+    thrown(ErrorKind::InvalidCall.because(cause))
+}
+
+pub fn number(name: &str, value: f64, least: f64, most: f64) -> Throws<f64> {
+    if (least..=most).contains(&value) {
+        Ok(value)
+    } else {
+        Err(wrong(format!("{name} is {value}, not from {least} to {most}")))
+    }
+}
+
+pub fn whole(name: &str, value: f64, most: f64) -> Throws<u64> {
+    match number(name, value, 0.0, most)? {
+        value if value.fract() == 0.0 => Ok(value as u64),
+        _ => Err(wrong(format!("{name} is {value}, not a whole number"))),
+    }
+}
+
+pub fn byte_count(name: &str, value: f64) -> Throws<u64> {
+    whole(name, value, MAX_SAFE_INTEGER)
+}
+
+pub fn time(name: &str, seconds: f64) -> Throws<MediaTime> {
+    number(name, seconds, 0.0, 1e9).map(MediaTime::from_seconds)
+}
+
+pub fn size(width: f64, height: f64) -> Throws<Size> {
+    Ok(Size::new(whole("width", width, MAX_SIDE)? as u32, whole("height", height, MAX_SIDE)? as u32))
+}
+
+pub fn surface_id(text: &str) -> Throws<u64> {
+    text.parse().map_err(|_| wrong(format!("{text:?} is not a surface id")))
+}
+
+pub fn path(name: &str) -> Throws<RenderPath> {
+    RenderPath::from_name(name).ok_or_else(|| wrong(format!("{name:?} is not vulkan, gl or direct")))
+}
+
+pub fn fit(name: &str) -> Throws<Fit> {
+    [Fit::Contain, Fit::Cover]
+        .into_iter()
+        .find(|fit| fit.name() == name)
+        .ok_or_else(|| wrong(format!("{name:?} is not contain or cover")))
+}
+
+/// Our own copy of the caller's descriptor.
+pub fn file(fd: f64) -> Throws<File> {
+    let fd = whole("fd", fd, i32::MAX.into())? as i32;
+    // SAFETY: the number is not -1, and is used for one `dup`, which fails if it is not open.
+    let copy = unsafe { BorrowedFd::borrow_raw(fd) }.try_clone_to_owned();
+    copy.map(File::from).map_err(|error| wrong(format!("fd {fd} cannot be used: {error}")))
+}

@@ -1,0 +1,116 @@
+//! The plain objects that go to JavaScript.
+
+use napi_derive_ohos::napi;
+use zeroplay_core::{Error, Event, media, stats};
+
+#[napi(object)]
+pub struct Failure {
+    pub code: String,
+    pub message: String,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self { code: error.kind().name().to_owned(), message: error.to_string() }
+    }
+}
+
+#[napi(object)]
+pub struct Track {
+    pub index: u32,
+    pub kind: String,
+    pub codec: String,
+    pub language: Option<String>,
+}
+
+#[napi(object)]
+pub struct MediaInfo {
+    pub duration: Option<f64>,
+    pub width: u32,
+    pub height: u32,
+    pub tracks: Vec<Track>,
+}
+
+impl From<media::MediaInfo> for MediaInfo {
+    fn from(info: media::MediaInfo) -> Self {
+        let size = info.video().map(|(_, format)| format.display_size()).unwrap_or_default();
+        let tracks = info.tracks.into_iter().map(|track| Track {
+            index: track.index,
+            kind: track.kind.name().to_owned(),
+            codec: track.codec,
+            language: track.language,
+        });
+        Self {
+            duration: info.duration.map(|it| it.seconds()),
+            width: size.width,
+            height: size.height,
+            tracks: tracks.collect(),
+        }
+    }
+}
+
+#[napi(object)]
+#[derive(Default)]
+pub struct PlayerEvent {
+    #[napi(js_name = "type")]
+    pub kind: String,
+    pub state: Option<String>,
+    pub width: Option<u32>,
+    pub height: Option<u32>,
+    pub path: Option<String>,
+    pub error: Option<Failure>,
+}
+
+impl PlayerEvent {
+    pub fn of(event: Event) -> Option<Self> {
+        let named = |kind: &str| Self { kind: kind.to_owned(), ..Self::default() };
+        Some(match event {
+            Event::State(state) => Self { state: Some(state.name().to_owned()), ..named("state") },
+            Event::Shown => named("shown"),
+            Event::VideoSize(size) => Self { width: Some(size.width), height: Some(size.height), ..named("videoSize") },
+            Event::Path { path, reason } => {
+                Self { path: Some(path.name().to_owned()), error: reason.map(Failure::from), ..named("path") }
+            }
+            Event::WindowNeeded => named("surfaceNeeded"),
+            Event::Failed(error) => Self { error: Some(error.into()), ..named("error") },
+            _ => return None,
+        })
+    }
+}
+
+#[napi(object)]
+pub struct Stats {
+    pub path: String,
+    pub driver: Option<String>,
+    pub frames_decoded: f64,
+    pub frames_presented: f64,
+    pub frames_dropped: f64,
+    pub bytes_copied: f64,
+    pub buffers: f64,
+    pub imports: f64,
+    pub pipelines: f64,
+    pub first_frame_ms: Option<f64>,
+    #[napi(js_name = "offsetP50Ms")]
+    pub offset_p50_ms: f64,
+    #[napi(js_name = "offsetP99Ms")]
+    pub offset_p99_ms: f64,
+}
+
+impl From<stats::Stats> for Stats {
+    fn from(stats: stats::Stats) -> Self {
+        Self {
+            path: stats.renderer.name().to_owned(),
+            driver: stats.driver,
+            frames_decoded: stats.frames_decoded as f64,
+            frames_presented: stats.frames_presented as f64,
+            frames_dropped: stats.frames_dropped as f64,
+            bytes_copied: stats.bytes_copied as f64,
+            buffers: stats.buffers as f64,
+            imports: stats.imports as f64,
+            pipelines: stats.pipelines as f64,
+            first_frame_ms: stats.first_frame_ms,
+            offset_p50_ms: stats.av_offset_ms.p50,
+            offset_p99_ms: stats.av_offset_ms.p99,
+        }
+    }
+}

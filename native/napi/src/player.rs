@@ -1,0 +1,141 @@
+//! The `Player` class. A call only queues its request, and a pool thread waits for the answer.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use napi_derive_ohos::napi;
+use napi_ohos::bindgen_prelude::{ToNapiValue, TypeName, Unknown};
+use napi_ohos::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
+use napi_ohos::{Result, Status};
+use zeroplay_core::{Event, Pending, Settings, Source, Start};
+use zeroplay_ohos::{OpenHarmony, Window};
+
+use crate::arguments;
+use crate::objects::{MediaInfo, PlayerEvent, Stats};
+use crate::promise::{Code, Promise, promise, thrown};
+
+/// The system ends an app whose UI thread stalls for 6 s.
+const DETACH_PATIENCE: Duration = Duration::from_secs(2);
+
+type Listener = ThreadsafeFunction<PlayerEvent, Unknown<'static>, PlayerEvent, Status, false>;
+
+#[napi]
+pub struct Player {
+    engine: Arc<zeroplay_core::Player<OpenHarmony>>,
+}
+
+#[napi]
+impl Player {
+    #[napi(constructor, catch_unwind)]
+    pub fn new(on_event: Listener) -> Result<Self, Code> {
+        zeroplay_ohos::log_to_hilog();
+        let engine = zeroplay_core::Player::new(OpenHarmony::default(), Settings::default(), move |event| {
+            log(&event);
+            PlayerEvent::of(event).map(|event| on_event.call(event, ThreadsafeFunctionCallMode::NonBlocking));
+        });
+        Ok(Self { engine: Arc::new(engine.map_err(thrown)?) })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn open(&self, fd: f64, offset: f64, length: f64, start: Option<f64>) -> Result<Promise<MediaInfo>, Code> {
+        let offset = arguments::byte_count("offset", offset)?;
+        let length = (length != -1.0).then(|| arguments::byte_count("length", length)).transpose()?;
+        let start = start.filter(|&start| start != 0.0).map(|start| arguments::time("start", start)).transpose()?;
+        let source = Source::from_file(arguments::file(fd)?, offset, length);
+        Ok(answer(source.map(|source| self.engine.open(source, start.map_or(Start::Beginning, Start::Time)))))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn attach_surface(&self, surface_id: String, width: f64, height: f64) -> Result<Promise<()>, Code> {
+        let (id, size) = (arguments::surface_id(&surface_id)?, arguments::size(width, height)?);
+        Ok(answer(Window::from_surface_id(id).map(|window| self.engine.attach(window, size))))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn resize_surface(&self, width: f64, height: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.resize(arguments::size(width, height)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn detach_surface(&self) {
+        if self.engine.detach().wait_at_most(DETACH_PATIENCE).is_none() {
+            tracing::warn!("the surface is going while the player may still be using it");
+        }
+    }
+
+    #[napi(catch_unwind)]
+    pub fn redraw(&self) -> Promise<()> {
+        done(self.engine.redraw())
+    }
+
+    #[napi(catch_unwind)]
+    pub fn play(&self) -> Promise<()> {
+        done(self.engine.play())
+    }
+
+    #[napi(catch_unwind)]
+    pub fn pause(&self) -> Promise<()> {
+        done(self.engine.pause())
+    }
+
+    #[napi(catch_unwind)]
+    pub fn seek(&self, position: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.seek(arguments::time("position", position)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_path(&self, path: String) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_path(arguments::path(&path)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_fit(&self, fit: String) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_fit(arguments::fit(&fit)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn get_state(&self) -> String {
+        self.engine.state().name().to_owned()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn get_position(&self) -> f64 {
+        self.engine.position().seconds()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn get_stats(&self) -> Stats {
+        self.engine.stats().into()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn close(&self) -> Promise<()> {
+        done(self.engine.close())
+    }
+}
+
+impl Drop for Player {
+    fn drop(&mut self) {
+        // The garbage collector calls this on the UI thread, which must not wait for ours.
+        let engine = Arc::clone(&self.engine);
+        let _ = std::thread::Builder::new().spawn(move || engine.close().wait());
+    }
+}
+
+fn answer<T: Into<U> + Send + 'static, U: ToNapiValue + TypeName + Send + 'static>(
+    request: zeroplay_core::Result<Pending<T>>,
+) -> Promise<U> {
+    promise(move || request?.wait().map(T::into))
+}
+
+fn done(request: Pending<()>) -> Promise<()> {
+    answer(Ok(request))
+}
+
+fn log(event: &Event) {
+    match event {
+        Event::Failed(error) => tracing::error!("playback failed: {error}"),
+        Event::Path { path, reason: Some(reason) } => tracing::warn!("switching to {}, because {reason}", path.name()),
+        _ => {}
+    }
+}

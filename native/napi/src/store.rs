@@ -1,0 +1,97 @@
+//! The `Store` class.
+
+use napi_derive_ohos::napi;
+use napi_ohos::Result;
+use zeroplay_core::time::Span;
+use zeroplay_core::{ErrorKind, store};
+
+use crate::arguments;
+use crate::promise::{Code, Promise, promise};
+
+#[napi(object)]
+pub struct Preferences {
+    pub path: String,
+    pub fit: String,
+}
+
+#[napi(object)]
+pub struct RecentFile {
+    pub key: String,
+    pub name: String,
+    pub position: f64,
+    pub duration: f64,
+}
+
+#[napi(object)]
+pub struct Saved {
+    pub preferences: Preferences,
+    pub recent: Vec<RecentFile>,
+}
+
+impl From<store::Saved> for Saved {
+    fn from(saved: store::Saved) -> Self {
+        let seconds = |millis| Span::from_millis(millis).seconds();
+        let recent = saved.recent.into_iter().map(|file| RecentFile {
+            key: file.key,
+            name: file.name,
+            position: seconds(file.position_ms),
+            duration: seconds(file.duration_ms),
+        });
+        let store::Preferences { path, fit, .. } = saved.preferences;
+        Self {
+            preferences: Preferences { path: path.name().to_owned(), fit: fit.name().to_owned() },
+            recent: recent.collect(),
+        }
+    }
+}
+
+#[napi]
+pub struct Store(store::Store);
+
+#[napi]
+impl Store {
+    #[napi(constructor, catch_unwind)]
+    pub fn new(path: String) -> Self {
+        zeroplay_ohos::log_to_hilog();
+        Self(store::Store::new(path))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn load(&self) -> Promise<Saved> {
+        self.access(store::Store::load)
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_preferences(&self, preferences: Preferences) -> Result<Promise<Saved>, Code> {
+        let (path, fit) = (arguments::path(&preferences.path)?, arguments::fit(&preferences.fit)?);
+        Ok(self
+            .access(move |store| store.update(|saved| (saved.preferences.path, saved.preferences.fit) = (path, fit))))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn remember(&self, file: RecentFile) -> Result<Promise<Saved>, Code> {
+        let (position, duration) =
+            (arguments::time("position", file.position)?, arguments::time("duration", file.duration)?);
+        Ok(self.access(move |store| {
+            store.update(|saved| saved.remember(&file.key, &file.name, position, duration.since_zero()))
+        }))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn forget(&self, key: String) -> Promise<Saved> {
+        self.access(move |store| store.update(|saved| saved.forget(&key)))
+    }
+}
+
+impl Store {
+    fn access(
+        &self,
+        work: impl FnOnce(&store::Store) -> std::io::Result<store::Saved> + Send + 'static,
+    ) -> Promise<Saved> {
+        let store = self.0.clone();
+        promise(move || {
+            let explain = |error| ErrorKind::Unreadable.because(format!("{}: {error}", store.path().display()));
+            work(&store).map(Saved::from).map_err(explain).inspect_err(|error| tracing::warn!("{error}"))
+        })
+    }
+}

@@ -1,0 +1,191 @@
+//! Puts the parts together.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use glow::{HasContext, PixelPackData};
+use zeroplay_core::colour::Siting;
+use zeroplay_core::frame::{Frame, Image, Scene};
+use zeroplay_core::geometry::Size;
+use zeroplay_core::platform::{Load, Renderer};
+use zeroplay_core::stats::Counters;
+use zeroplay_core::{ErrorKind, Result};
+use zeroplay_import::sync;
+
+use super::context::Context;
+use super::fences::NativeFences;
+use super::object::Object;
+use super::textures::{Texture, Textures};
+use super::{Backend, failed};
+use crate::in_flight::{InFlight, MAX_DRAWS};
+use crate::uniforms::Uniforms;
+use crate::{FENCE_PATIENCE, Fenced, GPU_PATIENCE, Options};
+
+/// A half-size texture under the same coordinates has its samples midway.
+const SAMPLER_SITING: [Siting; 2] = [Siting::Midpoint; 2];
+
+/// A draw's fence, and the import that it reads.
+type Work = (Object<glow::Fence>, Rc<Texture>);
+
+pub struct GlRenderer<B: Backend> {
+    // Dropped in this order: all that holds the context, and then the window behind it.
+    in_flight: InFlight<B::Buffer, Work>,
+    textures: Textures,
+    fences: Option<NativeFences>,
+    context: Rc<Context>,
+    backend: B,
+    options: Options,
+}
+
+impl<B: Backend> GlRenderer<B> {
+    /// A thread can have one at a time.
+    pub fn new(mut backend: B, counters: &Arc<Counters>, options: &Options) -> Result<Self> {
+        // SAFETY: the backend is dropped after the context, and the player has one renderer.
+        let context = Rc::new(unsafe { Context::new(&mut backend) }?);
+        Ok(Self {
+            in_flight: InFlight::default(),
+            textures: Textures::new(&context, counters, options.avoid_import),
+            fences: if B::Buffer::TAKES_RELEASE_FENCE { NativeFences::new(&context)? } else { None },
+            context,
+            backend,
+            options: options.clone(),
+        })
+    }
+
+    /// Draws to the bound framebuffer.
+    fn paint(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
+        self.drain_to(MAX_DRAWS - 1)?;
+        let texture = self.textures.prepare(frame, self.backend.storage(&frame.buffer))?;
+        let overlay = self.textures.overlay(&scene.overlay)?;
+        let unawaited = frame.buffer.take_acquire_fence().and_then(|fence| match &self.fences {
+            Some(fences) => fences.wait_on_gpu(fence),
+            None => Some(fence),
+        });
+        let awaited = unawaited.map_or(Ok(()), |fence| sync::wait(fence, FENCE_PATIENCE));
+        awaited.map_err(|error| ErrorKind::Graphics.because(error.to_string()))?;
+
+        let context = &self.context;
+        // SAFETY: the context is current.
+        unsafe {
+            context.gl.viewport(0, 0, scene.size.width as i32, scene.size.height as i32);
+            context.gl.clear_color(0.0, 0.0, 0.0, 1.0);
+            context.gl.clear(glow::COLOR_BUFFER_BIT);
+        }
+        texture.draw(context, &Uniforms::new(&frame.format, SAMPLER_SITING, scene.size, scene.fit));
+        overlay.iter().for_each(|(sprite, texture)| texture.draw(context, &Uniforms::of_sprite(sprite, scene.size)));
+
+        // SAFETY: the context is current.
+        let done = Object::new(context, |gl| unsafe { gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) })?;
+        let release = self.fences.as_ref().and_then(NativeFences::export);
+        let is_fenced = release.map(|fence| frame.buffer.set_release_fence(fence)).is_some();
+        self.in_flight.push(frame.key, is_fenced, (done, texture));
+        // Asking for errors can stall a driver, so a steady frame does so only under validation.
+        if let Some(complaints) = &self.options.validation {
+            context.check("drawing").inspect_err(|_| complaints.add(1))?;
+        }
+        Ok(())
+    }
+
+    fn present(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
+        self.context.egl.resize(&mut self.backend, scene.size)?;
+        self.paint(frame, scene)?;
+        let watched = self.options.on_present.as_ref().map(|on_present| (on_present, self.read_back(scene.size)));
+        self.context.egl.swap()?;
+        watched.into_iter().for_each(|(on_present, image)| on_present(image));
+        Ok(())
+    }
+
+    fn read_back(&self, size: Size) -> Image {
+        let row = size.width as usize * 4;
+        let mut upside_down = vec![0; row * size.height as usize];
+        let pixels = PixelPackData::Slice(Some(&mut upside_down));
+        // SAFETY: the context is current, and there is room for that many RGBA pixels.
+        unsafe {
+            self.context.gl.read_pixels(
+                0,
+                0,
+                size.width as i32,
+                size.height as i32,
+                glow::RGBA,
+                glow::UNSIGNED_BYTE,
+                pixels,
+            )
+        };
+        Image { size, rgba: upside_down.rchunks(row).collect::<Vec<_>>().concat() }
+    }
+
+    fn drain_to(&mut self, left: usize) -> Result<()> {
+        const SECOND: i32 = 1_000_000_000;
+        self.in_flight.drain_to(left, |(fence, _)| {
+            let mut tries = (0..GPU_PATIENCE.as_secs()).map(|_| is_done(&self.context, **fence, SECOND));
+            tries
+                .find(|done| done != &Ok(false))
+                .unwrap_or_else(|| Err(failed("waiting for the GPU")("a timeout")))
+                .map(drop)
+        })
+    }
+}
+
+fn is_done(context: &Context, fence: glow::Fence, patience_nanos: i32) -> Result<bool> {
+    // SAFETY: the context is current, and the fence is its own.
+    match unsafe { context.gl.client_wait_sync(fence, glow::SYNC_FLUSH_COMMANDS_BIT, patience_nanos) } {
+        glow::ALREADY_SIGNALED | glow::CONDITION_SATISFIED => Ok(true),
+        glow::TIMEOUT_EXPIRED => Ok(false),
+        code => Err(failed("glClientWaitSync")(code)),
+    }
+}
+
+impl<B: Backend> Renderer<B::Buffer> for GlRenderer<B> {
+    fn describe(&self) -> String {
+        // SAFETY: the context is current.
+        let name = unsafe { self.context.gl.get_parameter_string(glow::RENDERER) };
+        name + match B::Buffer::TAKES_RELEASE_FENCE {
+            true if !self.context.has_gl("GL_EXT_YUV_target") => ", which chooses the colour conversion itself",
+            false if !self.context.egl.has("EGL_EXT_image_dma_buf_import") => ", without dma-buf import",
+            _ => "",
+        }
+    }
+
+    fn draw(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<bool> {
+        // A window whose buffers were purged can fail a swap. A new surface cures that.
+        if let Err(first_error) = self.present(frame, scene) {
+            self.drain_to(0)?;
+            self.context.egl.drop_surface();
+            self.present(frame, scene).map_err(|_| first_error)?;
+        }
+        Ok(true)
+    }
+
+    fn snapshot(&mut self, frame: &mut Frame<B::Buffer>) -> Result<Image> {
+        let (context, size) = (Rc::clone(&self.context), frame.format.geometry.display_size());
+        let gl = &context.gl;
+        // SAFETY: the context is current. Deleting the framebuffer binds the window's again.
+        let _targets = unsafe {
+            let colour = Object::new(&context, |gl| gl.create_renderbuffer())?;
+            let framebuffer = Object::new(&context, |gl| gl.create_framebuffer())?;
+            gl.bind_renderbuffer(glow::RENDERBUFFER, Some(*colour));
+            gl.renderbuffer_storage(glow::RENDERBUFFER, glow::RGBA8, size.width as i32, size.height as i32);
+            gl.bind_framebuffer(glow::FRAMEBUFFER, Some(*framebuffer));
+            gl.framebuffer_renderbuffer(glow::FRAMEBUFFER, glow::COLOR_ATTACHMENT0, glow::RENDERBUFFER, Some(*colour));
+            (framebuffer, colour)
+        };
+        context.check("making an image of the picture's size")?;
+        self.paint(frame, &Scene { size, ..Scene::default() })?;
+        Ok(self.read_back(size))
+    }
+
+    fn retire(&mut self, frame: Frame<B::Buffer>) {
+        self.in_flight.retire(frame);
+    }
+
+    fn poll(&mut self) -> Result<Load> {
+        self.in_flight.poll(|(fence, _)| is_done(&self.context, **fence, 0))
+    }
+}
+
+impl<B: Backend> Drop for GlRenderer<B> {
+    fn drop(&mut self) {
+        // A lost context has nothing in flight, so the result does not matter.
+        let _ = self.drain_to(0);
+    }
+}

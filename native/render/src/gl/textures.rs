@@ -1,0 +1,231 @@
+//! From a frame to GL textures: a cached import where possible, else an upload.
+
+use std::any::Any;
+use std::os::fd::{AsRawFd, BorrowedFd};
+use std::ptr::null_mut;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use glow::{HasContext, PixelUnpackData};
+use khronos_egl as egl;
+use zeroplay_core::Result;
+use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId, Sprite};
+use zeroplay_core::geometry::Size;
+use zeroplay_core::stats::Counters;
+use zeroplay_import::host::Plane;
+
+use super::context::Context;
+use super::object::{EglImage, Object};
+use super::program::{Kind, Program};
+use super::{Pixels, Storage, unsupported};
+use crate::cache::{ImportCache, SpriteCache};
+use crate::uniforms::Uniforms;
+
+const TEXTURE_EXTERNAL: u32 = 0x8d65;
+const IMAGE_PRESERVED: i32 = 0x30d2;
+const LINUX_DMA_BUF: u32 = 0x3270;
+/// The attributes for the fourcc, and for plane 0's fd, offset and pitch.
+const DMA_BUF_KEYS: [i32; 4] = [0x3271, 0x3272, 0x3273, 0x3274];
+
+pub struct Texture {
+    // Dropped in this order: the textures, their images, and the buffer behind them.
+    units: Vec<Object<glow::Texture>>,
+    images: Vec<EglImage>,
+    owner: Option<Arc<dyn Any + Send + Sync>>,
+    target: u32,
+    program: Rc<Program>,
+}
+
+impl Texture {
+    pub fn draw(&self, context: &Context, uniforms: &Uniforms) {
+        for (unit, texture) in (glow::TEXTURE0..).zip(&self.units) {
+            // SAFETY: the context is current, and the texture is its own.
+            unsafe {
+                context.gl.active_texture(unit);
+                context.gl.bind_texture(self.target, Some(**texture));
+            }
+        }
+        self.program.draw(uniforms);
+    }
+
+    /// Adds a texture, and leaves it bound.
+    fn add_unit(&mut self, context: &Rc<Context>) -> Result<()> {
+        let gl = &context.gl;
+        let settings = [
+            (glow::TEXTURE_MIN_FILTER, glow::LINEAR),
+            (glow::TEXTURE_MAG_FILTER, glow::LINEAR),
+            (glow::TEXTURE_WRAP_S, glow::CLAMP_TO_EDGE),
+            (glow::TEXTURE_WRAP_T, glow::CLAMP_TO_EDGE),
+        ];
+        // SAFETY: the context is current.
+        unsafe {
+            let texture = self.units.push_mut(Object::new(context, |gl| gl.create_texture())?);
+            gl.bind_texture(self.target, Some(**texture));
+            settings.into_iter().for_each(|(name, value)| gl.tex_parameter_i32(self.target, name, value as i32));
+        }
+        Ok(())
+    }
+
+    fn add_image(&mut self, context: &Rc<Context>, image: EglImage) -> Result<()> {
+        self.add_unit(context)?;
+        self.images.push_mut(image).attach(self.target)
+    }
+}
+
+pub struct Textures {
+    cache: ImportCache<Texture>,
+    sprites: SpriteCache<Texture>,
+    programs: Vec<Rc<Program>>,
+    /// The pool whose buffers the driver would not import.
+    refused: Option<PoolId>,
+    imports_planes: bool,
+    context: Rc<Context>,
+    counters: Arc<Counters>,
+}
+
+impl Textures {
+    pub fn new(context: &Rc<Context>, counters: &Arc<Counters>, avoid_import: bool) -> Self {
+        let imports_planes = !avoid_import && context.egl.has("EGL_EXT_image_dma_buf_import");
+        let (cache, sprites, programs, refused) = Default::default();
+        Self {
+            cache,
+            sprites,
+            programs,
+            refused,
+            imports_planes,
+            context: Rc::clone(context),
+            counters: Arc::clone(counters),
+        }
+    }
+
+    pub fn prepare<B>(&mut self, frame: &Frame<B>, storage: Storage) -> Result<Rc<Texture>> {
+        let Pixels::Planar { bytes, planes, .. } = storage.pixels else { return self.imported(frame, storage) };
+        if self.imports_planes && self.refused != Some(frame.key.pool) {
+            match self.imported(frame, storage) {
+                Ok(texture) => return Ok(texture),
+                Err(error) => tracing::info!("copying pixels, because {error}"),
+            }
+            (self.refused, self.cache) = (Some(frame.key.pool), ImportCache::default());
+        }
+        // The driver orders an upload after the draws that read the texture, so one is enough.
+        let key = BufferKey { index: 0, ..frame.key };
+        let texture = match self.cache.get(key) {
+            Some(texture) => texture,
+            None => {
+                let mut texture = self.empty(Kind::Planes, glow::TEXTURE_2D)?;
+                planes.iter().try_for_each(|_| texture.add_unit(&self.context))?;
+                self.cache.insert(key, texture)
+            }
+        };
+        self.upload_planes(&texture, &frame.format, bytes, planes).map(|()| texture)
+    }
+
+    pub fn overlay<'a>(&mut self, sprites: &'a [Sprite]) -> Result<Vec<(&'a Sprite, Rc<Texture>)>> {
+        let mut cache = std::mem::take(&mut self.sprites);
+        let textures = cache.textures(sprites, |Image { size, rgba }| {
+            let mut texture = self.empty(Kind::Overlay, glow::TEXTURE_2D)?;
+            texture.add_unit(&self.context)?;
+            self.upload(*size, [glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE], rgba).map(|()| texture)
+        });
+        self.sprites = cache;
+        textures
+    }
+
+    fn imported<B>(&mut self, frame: &Frame<B>, storage: Storage) -> Result<Rc<Texture>> {
+        if let Some(texture) = self.cache.get(frame.key) {
+            return Ok(texture);
+        }
+        let mut texture = match storage.pixels {
+            Pixels::Opaque { target, buffer } => {
+                let kind = if self.context.has_gl("GL_EXT_YUV_target") && frame.format.geometry.subsampling != [1, 1] {
+                    Kind::ExternalYuv
+                } else {
+                    Kind::ExternalRgb
+                };
+                let mut texture = self.empty(kind, TEXTURE_EXTERNAL)?;
+                // SAFETY: the backend vouches for the buffer, and the list is whole.
+                let image = unsafe { EglImage::new(&self.context, target, buffer, &[IMAGE_PRESERVED, 1, egl::NONE]) }?;
+                texture.add_image(&self.context, image).map(|()| texture)?
+            }
+            Pixels::Planar { fd, planes, .. } => self.import_planes(&frame.format, fd, planes)?,
+        };
+        texture.owner = Some(storage.owner);
+        self.counters.imports.add(1);
+        Ok(self.cache.insert(frame.key, texture))
+    }
+
+    fn import_planes(&mut self, format: &FrameFormat, fd: BorrowedFd, planes: [Plane; 3]) -> Result<Texture> {
+        let mut texture = self.empty(Kind::Planes, glow::TEXTURE_2D)?;
+        let fourcc = i32::from_le_bytes(if format.depth.sampled_bits > 8 { *b"R16 " } else { *b"R8  " });
+        for (plane, size) in planes.into_iter().zip(plane_sizes(format)) {
+            let values = [fourcc, fd.as_raw_fd(), plane.offset as i32, plane.pitch as i32];
+            let pairs = DMA_BUF_KEYS
+                .into_iter()
+                .zip(values)
+                .chain([(egl::WIDTH, size.width as i32), (egl::HEIGHT, size.height as i32)]);
+            let attributes: Vec<_> = pairs.flat_map(<[i32; 2]>::from).chain([egl::NONE]).collect();
+            // SAFETY: a dma-buf import takes no buffer, and the list is whole.
+            texture.add_image(&self.context, unsafe {
+                EglImage::new(&self.context, LINUX_DMA_BUF, null_mut(), &attributes)
+            }?)?;
+        }
+        Ok(texture)
+    }
+
+    fn upload_planes(&self, texture: &Texture, format: &FrameFormat, bytes: &[u8], planes: [Plane; 3]) -> Result<()> {
+        let (formats, sample_bytes) = match format.depth.sampled_bits {
+            8 => ([glow::R8, glow::RED, glow::UNSIGNED_BYTE], 1),
+            _ if self.context.has_gl("GL_EXT_texture_norm16") => ([glow::R16, glow::RED, glow::UNSIGNED_SHORT], 2),
+            _ => return Err(unsupported("has no 16-bit textures")),
+        };
+        for ((unit, plane), size) in texture.units.iter().zip(planes).zip(plane_sizes(format)) {
+            let is_packed = plane.pitch == size.width as usize * sample_bytes;
+            let rows = bytes.get(plane.offset..plane.offset + plane.pitch * size.height as usize).filter(|_| is_packed);
+            let rows = rows.ok_or_else(|| unsupported("is given planes that are not packed"))?;
+            // SAFETY: the context is current, and the texture is its own.
+            unsafe { self.context.gl.bind_texture(glow::TEXTURE_2D, Some(**unit)) };
+            self.upload(size, formats, rows)?;
+            self.counters.bytes_copied.add(rows.len());
+        }
+        Ok(())
+    }
+
+    /// Fills the bound texture. `bytes` must hold `size` in packed rows.
+    fn upload(&self, size: Size, [internal, format, kind]: [u32; 3], bytes: &[u8]) -> Result<()> {
+        let (gl, pixels) = (&self.context.gl, PixelUnpackData::Slice(Some(bytes)));
+        // SAFETY: the context is current, and both callers have checked the length.
+        unsafe {
+            gl.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
+            gl.tex_image_2d(
+                glow::TEXTURE_2D,
+                0,
+                internal as i32,
+                size.width as i32,
+                size.height as i32,
+                0,
+                format,
+                kind,
+                pixels,
+            );
+        }
+        self.context.check("glTexImage2D")
+    }
+
+    fn empty(&mut self, kind: Kind, target: u32) -> Result<Texture> {
+        let program = match self.programs.iter().find(|program| program.kind == kind) {
+            Some(program) => program,
+            None => {
+                let program = Rc::new(Program::new(&self.context, kind)?);
+                self.counters.pipelines.add(1);
+                self.programs.push_mut(program)
+            }
+        };
+        Ok(Texture { units: Vec::new(), images: Vec::new(), owner: None, target, program: Rc::clone(program) })
+    }
+}
+
+fn plane_sizes(FrameFormat { geometry, .. }: &FrameFormat) -> [Size; 3] {
+    let [across, down] = geometry.subsampling.map(u32::from);
+    let chroma = Size::new(geometry.buffer.width / across, geometry.buffer.height / down);
+    [geometry.buffer, chroma, chroma]
+}

@@ -1,0 +1,64 @@
+//! The draws that the GPU has not finished, and the frames that must wait for them.
+
+use std::collections::VecDeque;
+
+use zeroplay_core::frame::{BufferKey, Frame};
+use zeroplay_core::platform::Load;
+
+pub const MAX_DRAWS: usize = 2;
+
+struct Draw<B, W> {
+    key: BufferKey,
+    /// Whether the producer has a fence for this draw, and so can have the buffer back early.
+    is_fenced: bool,
+    retired: Option<Frame<B>>,
+    work: W,
+}
+
+/// `W` is a draw's fence and all that it keeps alive. Draws finish in order.
+pub struct InFlight<B, W>(VecDeque<Draw<B, W>>);
+
+impl<B, W> Default for InFlight<B, W> {
+    fn default() -> Self {
+        Self(VecDeque::with_capacity(MAX_DRAWS))
+    }
+}
+
+impl<B, W> InFlight<B, W> {
+    pub fn push(&mut self, key: BufferKey, is_fenced: bool, work: W) {
+        self.0.push_back(Draw { key, is_fenced, retired: None, work });
+    }
+
+    pub fn newest(&self) -> Option<&W> {
+        self.0.back().map(|draw| &draw.work)
+    }
+
+    /// Drops the frame now, or leaves it with the newest draw that still needs its buffer held.
+    pub fn retire(&mut self, frame: Frame<B>) {
+        if let Some(draw) = self.0.iter_mut().rev().find(|draw| draw.key == frame.key && !draw.is_fenced) {
+            draw.retired = Some(frame);
+        }
+    }
+
+    pub fn poll<E>(&mut self, mut is_done: impl FnMut(&W) -> Result<bool, E>) -> Result<Load, E> {
+        while let Some(oldest) = self.0.front()
+            && is_done(&oldest.work)?
+        {
+            self.0.pop_front();
+        }
+        Ok(match self.0.len() {
+            0 => Load::Idle,
+            MAX_DRAWS.. => Load::Full,
+            _ => Load::Working,
+        })
+    }
+
+    /// Waits for the oldest draws, until at most `left` are unfinished.
+    pub fn drain_to<E>(&mut self, left: usize, mut wait: impl FnMut(&W) -> Result<(), E>) -> Result<(), E> {
+        while let Some(oldest) = self.0.front().filter(|_| self.0.len() > left) {
+            wait(&oldest.work)?;
+            self.0.pop_front();
+        }
+        Ok(())
+    }
+}
