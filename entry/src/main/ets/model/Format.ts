@@ -1,0 +1,50 @@
+import type { ErrorCode, Failure, Stats } from 'libzeroplay.so';
+
+/** As in `1:02:03`, without the hour if there is none. */
+export function clockTime(seconds: number): string {
+  const whole = Math.max(0, Math.floor(seconds));
+  const pad = (value: number): string => value.toString().padStart(2, '0');
+  const hours = Math.floor(whole / 3600);
+  return `${hours > 0 ? `${hours}:` : ''}${pad(Math.floor(whole / 60) % 60)}:${pad(whole % 60)}`;
+}
+
+export interface StatsText {
+  driver: string;
+  video: string;
+  presented: string;
+  dropped: string;
+  copied: string;
+  imports: string;
+  firstFrame: string;
+  offset: string;
+}
+
+export function statsText(stats: Stats, video: string): StatsText {
+  return {
+    driver: stats.driver ?? '–',
+    video,
+    presented: `${stats.framesPresented}`,
+    dropped: `${stats.framesDropped}`,
+    copied: `${stats.bytesCopied}`,
+    imports: `${stats.imports} / ${stats.buffers}`,
+    firstFrame: stats.firstFrameMs === undefined ? '–' : `${stats.firstFrameMs.toFixed(0)} ms`,
+    offset: `${stats.offsetP50Ms.toFixed(1)} / ${stats.offsetP99Ms.toFixed(1)} ms`,
+  };
+}
+
+/** The player's own errors have a code that is a string. The system's get `otherwise`. */
+export function toFailure(error: unknown, otherwise: ErrorCode): Failure {
+  const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+  const isOurs = typeof code === 'string' && code === code.toLowerCase();
+  return { code: isOurs ? (code as ErrorCode) : otherwise, message: typeof message === 'string' ? message : '' };
+}
+
+/** The last part of a URI, as people would write it. */
+export function fileName(uri: string): string {
+  const last = uri.slice(uri.lastIndexOf('/') + 1);
+  try {
+    return decodeURIComponent(last);
+  } catch {
+    return last;
+  }
+}

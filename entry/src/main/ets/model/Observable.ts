@@ -1,0 +1,27 @@
+/** Holds what a page shows. Each change makes a new object, which is what ArkUI notices. */
+export class Observable<View extends object> {
+  private current: View;
+  private listeners: ((view: View) => void)[] = [];
+
+  constructor(initial: View) {
+    this.current = initial;
+  }
+
+  get view(): View {
+    return this.current;
+  }
+
+  /** Calls `listener` now and after each change, until the returned function is called. */
+  watch(listener: (view: View) => void): () => void {
+    this.listeners = [...this.listeners, listener];
+    listener(this.current);
+    return (): void => {
+      this.listeners = this.listeners.filter((other) => other !== listener);
+    };
+  }
+
+  protected update(change: Partial<View>): void {
+    this.current = { ...this.current, ...change };
+    this.listeners.forEach((listener) => listener(this.current));
+  }
+}

@@ -1,0 +1,45 @@
+import type { Player } from 'libzeroplay.so';
+
+/** Ties XComponent callbacks to a player. An old component's callbacks can come after its successor's. */
+export class SurfaceLink {
+  private readonly player: Player;
+  private readonly send: (request: Promise<void>) => void;
+  private attachedId: string | undefined = undefined;
+  private readonly retiredIds = new Set<string>();
+
+  constructor(player: Player, send: (request: Promise<void>) => void) {
+    this.player = player;
+    this.send = send;
+  }
+
+  /** For both creation and a new size. */
+  changed(id: string, width: number, height: number): void {
+    const [across, down] = [Math.round(width), Math.round(height)];
+    if (this.retiredIds.has(id) || !(across > 0 && down > 0)) {
+      return;
+    }
+    if (id === this.attachedId) {
+      this.send(this.player.resizeSurface(across, down));
+    } else {
+      this.retire();
+      this.attachedId = id;
+      this.send(this.player.attachSurface(id, across, down));
+    }
+  }
+
+  destroyed(id: string): void {
+    if (id === this.attachedId) {
+      this.attachedId = undefined;
+      this.player.detachSurface();
+    }
+    this.retiredIds.delete(id);
+  }
+
+  /** The player has let go of the surface, and must not be given it again. */
+  retire(): void {
+    if (this.attachedId !== undefined) {
+      this.retiredIds.add(this.attachedId);
+      this.attachedId = undefined;
+    }
+  }
+}

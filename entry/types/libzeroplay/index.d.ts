@@ -1,0 +1,133 @@
+// Times are in seconds, and sizes in physical pixels.
+// An argument of the wrong type or range throws. Anything else that goes wrong rejects with a Failure.
+
+export type RenderPath = 'vulkan' | 'gl' | 'direct';
+export type Fit = 'contain' | 'cover';
+export type PlayerState = 'idle' | 'opening' | 'paused' | 'playing' | 'ended' | 'failed';
+export type ErrorCode =
+  | 'unreadable'
+  | 'damaged'
+  | 'no-video'
+  | 'unsupported'
+  | 'decoder'
+  | 'graphics'
+  | 'invalid-call'
+  | 'interrupted'
+  | 'internal';
+
+export interface Failure {
+  code: ErrorCode;
+  /** The cause, in English. */
+  message: string;
+}
+
+export interface Track {
+  index: number;
+  kind: 'video' | 'audio' | 'subtitle' | 'image' | 'other';
+  codec: string;
+  language?: string;
+}
+
+export interface MediaInfo {
+  duration?: number;
+  /** Of the upright picture, in square pixels. */
+  width: number;
+  height: number;
+  tracks: Track[];
+}
+
+export interface PlayerEvent {
+  /**
+   * - `state`: with `state`.
+   * - `shown`: the first picture after an open, a seek or a new path is on screen.
+   * - `videoSize`: with `width` and `height`.
+   * - `path`: with `path`, and with `error` if the player fell back to it.
+   * - `surfaceNeeded`: the player has let go of the surface. Attach that of a new XComponent.
+   * - `error`: with `error`. The state becomes `failed`.
+   */
+  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'error';
+  state?: PlayerState;
+  width?: number;
+  height?: number;
+  path?: RenderPath;
+  error?: Failure;
+}
+
+export interface Stats {
+  path: RenderPath;
+  driver?: string;
+  framesDecoded: number;
+  framesPresented: number;
+  framesDropped: number;
+  bytesCopied: number;
+  buffers: number;
+  imports: number;
+  pipelines: number;
+  firstFrameMs?: number;
+  offsetP50Ms: number;
+  offsetP99Ms: number;
+}
+
+/** Requests are carried out in the order of their calls. Call `close` when done. */
+export class Player {
+  constructor(onEvent: (event: PlayerEvent) => void);
+
+  /**
+   * Shows the frame at `start`, paused. A `length` of -1 means the rest of the file.
+   * The player has its own copy of the fd once this call returns.
+   */
+  open(fd: number, offset: number, length: number, start?: number): Promise<MediaInfo>;
+
+  /** `surfaceId` is the string that the XComponentController gives. */
+  attachSurface(surfaceId: string, width: number, height: number): Promise<void>;
+  resizeSurface(width: number, height: number): Promise<void>;
+  /** For `onSurfaceDestroyed`, and so the one call that waits: until the player has let go, at most 2 s. */
+  detachSurface(): void;
+  /** Shows the picture again, after the system may have thrown it away. */
+  redraw(): Promise<void>;
+
+  play(): Promise<void>;
+  pause(): Promise<void>;
+  seek(position: number): Promise<void>;
+  setPath(path: RenderPath): Promise<void>;
+  /** The direct path stretches the picture to its surface, so there the layout decides. */
+  setFit(fit: Fit): Promise<void>;
+
+  getState(): PlayerState;
+  getPosition(): number;
+  getStats(): Stats;
+
+  /** Frees everything. Later requests reject with `interrupted`. */
+  close(): Promise<void>;
+}
+
+export interface Preferences {
+  path: RenderPath;
+  fit: Fit;
+}
+
+export interface RecentFile {
+  /** What the file is opened by, such as its URI. */
+  key: string;
+  name: string;
+  /** Where to resume. */
+  position: number;
+  duration: number;
+}
+
+export interface Saved {
+  preferences: Preferences;
+  /** The latest first. */
+  recent: RecentFile[];
+}
+
+/** A file that is replaced atomically. Each call resolves to what it then holds. */
+export class Store {
+  constructor(path: string);
+
+  load(): Promise<Saved>;
+  setPreferences(preferences: Preferences): Promise<Saved>;
+  /** A position near either end is stored as 0. */
+  remember(file: RecentFile): Promise<Saved>;
+  forget(key: string): Promise<Saved>;
+}
