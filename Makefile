@@ -1,6 +1,9 @@
 # `make play [FILE=video]`, `make build` and `make test` each install what they need first.
 
-DEVICE_CRATES := $(addprefix -p zeroplay-,core import render ohos)
+DEVICE_CRATES := $(addprefix -p zeroplay-,core import render ohos napi)
+TOOLS := tools/node_modules/.package-lock.json
+NODE_BIN := tools/node_modules/.bin
+PRODUCT ?= default
 SHADERC := target/shaderc/libshaderc_combined.a
 export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 
@@ -8,7 +11,7 @@ export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 override FILE := $(value FILE)
 export FILE
 
-.PHONY: play build test lint shaders setup-play setup-test
+.PHONY: play build test lint cross hap shaders setup-play setup-test
 .NOTPARALLEL:
 
 play: build
@@ -17,14 +20,32 @@ play: build
 build: setup-play
 	cargo build --locked --release
 
-test: lint
+test: lint cross
+	cargo build --locked --release --workspace --lib --tests
 	cargo test --locked --release --workspace --no-fail-fast
+	$(NODE_BIN)/tsc -p tools/tsconfig.models.json
+	timeout 900 node --test --test-reporter=spec tools/test/*.test.mjs
 
-lint: setup-test $(SHADERC)
+lint: setup-test $(SHADERC) $(TOOLS)
+	$(NODE_BIN)/eslint --config tools/eslint.config.mjs --max-warnings 0 .
+	$(NODE_BIN)/tsc -p tools/tsconfig.json
+	$(NODE_BIN)/tsc -p tools/tsconfig.models.json --noEmit
 	cargo fmt --all --check
 	shellcheck scripts/* .ci/run
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	scripts/cross-cargo clippy --locked $(DEVICE_CRATES) --all-targets -- -D warnings
+
+# Links the device's library without the SDK, to check what it imports.
+cross: setup-test
+	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_OHOS_LINKER='$(abspath scripts/stub-linker)' \
+		scripts/cross-cargo build --locked -p zeroplay-napi
+
+hap:
+	@command -v node >/dev/null || { echo 'Install Node.js 18 or later. DevEco has one in its tools folder.' >&2; exit 3; }
+	@node tools/build-hap.mjs $(PRODUCT)
+
+$(TOOLS): tools/package-lock.json | setup-test
+	npm ci --prefix tools --no-audit --no-fund
 
 # After a change to shaders/.
 shaders: setup-test $(SHADERC)

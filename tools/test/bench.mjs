@@ -1,0 +1,167 @@
+// The real module on the simulator, and a stand-in for ArkUI that drives the app's own models.
+
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ROOT } from '../sdk.mjs';
+
+const loaded = { exports: {} };
+process.dlopen(loaded, join(ROOT, 'target/release/libzeroplay_napi_sim.so'));
+export const { simulator, ...native } = loaded.exports;
+export const model = (name) => createRequire(import.meta.url)(join(ROOT, 'target/app', name));
+
+const NUMBER_BITS = 12;
+export const FPS = 25;
+export const folder = fs.mkdtempSync(join(tmpdir(), 'zeroplay-'));
+process.on('exit', () => fs.rmSync(folder, { recursive: true }));
+
+export function ffmpeg(call) {
+  execFileSync('ffmpeg', ['-nostdin', '-y', '-v', 'error', ...call.split(' ')], { cwd: folder });
+}
+
+/** A clip, twice as wide as high, whose frames show their numbers in bars. */
+export function numberedClip(name, seconds, more = '') {
+  const bars = `geq=lum=16+219*mod(floor(N/pow(2\\,floor(X*${NUMBER_BITS}/W)))\\,2):cb=128:cr=128`;
+  ffmpeg(`-f lavfi -i color=s=120x60:r=${FPS}:d=${seconds},${bars} ${more}-c:v libx264 -preset veryfast -g 25 ${name}`);
+  return join(folder, name);
+}
+
+export async function until(what, isSo) {
+  const deadline = Date.now() + 60_000;
+  while (!isSo()) {
+    assert.ok(Date.now() < deadline, `never saw ${what}`);
+    await sleep(5);
+  }
+}
+
+export function brightness({ width, rgba }, x, y) {
+  return rgba[(Math.floor(y) * width + Math.floor(x)) * 4 + 1];
+}
+
+/** The number in a picture that fills its surface's width. */
+export function numberOf(picture) {
+  const bars = [...Array(NUMBER_BITS).keys()];
+  const isSet = (bar) => brightness(picture, ((bar + 0.5) * picture.width) / NUMBER_BITS, picture.height / 2) > 128;
+  return bars.reduce((number, bar) => number + (isSet(bar) ? 2 ** bar : 0), 0);
+}
+
+/** Runs a test on a fresh device, which must find nothing wrong. */
+export async function onDevice(profile, body) {
+  const device = new simulator.Device(profile);
+  try {
+    await body(device);
+    assert.deepEqual(device.findings(), []);
+  } finally {
+    device.shutDown();
+  }
+}
+
+let stores = 0;
+
+/** Does for the models what the .ets files and the system do. */
+export class Phone {
+  room = { width: 240, height: 300 };
+  display = { isKeptOn: false, isFullScreen: false, orientation: 'automatic' };
+  picked = [];
+  component = undefined;
+  hasSurface = true;
+
+  constructor(storePath = join(folder, `state-${stores++}.json`)) {
+    this.storePath = storePath;
+    const describe = (uri) => ({ uri, name: basename(uri) });
+    const pick = async () => this.picked.map(describe);
+    const open = async (uri) => {
+      const fd = fs.openSync(uri);
+      return { fd, close: () => fs.closeSync(fd) };
+    };
+    const ports = {
+      createPlayer: (onEvent) => new native.Player(onEvent),
+      files: { pickFromGallery: pick, pickFromFiles: pick, describe, open },
+      display: {
+        keepOn: (isKeptOn) => Object.assign(this.display, { isKeptOn }),
+        setFullScreen: (isFullScreen) => Object.assign(this.display, { isFullScreen }),
+        setOrientation: (orientation) => Object.assign(this.display, { orientation }),
+      },
+    };
+    this.app = new (model('AppModel').AppModel)(ports, new native.Store(storePath));
+    this.app.watch(({ showsPlayer }) => {
+      if (showsPlayer && this.player !== this.app.player) {
+        this.player = this.app.player;
+        this.player.watch(() => this.layOut());
+      }
+      this.layOut();
+    });
+  }
+
+  get view() {
+    return this.player.view;
+  }
+
+  /** As in ArkUI, a replaced component is destroyed only after its successor has been created. */
+  layOut() {
+    const isShown = this.app.view.showsPlayer && this.hasSurface;
+    const old = this.component;
+    if (!isShown) {
+      this.component = undefined;
+    } else {
+      const { video, path, fit, surfaceGeneration } = this.view;
+      const extent = model('Layout').surfaceExtent(this.room, video, path, fit);
+      const size = [extent.width, extent.height].map(Math.round);
+      if (old?.generation !== surfaceGeneration) {
+        this.component = { surface: new simulator.Component(...size), generation: surfaceGeneration };
+      }
+      if (`${this.component.size}` !== `${size}`) {
+        this.component.size = size;
+        this.component.surface.resize(...size);
+        this.player.surface.changed(this.component.surface.surfaceId(), ...size);
+      }
+    }
+    if (old !== undefined && old !== this.component) {
+      this.player.surface.destroyed(old.surface.surfaceId());
+      old.surface.destroy();
+    }
+  }
+
+  change(what) {
+    Object.assign(this, what);
+    this.layOut();
+  }
+
+  get picture() {
+    return this.component?.surface.picture() ?? undefined;
+  }
+
+  get number() {
+    const { picture } = this;
+    return picture === undefined ? undefined : numberOf(picture);
+  }
+
+  async open(path) {
+    this.picked = [path];
+    await this.app.openFromGallery();
+    await until('playback', () => this.view.state === 'playing' && this.picture !== undefined);
+  }
+
+  async pauseAt(frame) {
+    this.player.pause();
+    this.player.scrub((frame + 0.25) / FPS, true);
+    await until(`frame ${frame}`, () => this.view.state === 'paused' && this.number === frame);
+  }
+}
+
+/** A test of the app. The player is closed even if it fails, or Node would never exit. */
+export function withPhone(profile, body) {
+  return () =>
+    onDevice(profile, async (device) => {
+      const phone = new Phone();
+      try {
+        await body(phone, device);
+      } finally {
+        await phone.app.closePlayer();
+      }
+    });
+}

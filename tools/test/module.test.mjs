@@ -1,0 +1,126 @@
+import assert from 'node:assert/strict';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import ts from 'typescript';
+import { ROOT } from '../sdk.mjs';
+import { folder, native, numberOf, numberedClip, onDevice, simulator, until } from './bench.mjs';
+
+const clip = numberedClip('clip.mp4', 8);
+const declared = ts.createSourceFile('index.d.ts', fs.readFileSync(join(ROOT, 'entry/types/libzeroplay/index.d.ts'), 'utf8'), 'ES2021');
+const nameOf = (node) => node.name?.text ?? 'constructor';
+
+function assertIs(typeName, value) {
+  const { members } = declared.statements.find((statement) => nameOf(statement) === typeName);
+  const needed = members.filter((member) => member.questionToken === undefined).map(nameOf);
+  assert.deepEqual(needed.filter((name) => value[name] === undefined), [], `${typeName} lacks members`);
+  for (const [name, field] of Object.entries(value)) {
+    const member = members.find((it) => nameOf(it) === name);
+    assert.ok(member !== undefined && field !== null, `${typeName}.${name} is not as declared`);
+    assertHasType(member.type, field, `${typeName}.${name}`);
+  }
+}
+
+function assertHasType(type, value, where) {
+  const named = ts.isTypeReferenceNode(type) && declared.statements.find((it) => nameOf(it) === type.typeName.text);
+  if (named) {
+    return ts.isInterfaceDeclaration(named) ? assertIs(nameOf(named), value) : assertHasType(named.type, value, where);
+  } else if (ts.isArrayTypeNode(type)) {
+    return value.forEach((item) => assertHasType(type.elementType, item, where));
+  } else if (ts.isUnionTypeNode(type)) {
+    return assert.ok(type.types.some((option) => option.literal.text === value), `${where} is ${value}`);
+  }
+  assert.equal(typeof value, ts.tokenToString(type.kind), where);
+}
+
+async function withPlayer(body) {
+  const events = [];
+  const [player, component] = [new native.Player((event) => events.push(event)), new simulator.Component(120, 60)];
+  try {
+    await player.attachSurface(component.surfaceId(), 120, 60);
+    await body(player, component, events);
+  } finally {
+    await player.close();
+    component.destroy();
+  }
+}
+
+/** The caller's fd is closed before the player has begun to read. */
+function open(player, path, ...rest) {
+  const fd = fs.openSync(path);
+  const opening = player.open(fd, ...(rest.length > 0 ? rest : [0, -1]));
+  fs.closeSync(fd);
+  return opening;
+}
+
+const shows = (component, number) => until(`frame ${number}`, () => component.picture() && numberOf(component.picture()) === number);
+
+test('index.d.ts declares exactly the classes and methods that the module has', () => {
+  const classes = declared.statements.filter(ts.isClassDeclaration);
+  assert.deepEqual(Object.keys(native).sort(), classes.map(nameOf).sort());
+  for (const type of classes) {
+    assert.deepEqual(Object.getOwnPropertyNames(native[nameOf(type)].prototype).sort(), type.members.map(nameOf).sort());
+  }
+});
+
+test('what the module returns has the declared shapes', () => onDevice('no-vulkan', () => withPlayer(async (player, component, events) => {
+  assertIs('MediaInfo', await open(player, clip));
+  await shows(component, 0);
+  await player.setPath('direct');
+  await assert.rejects(open(player, join(ROOT, 'README.md')), { code: 'unreadable' });
+  await until('the failure', () => events.at(-1).state === 'failed');
+  assertIs('Stats', player.getStats());
+  events.forEach((event) => assertIs('PlayerEvent', event));
+  assert.ok(['state', 'videoSize', 'path', 'surfaceNeeded', 'error'].every((type) => events.some((event) => event.type === type)));
+  assertIs('Saved', await new native.Store(join(folder, 'state.json')).remember({ key: 'k', name: 'n', position: 9, duration: 99 }));
+})));
+
+test('a video inside a larger file opens by offset and length', () => onDevice('api23', () => withPlayer(async (player, component) => {
+  const video = fs.readFileSync(clip);
+  fs.writeFileSync(join(folder, 'bundle'), Buffer.concat([Buffer.alloc(1001, 7), video, Buffer.alloc(500, 9)]));
+  const info = await open(player, join(folder, 'bundle'), 1001, video.length, 2);
+  assert.deepEqual([info.duration, info.width, info.height], [8, 120, 60]);
+  await shows(component, 50);
+  await assert.rejects(open(player, clip, 1, video.length), { code: 'invalid-call' });
+})));
+
+test('wrong arguments throw, and the player carries on', () => onDevice('api23', () => withPlayer(async (player, component) => {
+  await open(player, clip);
+  const id = component.surfaceId();
+  const calls = [
+    ['open'], ['open', '3', 0, -1], ['open', -1, 0, -1], ['open', 99_999, 0, -1], ['open', 0.5, 0, -1], ['open', 0, -5, -1],
+    ['open', 0, 0, NaN], ['open', 0, 0, -1, -2], ['attachSurface', Number(id), 1, 1], ['attachSurface', 'x', 1, 1],
+    ['attachSurface', id, -1, 1], ['attachSurface', id], ['resizeSurface', Infinity, 1], ['resizeSurface', 2 ** 32 + 5, 5],
+    ['resizeSurface', null, {}], ['seek', NaN], ['seek', '1'], ['setPath', 'metal'], ['setPath', 1], ['setFit', 'a\0b'],
+  ];
+  for (const [method, ...given] of calls) {
+    assert.throws(() => player[method](...given), (error) => typeof error.code === 'string' && error.message !== '', `${method} ${given}`);
+  }
+  assert.throws(() => new native.Player());
+  assert.throws(() => native.Player.prototype.play.call({}));
+  assert.throws(() => new native.Store(join(folder, 's')).setPreferences({ path: 'gl' }));
+  await assert.rejects(player.attachSurface('12345', 1, 1), { code: 'invalid-call' });
+  await player.seek(1);
+  await shows(component, 25);
+})));
+
+test('requests without a file, or after close, reject with a code', () => onDevice('api23', () => withPlayer(async (player) => {
+  await assert.rejects(player.play(), { code: 'invalid-call', message: 'no file is open' });
+  await Promise.all([player.close(), player.close()]);
+  await assert.rejects(open(player, clip), { code: 'interrupted' });
+  player.detachSurface();
+  assert.equal(player.getStats().framesPresented, 0);
+})));
+
+test('three players live at once, each on its own path', () => onDevice('api23', async () => {
+  await Promise.all(['vulkan', 'gl', 'gl'].map((path, index) => withPlayer(async (player, component) => {
+    await Promise.all([player.setPath(path), open(player, clip), player.seek(7.5 + index * 0.1), player.play()]);
+    await until('the end', () => player.getState() === 'ended');
+    await shows(component, 199);
+  })));
+}));
+
+test('percent signs and NULs reach hilog as text', () => onDevice('api23', async (device) => {
+  await assert.rejects(new native.Store(join(folder, '100%s %n\0.json')).load(), { code: 'unreadable' });
+  assert.match(device.takeLog().at(-1), /100%s %n\\u\{0\}\.json/);
+}));

@@ -1,0 +1,79 @@
+// What can be checked of the hvigor project without hvigor.
+
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, parse } from 'node:path';
+import { test } from 'node:test';
+import JSON5 from 'json5';
+import { ROOT } from '../sdk.mjs';
+
+const read = (path) => fs.readFileSync(join(ROOT, path), 'utf8');
+const list = (path) => fs.readdirSync(join(ROOT, path), { recursive: true }).map((name) => join(path, name));
+const names = (path, kind) => JSON.parse(read(path))[kind].map((entry) => entry.name);
+const RESOURCES = 'entry/src/main/resources';
+
+function used(kind) {
+  const sources = [...list('entry/src/main/ets').filter((path) => /\.e?ts$/.test(path)), 'entry/src/main/module.json5', 'AppScope/app.json5'];
+  const pattern = new RegExp(`(?:\\$r\\('app\\.${kind}\\.|"\\$${kind}:)(\\w+)`, 'g');
+  return [...new Set(sources.flatMap((path) => [...read(path).matchAll(pattern)].map((match) => match[1])))].sort();
+}
+
+test('every string that is used exists in both languages, and no other', () => {
+  const shared = names('AppScope/resources/base/element/string.json', 'string');
+  for (const language of ['base', 'zh_CN']) {
+    assert.deepEqual([...shared, ...names(`${RESOURCES}/${language}/element/string.json`, 'string')].sort(), used('string'), language);
+  }
+});
+
+test('every colour and image that is used exists, and no other', () => {
+  assert.deepEqual(names(`${RESOURCES}/base/element/color.json`, 'color').sort(), used('color'));
+  const images = [...list('AppScope/resources/base/media'), ...list(`${RESOURCES}/base/media`)];
+  assert.deepEqual(images.map((path) => parse(path).name).sort(), used('media'));
+});
+
+test('the manifests name files that exist, and agree on versions', () => {
+  const json5 = (path) => JSON5.parse(read(path));
+  const [ability] = json5('entry/src/main/module.json5').module.abilities;
+  const pages = json5(`${RESOURCES}/base/profile/main_pages.json`).src.map((page) => `ets/${page}.ets`);
+  assert.ok([ability.srcEntry, ...pages].every((path) => fs.existsSync(join(ROOT, 'entry/src/main', path))));
+  assert.equal(json5('oh-package.json5').modelVersion, json5('hvigor/hvigor-config.json5').modelVersion);
+  assert.equal(json5('AppScope/app.json5').app.versionName, /^version = "(.*)"/m.exec(read('Cargo.toml'))[1]);
+});
+
+/** A copy of the build scripts, with stand-ins for the SDK's and Rust's programs that log their calls. */
+function fakeProject(t) {
+  const root = fs.mkdtempSync(join(tmpdir(), 'zeroplay hap '));
+  t.after(() => fs.rmSync(root, { recursive: true }));
+  const write = (path, text) => {
+    fs.mkdirSync(parse(join(root, path)).dir, { recursive: true });
+    fs.writeFileSync(join(root, path), text, { mode: 0o755 });
+  };
+  const program = (path, body) => write(path, `#!/bin/sh\nPATH=/usr/bin:/bin\necho "\${0##*/} $* $CARGO_ENCODED_RUSTFLAGS" >>"${root}/calls"\n${body}\n`);
+  ['sdk', 'build-library', 'build-hap'].forEach((name) => write(`tools/${name}.mjs`, read(`tools/${name}.mjs`)));
+  const run = (env) => spawnSync(process.execPath, ['tools/build-hap.mjs'], { cwd: root, encoding: 'utf8', env: { PATH: join(root, 'bin'), HOME: root, ...env } });
+  return { root, program, run };
+}
+
+test('make hap names each missing part in turn, and then builds both ABIs', (t) => {
+  const { root, program, run } = fakeProject(t);
+  const env = { DEVECO_SDK_HOME: join(root, 'kit/sdk') };
+  assert.match(run({}).stderr, /SDK was not found.*DEVECO_SDK_HOME/s);
+  program('kit/sdk/default/openharmony/native/llvm/bin/clang', '');
+  assert.match(run(env).stderr, /ohpm was not found/);
+  program('kit/bin/ohpm', '');
+  program('kit/bin/hvigorw', 'mkdir -p entry/build/default/outputs/default; touch entry/build/default/outputs/default/entry-default-signed.hap');
+  assert.match(run(env).stderr, /Rust was not found/);
+  program('bin/rustc', 'echo /nowhere');
+  assert.match(run(env).stderr, /rustup target add aarch64-unknown-linux-ohos x86_64-unknown-linux-ohos/);
+  program('bin/rustc', 'echo /');
+  program('bin/cargo', 'mkdir -p "target/$7/release"; echo "$7" >"target/$7/release/libzeroplay.so"');
+
+  assert.equal(run(env).stdout, 'hdc install entry/build/default/outputs/default/entry-default-signed.hap\n');
+  const packed = (abi) => fs.readFileSync(join(root, 'entry/libs', abi, 'libzeroplay.so'), 'utf8').trim();
+  assert.deepEqual(['arm64-v8a', 'x86_64'].map(packed), ['aarch64-unknown-linux-ohos', 'x86_64-unknown-linux-ohos']);
+  const calls = fs.readFileSync(join(root, 'calls'), 'utf8');
+  assert.ok(calls.includes(`\x1f-Clink-arg=--sysroot=${root}/kit/sdk/default/openharmony/native/sysroot`), calls);
+  assert.match(calls, /ohpm install --all.*\nhvigorw --no-daemon assembleHap -p product=default/);
+});
