@@ -1,5 +1,5 @@
 // Both stages for OpenGL ES 3.0. native/render/src/gl/program.rs puts the version, a stage's name, a
-// kind of texture and picture.glsl before this.
+// kind of texture, picture.glsl and tone.glsl before this.
 
 uniform vec4 constants[8];
 
@@ -64,7 +64,7 @@ void main() {
 #else
 
 void main() {
-    colour = vec4(sample_rgb(the_picture()), 1.0);
+    colour = vec4(tone_map(sample_rgb(the_picture()), gl_FragCoord.xy), 1.0);
 }
 
 #endif

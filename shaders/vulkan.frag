@@ -7,6 +7,11 @@ layout(constant_id = 0) const bool SHIFTS_CHROMA = false;
 layout(constant_id = 1) const bool IS_STACKED = false;
 // Set for an image that is ready to blend.
 layout(constant_id = 2) const bool IS_OVERLAY = false;
+layout(constant_id = 3) const int CURVE = 0;
+layout(constant_id = 4) const int GAMUT = 0;
+layout(constant_id = 5) const int PEAK_NITS = 0;
+layout(constant_id = 6) const bool PASSES_THROUGH = false;
+#include "tone.glsl"
 
 layout(push_constant) uniform Constants { Picture picture; };
 // Unless stacked, an immutable YCbCr sampler with the identity model: it returns (Cr, Y, Cb).
@@ -33,10 +38,10 @@ vec3 sample_converted(vec2 luma_at, vec2 chroma_at) {
 
 void main() {
     if (IS_OVERLAY) {
-        colour = textureLod(frame, position, 0.0);
+        colour = overlay_colour(textureLod(frame, position, 0.0));
         return;
     }
     vec2 luma_at = luma_position(picture, position);
     vec3 ycbcr = IS_STACKED ? sample_stacked(luma_at) : sample_converted(luma_at, chroma_position(picture, position));
-    colour = vec4(to_rgb(picture, ycbcr), 1.0);
+    colour = vec4(tone_map(to_rgb(picture, ycbcr), gl_FragCoord.xy), 1.0);
 }

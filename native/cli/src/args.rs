@@ -1,23 +1,30 @@
 //! The command line's grammar and help.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{FalseyValueParser, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
+use zeroplay_core::subtitle::Subtitles;
 use zeroplay_core::time::MediaTime;
 
-use crate::script::Script;
+use crate::failure::{Failure, Outcome};
+use crate::script::{Dial, Script};
+use crate::subtitles;
 
 const MAX_SIDE: u32 = 16_384;
 
 const EPILOGUE: &str = "\
 Keys:
-  space  pause or resume     left, right  5 seconds back or on
-  r      next renderer       i            stats
-  f      full screen         q, escape    quit
+  space  pause or resume     left right  5 s back, on      down up  60 s back, on
+  , .    frame back, on      [ ] { }     slower, faster    backspace  normal speed
+  9 0    volume              m           mute              ctrl - +   audio delay
+  j # _  next subtitle, audio, video track                 z Z  F G   subtitle delay, size
+  l      A-B repeat          L           loop              < >      previous, next file
+  s      save the frame      o  i        progress, stats   r        next renderer
+  f      full screen         q, escape   quit
 
 Exit status:
   0  done          1  unreadable or damaged input
@@ -64,28 +71,18 @@ impl<H: Args> Call<H> {
 pub enum Command {
     /// Play files, one after another (the default)
     #[command(after_help = EPILOGUE)]
-    Play(Play),
+    Play(Box<Play>),
     /// Save one frame as a PNG: upright, at display size, through the real import and shaders
     Shot(Shot),
-    /// List a file's tracks and colour
+    /// List a video's tracks and colour, or a subtitle file's cues
     Probe(Probe),
     /// Try each render path on this machine, and say why one does not work
     Doctor,
 }
 
-impl Command {
-    pub fn dump_folder(&self) -> Option<&Path> {
-        if let Self::Play(play) = self { play.dump.as_deref() } else { None }
-    }
-
-    pub fn refresh_rate(&self) -> Option<f64> {
-        if let Self::Play(play) = self { play.refresh } else { None }
-    }
-}
-
 #[derive(Args)]
 pub struct Play {
-    /// The videos to play
+    /// The videos to play: files, or http and https addresses
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
 
@@ -98,7 +95,7 @@ pub struct Play {
     pub start: Option<MediaTime>,
 
     /// Play this many times as fast
-    #[arg(long, value_name = "X", default_value = "1", value_parser = speed)]
+    #[arg(long, value_name = "X", default_value = "1", value_parser = |text: &str| Dial::Speed.parse(text))]
     pub speed: f64,
 
     /// Start again after the last file
@@ -109,6 +106,42 @@ pub struct Play {
     #[arg(long)]
     pub no_audio: bool,
 
+    /// Neither resume where a file was left, nor remember anything
+    #[arg(long)]
+    pub no_resume: bool,
+
+    /// From 0 to 100 [default: as last set]
+    #[arg(long, value_parser = |text: &str| Dial::Volume.parse(text))]
+    pub volume: Option<f64>,
+
+    /// Start muted
+    #[arg(long)]
+    pub mute: bool,
+
+    /// Play the sound this much later
+    #[arg(long, value_name = "SECONDS", default_value = "0", allow_negative_numbers = true)]
+    #[arg(value_parser = |text: &str| Dial::AudioDelay.parse(text))]
+    pub audio_delay: f64,
+
+    /// The video track, by its number in `probe` [default: the first]
+    #[arg(long, value_name = "N")]
+    pub video_track: Option<u32>,
+
+    /// The audio track [default: the first]
+    #[arg(long, value_name = "N")]
+    pub audio_track: Option<u32>,
+
+    /// The subtitle track [default: a file beside the video, else the first]
+    #[arg(long, value_name = "N", help_heading = "Subtitles")]
+    pub sub_track: Option<u32>,
+
+    /// Show no subtitles unless asked
+    #[arg(long, help_heading = "Subtitles")]
+    pub no_sub: bool,
+
+    #[command(flatten)]
+    pub text: Text,
+
     /// The window's size in pixels [default: the video's]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<Size>,
@@ -116,6 +149,10 @@ pub struct Play {
     /// Draw as usual, but to no window
     #[arg(long, help_heading = "Automation")]
     pub headless: bool,
+
+    /// With --headless, still use the audio device
+    #[arg(long, help_heading = "Automation")]
+    pub audible: bool,
 
     /// The display's refresh rate [default: the monitor's, or 60]
     #[arg(long, value_name = "HZ", value_parser = |text: &str| number(text, 1.0, 1_000.0), help_heading = "Automation")]
@@ -133,9 +170,52 @@ pub struct Play {
     #[arg(long, value_name = "DIR", help_heading = "Automation")]
     pub dump: Option<PathBuf>,
 
+    /// Write there when each dumped picture was seen, in seconds, one to a line
+    #[arg(long, value_name = "FILE", requires = "dump", help_heading = "Automation")]
+    pub dump_times: Option<PathBuf>,
+
+    /// Write the sound that was heard there, on the same time axis
+    #[arg(long, value_name = "OUT.wav", help_heading = "Automation")]
+    pub dump_sound: Option<PathBuf>,
+
     /// Write the frame, copy and import counts there at exit, as JSON
     #[arg(long, value_name = "FILE", help_heading = "Automation")]
     pub stats: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Text {
+    /// Show this SRT, WebVTT or ASS file
+    #[arg(long, value_name = "FILE", help_heading = "Subtitles")]
+    pub sub: Option<PathBuf>,
+
+    /// A subtitle file's encoding, such as gbk, big5 or windows-1251 [default: guessed]
+    #[arg(long, value_name = "NAME", help_heading = "Subtitles")]
+    pub sub_encoding: Option<String>,
+
+    /// Show subtitles this much later
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        default_value = "0",
+        allow_negative_numbers = true,
+        help_heading = "Subtitles"
+    )]
+    #[arg(value_parser = |text: &str| Dial::SubtitleDelay.parse(text))]
+    pub sub_delay: f64,
+
+    /// Make subtitles this many times as large
+    #[arg(long, value_name = "X", value_parser = |text: &str| Dial::SubtitleScale.parse(text), help_heading = "Subtitles")]
+    pub sub_scale: Option<f64>,
+}
+
+impl Text {
+    pub fn read(&self) -> Outcome<Option<Subtitles>> {
+        let read = |file: &PathBuf| {
+            subtitles::read(file, self.sub_encoding.as_deref()).map_err(|error| Failure::about(file, error))
+        };
+        self.sub.as_ref().map(read).transpose()
+    }
 }
 
 #[derive(Args)]
@@ -158,6 +238,9 @@ pub struct Shot {
     /// The way from the decoder to the picture
     #[arg(long, default_value = "vulkan", value_parser = render_path())]
     pub renderer: RenderPath,
+
+    #[command(flatten)]
+    pub text: Text,
 }
 
 #[derive(Args)]
@@ -168,6 +251,10 @@ pub struct Probe {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+
+    /// A subtitle file's encoding [default: guessed]
+    #[arg(long, value_name = "NAME")]
+    pub sub_encoding: Option<String>,
 }
 
 fn render_path() -> impl TypedValueParser<Value = RenderPath> {
@@ -180,10 +267,6 @@ pub fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
         .ok()
         .filter(|number| (least..=most).contains(number))
         .ok_or_else(|| format!("expected a number from {least} to {most}"))
-}
-
-pub fn speed(text: &str) -> Result<f64, String> {
-    number(text, 0.01, 100.0)
 }
 
 pub fn time(text: &str) -> Result<MediaTime, String> {

@@ -32,7 +32,7 @@ pub fn run(host: &impl Host) -> Outcome {
 fn try_path(host: &impl Host, path: RenderPath) -> Result<String> {
     let file =
         clip_file().map_err(|error| ErrorKind::Internal.because(format!("no memory for the test clip: {error}")))?;
-    let (image, stats) = shot::take(host, Source::from_file(file, 0, None)?, Start::Beginning, path)?;
+    let (image, _, stats) = shot::take(host, Source::from_file(file, 0, None)?, Start::Beginning, path, None)?;
     let is_right = |pixel: &[u8]| pixel.iter().zip(CLIP_COLOUR).all(|(&got, wanted)| got.abs_diff(wanted) <= TOLERANCE);
     if !image.rgba.chunks(4).all(is_right) {
         return Err(ErrorKind::Graphics.because("the test picture came out wrong"));

@@ -6,6 +6,7 @@ use zeroplay_core::Result;
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::Platform;
+use zeroplay_desktop::speaker::Speakers;
 use zeroplay_desktop::timer::RefreshPeriod;
 
 const USUAL_REFRESH_RATE: f64 = 60.0;
@@ -13,14 +14,16 @@ const USUAL_REFRESH_RATE: f64 = 60.0;
 /// What the command line asks of any host.
 pub struct Rig {
     pub refresh_period: RefreshPeriod,
+    pub speakers: Speakers,
     pub options: zeroplay_render::Options,
     follows_monitor: bool,
 }
 
 impl Rig {
-    pub(crate) fn new(refresh_rate: Option<f64>, options: zeroplay_render::Options) -> Self {
+    pub(crate) fn new(refresh_rate: Option<f64>) -> Self {
         let refresh_period = RefreshPeriod::of_hertz(refresh_rate.unwrap_or(USUAL_REFRESH_RATE));
-        Self { refresh_period, options, follows_monitor: refresh_rate.is_none() }
+        let (speakers, options) = Default::default();
+        Self { refresh_period, speakers, options, follows_monitor: refresh_rate.is_none() }
     }
 
     /// Takes the rate of the window's monitor, unless the user has named one.

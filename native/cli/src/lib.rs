@@ -4,24 +4,31 @@ mod args;
 mod doctor;
 mod failure;
 mod host;
+mod keys;
 mod log;
 mod osd;
 mod picture;
 mod play;
 mod probe;
 mod progress;
+mod recorder;
 mod script;
 mod session;
 mod shot;
+mod subtitles;
 mod typesetter;
 mod window;
 
+use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 pub use host::{Host, Rig, Stage};
+use zeroplay_core::{Source, Url};
 
 use crate::args::{Call, Command};
 use crate::failure::{Failure, Outcome};
+use crate::recorder::Recorder;
 
 pub fn main<H: Host>() -> ExitCode {
     let call = Call::<H::Args>::of_process(H::NAME, H::ABOUT);
@@ -30,12 +37,23 @@ pub fn main<H: Host>() -> ExitCode {
 }
 
 fn run<H: Host>(command: &Command, host_args: &H::Args, validate: bool) -> Outcome {
-    let dump = command.dump_folder().map(picture::Dump::new).transpose()?;
-    let mut options = zeroplay_render::Options::default();
-    options.validation = validate.then(Default::default);
-    options.on_present = dump.as_ref().map(picture::Dump::sink);
-    let complaints = options.validation.clone();
-    let host = H::start(host_args, Rig::new(command.refresh_rate(), options))?;
+    let play = if let Command::Play(play) = command { Some(&**play) } else { None };
+    let dump = play.and_then(|play| play.dump.as_deref()).map(picture::Dump::new).transpose()?;
+    let (sound_file, times_file) =
+        play.map(|play| (play.dump_sound.as_deref(), play.dump_times.as_deref())).unwrap_or_default();
+    let (mut rig, recorder) = (Rig::new(play.and_then(|play| play.refresh)), Recorder::start());
+    rig.speakers.is_audible = play.is_some_and(|play| play.audible || !play.headless);
+    rig.speakers.tap = sound_file.map(|_| recorder.tap());
+    rig.options.validation = validate.then(Default::default);
+    rig.options.on_present = dump.as_ref().map(|dump| {
+        let (save, recorder, period) = (dump.sink(), recorder.clone(), rig.refresh_period.clone());
+        Arc::new(move |image| {
+            recorder.note_picture(period.get());
+            save(image);
+        }) as _
+    });
+    let complaints = rig.options.validation.clone();
+    let host = H::start(host_args, rig)?;
 
     let outcome = match command {
         Command::Play(args) => play::run(&host, args),
@@ -55,5 +73,13 @@ fn run<H: Host>(command: &Command, host_args: &H::Args, validate: bool) -> Outco
         let _ = outcome.map_err(|failure| failure.report());
         return Err(Failure::bug(bugs.join("; ")));
     }
-    outcome.and(dump.map_or(Ok(()), picture::Dump::finish))
+    outcome
+        .and(dump.map_or(Ok(()), picture::Dump::finish))
+        .and(sound_file.map_or(Ok(()), |file| recorder.save_sound(file)))
+        .and(times_file.map_or(Ok(()), |file| recorder.save_times(file)))
+}
+
+/// A FILE argument, which may be a URL.
+fn source_of(file: &Path) -> zeroplay_core::Result<Source> {
+    file.to_str().filter(|text| Url::is_one(text)).map_or_else(|| Source::open(file), Source::from_url)
 }

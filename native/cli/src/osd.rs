@@ -1,46 +1,130 @@
-//! What the window shows over the picture.
+//! What the window shows over the picture: stats, messages and the seek bar.
 
 use std::cell::LazyCell;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use cosmic_text::Align;
-use zeroplay_core::frame::Sprite;
+use parking_lot::Mutex;
+use zeroplay_core::Captioner;
+use zeroplay_core::frame::{Image, Sprite};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Stats;
+use zeroplay_core::text::printable;
+use zeroplay_core::time::Span;
 
+use crate::progress::clock_time;
+use crate::subtitles;
 use crate::typesetter::{Run, Typesetter};
+
+const LINGER: Duration = Duration::from_millis(1_500);
+const BAR_MARGIN: u32 = 16;
+const BAR_HEIGHT: u32 = 6;
+/// How far up from the bottom a press still takes hold of the bar.
+const BAR_REACH: f64 = 48.0;
+const PLAYED: [u8; 4] = [255; 4];
+const TO_COME: [u8; 4] = [70, 70, 70, 170];
 
 /// All that the overlay depends on.
 #[derive(Clone, Default, PartialEq)]
-pub struct Content {
-    pub window: Size,
-    pub stats: Option<String>,
+struct Content {
+    window: Size,
+    text: String,
+    /// How many of the seek bar's pixels are played.
+    bar: Option<u32>,
 }
 
+type SharedTypesetter = Arc<Mutex<LazyCell<Option<Typesetter>>>>;
+
 pub struct Osd {
-    typesetter: LazyCell<Option<Typesetter>>,
+    typesetter: SharedTypesetter,
+    /// Without a viewer, messages and the bar would only spoil the pictures that are dumped.
+    has_viewer: bool,
+    message: Option<(String, Instant)>,
+    bar_until: Option<Instant>,
     shown: Content,
 }
 
 impl Osd {
-    pub fn new() -> Self {
-        Self { typesetter: LazyCell::new(Typesetter::new), shown: Content::default() }
+    pub fn new(has_viewer: bool) -> Self {
+        let typesetter = Arc::new(Mutex::new(LazyCell::new(Typesetter::new as _)));
+        Self { typesetter, has_viewer, message: None, bar_until: None, shown: Content::default() }
     }
 
-    /// The new overlay, unless it is the one that is showing.
-    pub fn update(&mut self, content: Content) -> Option<Vec<Sprite>> {
-        let is_blank = |content: &Content| content == &Content { window: content.window, ..Content::default() };
-        let before = std::mem::replace(&mut self.shown, content);
-        (before != self.shown && !(is_blank(&before) && is_blank(&self.shown)))
-            .then(|| self.stats().into_iter().collect())
+    pub fn say(&mut self, message: String) {
+        self.message = self.has_viewer.then(|| (printable(&message), Instant::now() + LINGER));
     }
 
-    fn stats(&mut self) -> Option<Sprite> {
-        let (text, window) = (self.shown.stats.as_ref()?, self.shown.window);
+    pub fn show_bar(&mut self) {
+        self.bar_until = self.has_viewer.then(|| Instant::now() + LINGER);
+    }
+
+    /// Whether something is showing that will go away by itself.
+    pub fn is_busy(&self) -> bool {
+        self.message.is_some() || self.bar_until.is_some()
+    }
+
+    pub fn captioner(&self, scale: f32) -> Captioner {
+        let typesetter = Arc::clone(&self.typesetter);
+        Box::new(move |cues, window, picture| {
+            typesetter
+                .lock()
+                .as_mut()
+                .map(|it| subtitles::lay_out(it, cues, window, picture, scale))
+                .unwrap_or_default()
+        })
+    }
+
+    /// The new overlay, unless it is the one that is showing. `status` stays for as long as it is given.
+    pub fn update(
+        &mut self,
+        window: Size,
+        status: Vec<String>,
+        position: Span,
+        duration: Option<Span>,
+    ) -> Option<Vec<Sprite>> {
+        self.message.take_if(|(_, until)| *until <= Instant::now());
+        self.bar_until.take_if(|until| *until <= Instant::now());
+        let duration = self.bar_until.and(duration);
+        let time = duration.map(|duration| format!("{} / {}", clock_time(position), clock_time(duration)));
+        let lines: Vec<_> = self.message.iter().map(|(message, _)| message.clone()).chain(time).chain(status).collect();
+        let bar =
+            duration.map(|duration| ((position / duration).clamp(0.0, 1.0) * f64::from(bar_width(window))) as u32);
+        let window = if lines.is_empty() && bar.is_none() { Size::default() } else { window };
+        let before = std::mem::replace(&mut self.shown, Content { window, text: lines.join("\n"), bar });
+        (before != self.shown).then(|| self.sprites())
+    }
+
+    fn sprites(&self) -> Vec<Sprite> {
+        self.text().into_iter().chain(self.bar()).collect()
+    }
+
+    fn text(&self) -> Option<Sprite> {
+        let Content { window, text, .. } = Some(&self.shown).filter(|shown| !shown.text.is_empty())?;
         let size = (window.height as f32 / 36.0).max(12.0);
-        let image = self.typesetter.as_mut()?.set(&[Run::plain(text, size)], Align::Left, window);
+        let image = self.typesetter.lock().as_mut()?.set(&[Run::plain(text, size)], Align::Left, *window);
         Some(Sprite { image: Arc::new(image), x: size as i32, y: size as i32 })
     }
+
+    /// It lies below the subtitles.
+    fn bar(&self) -> Option<Sprite> {
+        let (played, window) = (self.shown.bar?, self.shown.window);
+        let row: Vec<_> = (0..bar_width(window)).flat_map(|x| if x < played { PLAYED } else { TO_COME }).collect();
+        let image = Image { size: Size::new(bar_width(window), BAR_HEIGHT), rgba: row.repeat(BAR_HEIGHT as usize) };
+        Some(Sprite { image: Arc::new(image), x: BAR_MARGIN as i32, y: window.height as i32 - 2 * BAR_HEIGHT as i32 })
+    }
+}
+
+fn bar_width(window: Size) -> u32 {
+    window.width.saturating_sub(2 * BAR_MARGIN).max(1)
+}
+
+/// How far along the seek bar a point is, from 0 to 1, and whether it is on the bar.
+pub fn bar_share(window: Size, [x, y]: [f64; 2]) -> (f64, bool) {
+    (
+        ((x - f64::from(BAR_MARGIN)) / f64::from(bar_width(window))).clamp(0.0, 1.0),
+        y > f64::from(window.height) - BAR_REACH,
+    )
 }
 
 pub fn describe(stats: &Stats) -> String {

@@ -1,23 +1,30 @@
-//! `probe`: what the back end's demuxer finds in a file.
+//! `probe`: what the back end's demuxer finds in a video, or the cues of a subtitle file.
 
 use std::io::Write;
 
 use serde_json::{Value, json};
-use zeroplay_core::Source;
+use zeroplay_core::container::Container;
 use zeroplay_core::media::{MediaInfo, Track, TrackKind};
+use zeroplay_core::subtitle::{Cue, Subtitles};
 use zeroplay_core::text::printable;
 
-use crate::Host;
 use crate::args::Probe;
 use crate::failure::{Failure, Outcome};
 use crate::progress::clock_time;
+use crate::{Host, source_of, subtitles};
 
 pub fn run(host: &impl Host, args: &Probe) -> Outcome {
     let about_file = |error| Failure::about(&args.file, error);
-    let (info, damage) = Source::open(&args.file)
-        .and_then(|source| zeroplay_core::probe(&host.platform(), source))
-        .map_err(about_file)?;
-    let text = if args.json { format!("{:#}", to_json(&info)) } else { to_text(&info) };
+    let source = source_of(&args.file).map_err(about_file)?;
+    let text_file = source.file().filter(|file| Container::of(file).is_none());
+    let (text, damage) = match text_file.map(|file| Subtitles::read(file, args.sub_encoding.as_deref())) {
+        Some(Ok(subtitles)) => (describe_cues(&subtitles.cues(), args.json), None),
+        Some(Err(error)) if subtitles::is_named_as_such(&args.file) => return Err(about_file(error)),
+        _ => {
+            let (info, damage) = zeroplay_core::probe(&host.platform(), source).map_err(about_file)?;
+            (if args.json { format!("{:#}", to_json(&info)) } else { to_text(&info) }, damage)
+        }
+    };
     match writeln!(std::io::stdout(), "{text}") {
         // A reader that has closed the pipe has seen all it wants.
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
@@ -26,6 +33,19 @@ pub fn run(host: &impl Host, args: &Probe) -> Outcome {
         _ => {}
     }
     damage.map(about_file).map_or(Ok(()), Err)
+}
+
+fn describe_cues(cues: &[Cue], as_json: bool) -> String {
+    if as_json {
+        let cues = cues
+            .iter()
+            .map(|cue| json!({ "start": cue.start.seconds(), "end": cue.end.seconds(), "text": cue.text() }));
+        return format!("{:#}", json!({ "cues": cues.collect::<Value>() }));
+    }
+    cues.iter().fold(format!("subtitles, {} cues", cues.len()), |text, cue| {
+        let [start, end] = [cue.start, cue.end].map(|time| clock_time(time.since_zero()));
+        format!("{text}\n  {start} to {end}: {}", printable(&cue.text()))
+    })
 }
 
 fn to_json(info: &MediaInfo) -> Value {
@@ -54,7 +74,7 @@ fn track_json(track: &Track) -> Value {
                     "range": colour.range,
                     "primaries": colour.primaries,
                     "transfer": colour.transfer,
-                    "guessed": video.colour.matrix.is_none(),
+                                "guessed": video.colour.matrix.is_none(),
                 },
             })
         }

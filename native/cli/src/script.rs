@@ -1,13 +1,60 @@
 //! What a user can ask of a running player, by key or by `--script`.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use zeroplay_core::Repeat;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::time::{MediaTime, Span};
 
 use crate::args;
+
+/// A setting that is a number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dial {
+    Speed,
+    Volume,
+    AudioDelay,
+    SubtitleDelay,
+    SubtitleScale,
+}
+
+impl Dial {
+    pub const ALL: [Self; 5] = [Self::Speed, Self::Volume, Self::AudioDelay, Self::SubtitleDelay, Self::SubtitleScale];
+
+    pub fn range(self) -> RangeInclusive<f64> {
+        match self {
+            Self::Speed => 0.01..=100.0,
+            Self::Volume => 0.0..=100.0,
+            Self::AudioDelay | Self::SubtitleDelay => -3_600.0..=3_600.0,
+            Self::SubtitleScale => 0.2..=5.0,
+        }
+    }
+
+    pub fn parse(self, text: &str) -> Result<f64, String> {
+        args::number(text, *self.range().start(), *self.range().end())
+    }
+
+    pub fn describe(self, value: f64) -> String {
+        match self {
+            Self::Speed => format!("Speed {value:.2}"),
+            Self::Volume => format!("Volume {value:.0}%"),
+            Self::AudioDelay => format!("Audio delay {value:.1} s"),
+            Self::SubtitleDelay => format!("Subtitle delay {value:.1} s"),
+            Self::SubtitleScale => format!("Subtitle size {value:.1}"),
+        }
+    }
+}
+
+/// Of a track.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Video,
+    Audio,
+    Subtitle,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
@@ -17,7 +64,22 @@ pub enum Step {
     Pause,
     Resume,
     TogglePause,
-    Speed(f64),
+    Scrub(MediaTime),
+    /// One frame on or back.
+    Frame(i32),
+    Set(Dial, f64),
+    Nudge(Dial, f64),
+    Scale(Dial, f64),
+    ToggleMute,
+    Track(Kind, Option<u32>),
+    NextTrack(Kind),
+    Repeat(Repeat),
+    MarkRepeat,
+    ToggleLoop,
+    Next,
+    Previous,
+    SaveFrame,
+    ShowProgress,
     Resize(Size),
     Renderer(RenderPath),
     NextRenderer,
@@ -45,19 +107,42 @@ impl FromStr for Script {
 }
 
 fn parse(step: &str) -> Result<Step, String> {
+    let set = |dial: Dial, text| dial.parse(text).map(|value| Step::Set(dial, value));
+    let track = |kind, text: &str| {
+        text.parse().map(|index| Step::Track(kind, Some(index))).map_err(|_| "expected a track's number")
+    };
     Ok(match *step.split_whitespace().collect::<Vec<_>>() {
         ["wait", seconds] => Step::Wait(args::time(seconds)?.since_zero()),
         ["seek", seconds] => Step::Seek(args::time(seconds)?),
         ["pause"] => Step::Pause,
         ["resume"] => Step::Resume,
-        ["speed", speed] => Step::Speed(args::speed(speed)?),
+        ["scrub", seconds] => Step::Scrub(args::time(seconds)?),
+        ["step"] => Step::Frame(1),
+        ["back"] => Step::Frame(-1),
+        ["speed", speed] => set(Dial::Speed, speed)?,
+        ["volume", volume] => set(Dial::Volume, volume)?,
+        ["audio-delay", seconds] => set(Dial::AudioDelay, seconds)?,
+        ["sub-delay", seconds] => set(Dial::SubtitleDelay, seconds)?,
+        ["sub-scale", scale] => set(Dial::SubtitleScale, scale)?,
+        ["mute"] => Step::ToggleMute,
+        ["audio", "off"] => Step::Track(Kind::Audio, None),
+        ["sub", "off"] => Step::Track(Kind::Subtitle, None),
+        ["video", index] => track(Kind::Video, index)?,
+        ["audio", index] => track(Kind::Audio, index)?,
+        ["sub", index] => track(Kind::Subtitle, index)?,
+        ["repeat", "off"] => Step::Repeat(Repeat::Off),
+        ["repeat", from, to] => Step::Repeat(Repeat::Between(args::time(from)?, args::time(to)?)),
+        ["next"] => Step::Next,
+        ["previous"] => Step::Previous,
+        ["save"] => Step::SaveFrame,
         ["resize", size] => Step::Resize(args::size(size)?),
         ["renderer", name] => Step::Renderer(RenderPath::from_name(name).ok_or("expected vulkan, gl or direct")?),
         ["stats"] => Step::ToggleStats,
         ["quit"] => Step::Quit,
         _ => {
-            return Err("expected wait, seek, speed, resize or renderer with a value, or pause, resume, stats or quit"
-                .to_owned());
+            return Err(
+                "expected a step such as wait 1, seek 5, pause or quit; docs/command-line.md lists all".to_owned()
+            );
         }
     })
 }

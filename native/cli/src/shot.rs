@@ -5,29 +5,49 @@ use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::stats::Stats;
+use zeroplay_core::subtitle::{Cue, Subtitles};
+use zeroplay_core::time::Span;
 use zeroplay_core::{ErrorKind, Event, Player, Result, Settings, Source, Start, State};
 
 use crate::args::Shot;
 use crate::failure::{Failure, Outcome};
-use crate::{Host, Stage, picture};
+use crate::typesetter::Typesetter;
+use crate::{Host, Stage, picture, source_of, subtitles};
 
 /// A GPU path draws its snapshot off screen, so its window only has to exist.
 const TOKEN_WINDOW: Size = Size::new(16, 16);
 
 pub fn run(host: &impl Host, args: &Shot) -> Outcome {
     let start = args.at.map_or(Start::Frame(args.frame.unwrap_or(0)), Start::Time);
-    let taken = Source::open(&args.file).and_then(|source| take(host, source, start, args.renderer));
-    picture::save(&taken.map_err(|error| Failure::about(&args.file, error))?.0, &args.output)
+    let text = args.text.read()?.map(|subtitles| (subtitles, Span::from_seconds(args.text.sub_delay)));
+    let taken = source_of(&args.file).and_then(|source| take(host, source, start, args.renderer, text));
+    let (mut image, cues, _) = taken.map_err(|error| Failure::about(&args.file, error))?;
+    if let Some(mut typesetter) = (!cues.is_empty()).then(Typesetter::new).flatten() {
+        let scale = args.text.sub_scale.unwrap_or(1.0) as f32;
+        for sprite in subtitles::lay_out(&mut typesetter, &cues, image.size, image.size, scale) {
+            picture::lay_over(&mut image, &sprite);
+        }
+    }
+    picture::save(&image, &args.output)
 }
 
 /// The picture from exactly this path: a fall-back counts as a failure.
-pub fn take<H: Host>(host: &H, source: Source, start: Start, path: RenderPath) -> Result<(Image, Stats)> {
+pub fn take<H: Host>(
+    host: &H,
+    source: Source,
+    start: Start,
+    path: RenderPath,
+    subtitles: Option<(Subtitles, Span)>,
+) -> Result<(Image, Vec<Cue>, Stats)> {
     let mut stage = host.stage(None, TOKEN_WINDOW)?;
     let (sender, events) = unbounded();
     let mut settings = Settings::default();
     (settings.path, settings.untimed) = (path, true);
     let player = Player::new(host.platform(), settings, move |event| drop(sender.send(event)))?;
     let info = player.open(source, start).wait()?;
+    let (subtitles, delay) = subtitles.unwrap_or_default();
+    drop((player.show_subtitles(subtitles), player.set_subtitle_delay(delay)));
+    let mut cues = Vec::new();
     let size = if path == RenderPath::Direct { info.video()?.1.display_size() } else { TOKEN_WINDOW };
     stage.lay_out(size, size);
     // A failure arrives as an event too, after the reason for any fall-back.
@@ -35,6 +55,7 @@ pub fn take<H: Host>(host: &H, source: Source, start: Start, path: RenderPath) -
     loop {
         match events.recv().map_err(|_| ErrorKind::Internal.because("the player fell silent"))? {
             Event::Shown => break,
+            Event::Cues(showing) => cues = showing,
             Event::Failed(error) | Event::Path { reason: Some(error), .. } => return Err(error),
             Event::State(State::Ended) => {
                 return Err(ErrorKind::InvalidCall.because("the video ends before that frame"));
@@ -48,5 +69,5 @@ pub fn take<H: Host>(host: &H, source: Source, start: Start, path: RenderPath) -
         }
         _ => player.snapshot().wait()?,
     };
-    Ok((image, player.stats()))
+    Ok((image, cues, player.stats()))
 }

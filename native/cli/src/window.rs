@@ -1,4 +1,4 @@
-//! The desktop window. Its event loop takes the main thread, and passes keys and sizes on.
+//! The desktop window. Its event loop takes the main thread, and passes the input on.
 
 use std::sync::Arc;
 use std::thread::Scope;
@@ -6,18 +6,17 @@ use std::thread::Scope;
 use crossbeam_channel::Sender;
 use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
-use winit::event::{ElementState, KeyEvent, WindowEvent};
+use winit::event::{ElementState, KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
-use winit::keyboard::{Key, NamedKey};
+use winit::keyboard::Key;
 use winit::window::{Fullscreen, Window, WindowId};
 use zeroplay_core::geometry::Size;
-use zeroplay_core::time::Span;
 use zeroplay_core::{Error, ErrorKind, Result};
 
-use crate::script::Step;
+use crate::keys;
+use crate::script::{Dial, Step};
 use crate::session::Input;
 
-const SKIP: Span = Span::from_millis(5_000);
 /// How much of the monitor a new window may take.
 const LARGEST_SHARE: f64 = 0.9;
 
@@ -39,7 +38,17 @@ pub fn run<T: Send>(sizing: Sizing, inputs: Sender<Input>, work: impl FnOnce(Arc
     std::thread::scope(|scope| {
         let outcome = &mut outcome;
         let work = Box::new(move |window: Result<_>| *outcome = window.map(work));
-        let mut app = App { scope, sizing, inputs, work: Some(work), done: event_loop.create_proxy(), window: None };
+        let mut app = App {
+            scope,
+            sizing,
+            inputs,
+            work: Some(work),
+            done: event_loop.create_proxy(),
+            window: None,
+            pointer: [0.0; 2],
+            is_button_down: false,
+            has_control: false,
+        };
         let ended = event_loop.run_app(&mut app);
         // If the display went away, the player must stop too.
         let _ = app.inputs.try_send(Input::Step(Step::Quit));
@@ -61,6 +70,9 @@ struct App<'scope, 'env> {
     work: Option<Work<'scope>>,
     done: EventLoopProxy<()>,
     window: Option<Arc<Window>>,
+    pointer: [f64; 2],
+    is_button_down: bool,
+    has_control: bool,
 }
 
 impl App<'_, '_> {
@@ -75,20 +87,10 @@ impl App<'_, '_> {
     }
 
     fn on_key(&self, key: Key<&str>) -> Option<Step> {
-        match key {
-            Key::Named(NamedKey::Space) => Some(Step::TogglePause),
-            Key::Named(NamedKey::ArrowLeft) => Some(Step::Skip(-SKIP)),
-            Key::Named(NamedKey::ArrowRight) => Some(Step::Skip(SKIP)),
-            Key::Named(NamedKey::Escape) | Key::Character("q") => Some(Step::Quit),
-            Key::Character("r") => Some(Step::NextRenderer),
-            Key::Character("i") => Some(Step::ToggleStats),
-            Key::Character("f") => {
-                let window = self.window.as_ref()?;
-                window.set_fullscreen(window.fullscreen().xor(Some(Fullscreen::Borderless(None))));
-                None
-            }
-            _ => None,
+        if let (Key::Character("f"), Some(window)) = (&key, &self.window) {
+            window.set_fullscreen(window.fullscreen().xor(Some(Fullscreen::Borderless(None))));
         }
+        keys::step_for(key, self.has_control)
     }
 }
 
@@ -119,6 +121,25 @@ impl ApplicationHandler for App<'_, '_> {
                 is_synthetic: false,
                 ..
             } => self.on_key(logical_key.as_ref()).map(Input::Step),
+            WindowEvent::ModifiersChanged(modifiers) => {
+                self.has_control = modifiers.state().control_key();
+                None
+            }
+            WindowEvent::CursorMoved { position, .. } => {
+                self.pointer = position.into();
+                Some(Input::Pointer(self.pointer, self.is_button_down))
+            }
+            WindowEvent::MouseInput { state, button: MouseButton::Left, .. } => {
+                self.is_button_down = state.is_pressed();
+                Some(Input::Pointer(self.pointer, self.is_button_down))
+            }
+            WindowEvent::MouseInput { state: ElementState::Pressed, button: MouseButton::Right, .. } => {
+                Some(Input::Step(Step::TogglePause))
+            }
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => {
+                Some(Input::Step(Step::Nudge(Dial::Volume, 2.0 * f64::from(lines))))
+            }
+            WindowEvent::DroppedFile(file) => Some(Input::Dropped(file)),
             _ => None,
         };
         // If the player is this far behind, losing a key press is better than freezing the window.

@@ -1,24 +1,51 @@
 //! The media clock: which place in the media belongs to which moment.
 
-use crate::time::{MediaTime, Moment};
+use crate::player::Lap;
+use crate::time::{MediaTime, Moment, Span};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clock {
     position: MediaTime,
-    /// When the media was at `position`; `None` while the clock stands still.
+    /// When the media leaves `position`, which may be yet to come; `None` while the clock is stopped.
     anchor: Option<Moment>,
     speed: f64,
+    /// Counts starts, stops, jumps and changes of speed.
+    epoch: u64,
+    pub lap: Option<Lap>,
 }
 
 impl Default for Clock {
     fn default() -> Self {
-        Self { position: MediaTime::ZERO, anchor: None, speed: 1.0 }
+        Self { position: MediaTime::ZERO, anchor: None, speed: 1.0, epoch: 0, lap: None }
     }
 }
 
 impl Clock {
     pub fn position(&self, now: Moment) -> MediaTime {
-        self.anchor.map_or(self.position, |anchor| self.position + (now - anchor) * self.speed)
+        self.anchor.map_or(self.position, |anchor| self.position + (now - anchor).max(Span::ZERO) * self.speed)
+    }
+
+    /// The place in the file for a time on this clock, which counts on through laps.
+    pub fn fold(&self, time: MediaTime) -> MediaTime {
+        self.lap.map_or(time, |lap| lap.fold(time))
+    }
+
+    pub fn place(&self, now: Moment) -> MediaTime {
+        self.fold(self.position(now))
+    }
+
+    pub fn epoch(&self) -> u64 {
+        self.epoch
+    }
+
+    /// When a clock that has been started, and is waiting for the sound, will begin to move.
+    pub fn waits_until(&self, now: Moment) -> Option<Moment> {
+        self.anchor.filter(|&anchor| anchor > now)
+    }
+
+    /// Makes everything due this much later.
+    pub fn put_off(&mut self, by: Span) {
+        self.anchor = self.anchor.map(|anchor| anchor + by);
     }
 
     /// When the media reaches `time`, if it is moving.
@@ -37,15 +64,17 @@ impl Clock {
     pub fn set_running(&mut self, running: bool, now: Moment) {
         self.position = self.position(now);
         self.anchor = running.then_some(now);
+        self.epoch += 1;
     }
 
     pub fn set_speed(&mut self, speed: f64, now: Moment) {
-        self.set_running(self.is_running(), now);
+        self.set_running(self.is_running(), now.max(self.anchor.unwrap_or(now)));
         self.speed = speed;
     }
 
     pub fn hold_at(&mut self, position: MediaTime) {
         (self.position, self.anchor) = (position, None);
+        self.epoch += 1;
     }
 }
 

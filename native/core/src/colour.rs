@@ -5,6 +5,18 @@ use serde::Serialize;
 
 use crate::geometry::Size;
 
+/// What most HDR video is mastered for.
+const USUAL_PEAK_NITS: u16 = 1_000;
+
+/// From a stream's MaxCLL and its mastering display's peak, of which either may be zero or absurd.
+pub fn peak_nits(content: f64, display: f64) -> Option<u16> {
+    [content, display]
+        .into_iter()
+        .filter(|nits| (100.0..=10_000.0).contains(nits))
+        .reduce(f64::min)
+        .map(|nits| nits as u16)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -62,6 +74,8 @@ pub struct ColourTags {
     pub primaries: Option<Primaries>,
     /// Horizontal, then vertical.
     pub siting: Option<[Siting; 2]>,
+    /// The brightest that HDR video gets.
+    pub peak_nits: Option<u16>,
 }
 
 impl ColourTags {
@@ -103,6 +117,7 @@ impl ColourTags {
             transfer: self.transfer.or(fallback.transfer),
             primaries: self.primaries.or(fallback.primaries),
             siting: self.siting.or(fallback.siting),
+            peak_nits: self.peak_nits.or(fallback.peak_nits),
         }
     }
 
@@ -122,9 +137,11 @@ impl ColourTags {
             primaries: self.primaries.unwrap_or(match matrix {
                 Matrix::Bt601 => Primaries::Bt601,
                 Matrix::Bt2020 => Primaries::Bt2020,
+                _ if matches!(self.transfer, Some(Transfer::Pq | Transfer::Hlg)) => Primaries::Bt2020,
                 _ => Primaries::Bt709,
             }),
             siting: self.siting.unwrap_or([Siting::Cosited, Siting::Midpoint]),
+            peak_nits: self.peak_nits.unwrap_or(USUAL_PEAK_NITS),
         }
     }
 }
@@ -137,6 +154,7 @@ pub struct Colour {
     pub transfer: Transfer,
     pub primaries: Primaries,
     pub siting: [Siting; 2],
+    pub peak_nits: u16,
 }
 
 /// How many bits a sample has, and how many the GPU divides it by.

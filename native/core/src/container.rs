@@ -3,7 +3,7 @@
 //! Demuxers end a cut-off file as if it were whole, and OpenHarmony's gives no reason when it
 //! refuses one. Reading a few headers tells "damaged" from "not supported" on every platform.
 
-use crate::{Error, ErrorKind, Source};
+use crate::{Error, ErrorKind, FileRange};
 
 const TS_PACKET: u64 = 188;
 /// Blu-ray streams put four bytes of time before each packet.
@@ -11,6 +11,9 @@ const M2TS_PACKET: u64 = 192;
 const TS_SYNC: u8 = 0x47;
 /// Bounds the walk over a fragmented MP4.
 const MAX_BOXES: usize = 20_000;
+const MAX_HEADER_SIZE: u64 = 64 << 20;
+/// Matroska lists its tracks near the start.
+const MATROSKA_HEADER_SIZE: u64 = 64 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -35,7 +38,7 @@ pub enum Container {
 
 impl Container {
     /// Recognises a video container by its signature.
-    pub fn of(source: &Source) -> Option<Self> {
+    pub fn of(source: &FileRange) -> Option<Self> {
         let head = read::<12>(source, 0)?;
         Some(match head {
             _ if matches!(&head[4..8], b"ftyp" | b"moov" | b"mdat" | b"styp" | b"wide") => Self::Mp4,
@@ -82,8 +85,32 @@ impl Container {
         matches!(self, Self::MpegTs | Self::MpegPs)
     }
 
+    /// Fails for Dolby Vision that has no base layer in ordinary colours. It would show in purple and green.
+    pub(crate) fn require_base_layer(self, source: &FileRange) -> crate::Result<()> {
+        // In Matroska, an element's id and size lie between the record's name and the record.
+        let (header, between): (_, &[u8]) = match self {
+            Self::Mp4 => (mp4_header(source), b""),
+            Self::Matroska => (source.read_range(0, MATROSKA_HEADER_SIZE).ok(), b"\x41\xed\x98"),
+            _ => return Ok(()),
+        };
+        let header = header.unwrap_or_default();
+        let names = header.windows(4).enumerate().filter(|(_, name)| matches!(*name, b"dvcC" | b"dvvC"));
+        match names.filter_map(|(at, _)| header[at + 4..].strip_prefix(between)?.first_chunk()).next() {
+            Some(&[1..=3, 0, profile, _, compatibility])
+                if matches!(profile >> 1, 5 | 10) && compatibility >> 4 == 0 =>
+            {
+                let cause = format!(
+                    "Dolby Vision profile {} has no base layer that plays without Dolby's decoder",
+                    profile >> 1
+                );
+                Err(ErrorKind::Unsupported.because(cause))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The error to end with, if the file stops before its own structure does.
-    pub(crate) fn truncation(self, source: &Source) -> Option<Error> {
+    pub(crate) fn truncation(self, source: &FileRange) -> Option<Error> {
         let promised = match self {
             Self::Mp4 => mp4_length(source),
             Self::Matroska => matroska_length(source),
@@ -107,39 +134,46 @@ pub fn unopenable(container: Option<Container>) -> Error {
     }
 }
 
-fn read<const N: usize>(source: &Source, position: u64) -> Option<[u8; N]> {
+fn read<const N: usize>(source: &FileRange, position: u64) -> Option<[u8; N]> {
     let mut bytes = [0; N];
     (source.read_at(&mut bytes, position).ok()? == N).then_some(bytes)
 }
 
-fn ts_packet_size(source: &Source) -> Option<u64> {
+fn ts_packet_size(source: &FileRange) -> Option<u64> {
     [TS_PACKET, M2TS_PACKET]
         .into_iter()
         .find(|size| (0..3).all(|packet| read(source, packet * size + size - TS_PACKET) == Some([TS_SYNC])))
 }
 
-/// The end of the last box that holds media. Phones append other data, which is no damage.
-fn mp4_length(source: &Source) -> Option<u64> {
-    let (mut position, mut media_end) = (0_u64, None);
-    for _ in 0..MAX_BOXES {
-        let Some([size @ .., a, b, c, d]) = read::<8>(source, position) else { break };
+/// Each top-level box's name, start and end.
+fn mp4_boxes(source: &FileRange) -> impl Iterator<Item = ([u8; 4], u64, u64)> {
+    let mut position = 0_u64;
+    let next = move || {
+        let [size @ .., a, b, c, d] = read::<8>(source, position)?;
         let size = match u32::from_be_bytes(size) {
             1 => read(source, position + 8).map_or(16, u64::from_be_bytes),
             size => u64::from(size),
         };
-        if size < 8 {
-            break;
-        }
+        let start = position;
         position = position.saturating_add(size);
-        if matches!(&[a, b, c, d], b"mdat" | b"moov" | b"moof") {
-            media_end = Some(position);
-        }
-    }
-    media_end
+        (size >= 8).then_some(([a, b, c, d], start, position))
+    };
+    std::iter::from_fn(next).take(MAX_BOXES)
+}
+
+/// The end of the last box that holds media. Phones append other data, which is no damage.
+fn mp4_length(source: &FileRange) -> Option<u64> {
+    mp4_boxes(source).filter(|(name, ..)| matches!(name, b"mdat" | b"moov" | b"moof")).last().map(|(.., end)| end)
+}
+
+/// The `moov` box.
+pub(crate) fn mp4_header(source: &FileRange) -> Option<Vec<u8>> {
+    let (_, start, end) = mp4_boxes(source).find(|(name, ..)| name == b"moov")?;
+    source.read_range(start, (end - start).min(MAX_HEADER_SIZE)).ok()
 }
 
 /// The end of the segment, the second top-level element. A live recording does not state it.
-fn matroska_length(source: &Source) -> Option<u64> {
+fn matroska_length(source: &FileRange) -> Option<u64> {
     let element_end = |start: u64| {
         let bytes = read::<8>(source, start + 4)?;
         let width = bytes[0].leading_zeros() + 1;
@@ -151,12 +185,12 @@ fn matroska_length(source: &Source) -> Option<u64> {
 }
 
 /// An AVI that was written to a pipe has a placeholder for its size.
-fn avi_length(source: &Source) -> Option<u64> {
+fn avi_length(source: &FileRange) -> Option<u64> {
     read(source, 4).map(u32::from_le_bytes).filter(|&size| size != u32::MAX).map(|size| u64::from(size) + 8)
 }
 
 /// Each FLV tag is followed by its own size, so the last four bytes lead to a tag header.
-fn flv_ends_in_a_whole_tag(source: &Source) -> Option<()> {
+fn flv_ends_in_a_whole_tag(source: &FileRange) -> Option<()> {
     const TAG_HEADER: u32 = 11;
     let trailer = source.length().checked_sub(4)?;
     let tag_size = u32::from_be_bytes(read(source, trailer)?);
@@ -174,10 +208,10 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::source::tests::file_of;
+    use crate::file::tests::file_of;
 
     fn is_cut(bytes: &[u8]) -> Option<bool> {
-        let source = Source::from_file(file_of(bytes), 0, None).unwrap();
+        let source = FileRange::from_file(file_of(bytes), 0, None).unwrap();
         Container::of(&source).map(|container| container.truncation(&source).is_some())
     }
 

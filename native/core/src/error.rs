@@ -12,6 +12,10 @@ pub enum ErrorKind {
     NoVideo,
     /// The input may be sound, but this platform cannot play it.
     Unsupported,
+    /// The server could not be reached, or the connection broke.
+    Network,
+    /// The audio output failed.
+    Audio,
     /// The decoder failed.
     Decoder,
     /// The GPU, its driver or the window failed.
@@ -49,6 +53,8 @@ impl ErrorKind {
             Self::Damaged => "damaged",
             Self::NoVideo => "no-video",
             Self::Unsupported => "unsupported",
+            Self::Network => "network",
+            Self::Audio => "audio",
             Self::Decoder => "decoder",
             Self::Graphics => "graphics",
             Self::InvalidCall => "invalid-call",

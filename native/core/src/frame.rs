@@ -48,6 +48,18 @@ pub struct Image {
     pub rgba: Vec<u8>,
 }
 
+impl Image {
+    /// From words of 10-bit red, green and blue, lowest first. The signal is rounded and not converted.
+    pub fn from_ten_bits(size: Size, mut rgba: Vec<u8>) -> Self {
+        for pixel in rgba.as_chunks_mut().0 {
+            let word = u32::from_le_bytes(*pixel);
+            let [red, green, blue] = [0, 10, 20].map(|shift| (((word >> shift & 1_023) * 255 + 511) / 1_023) as u8);
+            *pixel = [red, green, blue, 255];
+        }
+        Self { size, rgba }
+    }
+}
+
 impl std::fmt::Debug for Image {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "Image({})", self.size)

@@ -5,10 +5,12 @@
 
 #![forbid(unsafe_code)]
 
+pub mod audio;
 mod clock;
 pub mod colour;
 pub mod container;
 mod error;
+mod file;
 pub mod frame;
 pub mod geometry;
 pub mod media;
@@ -19,9 +21,11 @@ pub mod signal;
 mod source;
 pub mod stats;
 pub mod store;
+pub mod subtitle;
 pub mod text;
 pub mod time;
 
 pub use error::{Error, ErrorKind, Result};
-pub use player::{Event, Pending, Player, Settings, Start, State, probe};
-pub use source::Source;
+pub use file::{FileRange, FileReader};
+pub use player::{Captioner, Event, Pending, Player, Repeat, Settings, Start, State, probe};
+pub use source::{Source, Url};

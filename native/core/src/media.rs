@@ -10,6 +10,8 @@ use crate::{ErrorKind, Result};
 pub struct MediaInfo {
     pub container: Option<Container>,
     pub duration: Option<Span>,
+    /// The container's own timestamp for media time zero.
+    pub origin: Span,
     pub tracks: Vec<Track>,
 }
 
@@ -39,6 +41,14 @@ pub struct Track {
     pub codec: String,
     pub language: Option<String>,
     pub kind: TrackKind,
+}
+
+impl Track {
+    /// Whether it holds subtitles that are text, which are the ones that can be shown.
+    pub fn is_text(&self) -> bool {
+        matches!(self.kind, TrackKind::Subtitle)
+            && ["subrip", "ass", "webvtt", "mov_text"].contains(&self.codec.as_str())
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use crossbeam_channel::Sender;
 use serde::{Deserialize, Serialize};
 
+use crate::Source;
+use crate::audio::{AudioOutput, AudioReader, Feed};
 use crate::container::Container;
 use crate::frame::{Frame, Image, Scene};
 use crate::geometry::Size;
 use crate::media::{MediaInfo, Packet, Stamp};
 use crate::signal::{Stop, Waker};
-use crate::source::Source;
 use crate::stats::Counters;
 use crate::time::{MediaTime, Moment, Span};
 use crate::{ErrorKind, Result};
@@ -82,6 +83,12 @@ pub trait Platform: Send + Sync + 'static {
 
     /// Called on the render thread. Each request is answered with one timestamp on `ticks`.
     fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>>;
+
+    /// Called on the mixer thread. It reads beside the demuxer, and must not disturb it.
+    fn audio_reader(&self, source: Source, container: Option<Container>, track: u32) -> Result<Box<dyn AudioReader>>;
+
+    /// Called on the sound thread.
+    fn audio_output(&self, feed: Feed) -> Result<Box<dyn AudioOutput>>;
 }
 
 /// A demuxer and what it has found.

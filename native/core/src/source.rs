@@ -1,119 +1,69 @@
-//! Where the media comes from: a range of an open file.
+//! Where the media comes from.
 
 use std::fs::File;
-use std::io;
-use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::FileExt;
 use std::path::Path;
-use std::sync::Arc;
 
-use crate::{Error, ErrorKind, Result};
+use crate::signal::Stop;
+use crate::{ErrorKind, FileRange, Result};
 
-/// A non-empty range of a regular file that the player owns.
-#[derive(Clone, Debug)]
-pub struct Source {
-    file: Arc<File>,
-    offset: u64,
-    length: u64,
-    extension: Option<String>,
+#[derive(Clone)]
+pub enum Source {
+    File(FileRange),
+    Url(Url),
 }
 
 impl Source {
     /// The whole file at `path`.
     pub fn open(path: &Path) -> Result<Self> {
-        // Opening a FIFO would block, so look first.
-        require_regular(&path.metadata().map_err(unreadable)?)?;
-        let source = Self::from_file(File::open(path).map_err(unreadable)?, 0, None)?;
-        let extension = path.extension().and_then(|text| text.to_str()).map(str::to_owned);
-        Ok(Self { extension, ..source })
+        FileRange::open(path).map(Self::File)
     }
 
     /// `length` bytes from `offset`, or all that follow it.
     pub fn from_file(file: File, offset: u64, length: Option<u64>) -> Result<Self> {
-        let metadata = file.metadata().map_err(unreadable)?;
-        require_regular(&metadata)?;
-        let size = metadata.len();
-        let length = length.unwrap_or(size.saturating_sub(offset));
-        if offset.checked_add(length).is_none_or(|end| end > size) {
-            let cause = format!("{length} bytes from offset {offset} do not fit in {size}");
-            return Err(ErrorKind::InvalidCall.because(cause));
-        }
-        if length == 0 {
-            return Err(ErrorKind::Unreadable.because("the file is empty"));
-        }
-        Ok(Self { file: Arc::new(file), offset, length, extension: None })
+        FileRange::from_file(file, offset, length).map(Self::File)
     }
 
-    pub fn offset(&self) -> u64 {
-        self.offset
+    pub fn from_url(text: &str) -> Result<Self> {
+        let rest = text.split_once("://").map(|(_, rest)| rest).filter(|_| Url::is_one(text));
+        let Some(rest) = rest.filter(|rest| !rest.is_empty() && !rest.contains(char::is_control)) else {
+            return Err(ErrorKind::Unreadable.because("this is not an http or https address"));
+        };
+        let scheme = text[..text.len() - rest.len()].to_ascii_lowercase();
+        Ok(Self::Url(Url { text: scheme + &rest.replace(' ', "%20"), cancelled: Stop::default() }))
     }
 
-    pub fn length(&self) -> u64 {
-        self.length
-    }
-
-    /// The file name's ending: a hint for formats that have no signature.
-    pub fn extension(&self) -> Option<&str> {
-        self.extension.as_deref()
-    }
-
-    /// Reads at `position` within the range, leaving the file's own position alone.
-    pub fn read_at(&self, buffer: &mut [u8], position: u64) -> io::Result<usize> {
-        let left = usize::try_from(self.length.saturating_sub(position)).unwrap_or(usize::MAX);
-        match buffer.len().min(left) {
-            0 => Ok(0),
-            wanted => self.file.read_at(&mut buffer[..wanted], self.offset + position),
-        }
+    pub fn file(&self) -> Option<&FileRange> {
+        if let Self::File(file) = self { Some(file) } else { None }
     }
 }
 
-impl AsFd for Source {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.file.as_fd()
-    }
+/// An HTTP or HTTPS address, with no control characters.
+#[derive(Clone)]
+pub struct Url {
+    text: String,
+    /// Triggered when the player has moved on, so that a back end can stop waiting for the server.
+    pub cancelled: Stop,
 }
 
-fn require_regular(metadata: &std::fs::Metadata) -> Result<()> {
-    match metadata {
-        it if it.is_file() => Ok(()),
-        it if it.is_dir() => Err(ErrorKind::Unreadable.because("this is a folder, not a file")),
-        _ => Err(ErrorKind::Unreadable.because("this is not a regular file")),
+impl Url {
+    pub fn is_one(text: &str) -> bool {
+        text.split_once("://").is_some_and(|(scheme, _)| ["http", "https"].contains(&&*scheme.to_ascii_lowercase()))
     }
-}
 
-fn unreadable(error: io::Error) -> Error {
-    ErrorKind::Unreadable.because(match error.kind() {
-        io::ErrorKind::NotFound => "no such file".to_owned(),
-        _ => format!("the file cannot be read: {error}"),
-    })
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
-    use std::io::Write;
-
+mod tests {
     use super::*;
 
-    pub fn file_of(bytes: &[u8]) -> File {
-        let mut file = tempfile::tempfile().unwrap();
-        file.write_all(bytes).unwrap();
-        file
-    }
-
     #[test]
-    fn reads_stay_inside_the_range() {
-        let source = Source::from_file(file_of(b"0123456789"), 2, Some(5)).unwrap();
-        let mut buffer = [0; 8];
-        assert_eq!(source.read_at(&mut buffer, 3).unwrap(), 2);
-        assert_eq!(&buffer[..2], b"56");
-        assert_eq!(source.read_at(&mut buffer, u64::MAX).unwrap(), 0);
-    }
-
-    #[test]
-    fn a_range_past_the_end_is_a_wrong_call() {
-        for (offset, length) in [(8, Some(5)), (11, None), (u64::MAX, Some(2))] {
-            let error = Source::from_file(file_of(b"0123456789"), offset, length).unwrap_err();
-            assert_eq!(error.kind(), ErrorKind::InvalidCall);
+    fn only_web_addresses_are_urls() {
+        for text in ["file:///etc/passwd", "concat:a|b", "http://", "http://a/\r\nHeader: x", "a.mp4"] {
+            assert!(Source::from_url(text).is_err(), "{text}");
         }
+        assert!(matches!(Source::from_url("HTTP://a/B c"), Ok(Source::Url(url)) if url.as_str() == "http://a/B%20c"));
     }
 }

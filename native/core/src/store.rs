@@ -29,13 +29,24 @@ pub struct Saved {
     unknown: Map<String, Value>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
     pub path: RenderPath,
     pub fit: Fit,
+    /// From 0 to 1.
+    pub volume: f64,
+    pub subtitle_scale: f64,
+    pub plays_in_background: bool,
     #[serde(flatten)]
     unknown: Map<String, Value>,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        let (path, fit, unknown) = Default::default();
+        Self { path, fit, volume: 1.0, subtitle_scale: 1.0, plays_in_background: false, unknown }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ pub mod ffmpeg;
 mod gl;
 mod memory;
 mod pool;
+pub mod speaker;
 pub mod timer;
 mod vulkan;
 mod window;
@@ -15,6 +16,7 @@ use crossbeam_channel::Sender;
 pub use memory::SharedMemory;
 pub use pool::HostBuffer;
 pub use window::{NativeWindow, Window};
+use zeroplay_core::audio::{AudioOutput, AudioReader, Feed};
 use zeroplay_core::container::Container;
 use zeroplay_core::platform::{Decoding, Demuxing, Platform, RenderPath, Renderer, VideoDecoder, Vsync};
 use zeroplay_core::signal::Waker;
@@ -24,16 +26,18 @@ use zeroplay_core::{ErrorKind, Result, Source};
 use zeroplay_render::gl::GlRenderer;
 use zeroplay_render::vulkan::VulkanRenderer;
 
-use crate::ffmpeg::{CodecSetup, FileDemuxer};
+use crate::ffmpeg::{AudioTrack, CodecSetup, FileDemuxer};
+use crate::speaker::{Speaker, Speakers};
 
 pub struct Desktop {
     refresh_period: timer::RefreshPeriod,
+    speakers: Speakers,
     options: zeroplay_render::Options,
 }
 
 impl Desktop {
-    pub fn new(refresh_period: timer::RefreshPeriod, options: zeroplay_render::Options) -> Self {
-        Self { refresh_period, options }
+    pub fn new(refresh_period: timer::RefreshPeriod, speakers: Speakers, options: zeroplay_render::Options) -> Self {
+        Self { refresh_period, speakers, options }
     }
 }
 
@@ -49,7 +53,7 @@ impl Platform for Desktop {
     }
 
     fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
-        let demuxer = FileDemuxer::open(source, container)?;
+        let demuxer = FileDemuxer::open(&source, container)?;
         let info = demuxer.describe();
         Ok((Box::new(demuxer), info))
     }
@@ -79,5 +83,13 @@ impl Platform for Desktop {
             let _ = ticks.try_send(at);
         };
         Ok(Box::new(timer::Metronome::start("zp-vsync", self.refresh_period.clone(), on_tick)?))
+    }
+
+    fn audio_reader(&self, source: Source, container: Option<Container>, track: u32) -> Result<Box<dyn AudioReader>> {
+        Ok(Box::new(AudioTrack::new(FileDemuxer::open(&source, container)?, track)?))
+    }
+
+    fn audio_output(&self, feed: Feed) -> Result<Box<dyn AudioOutput>> {
+        Ok(Box::new(Speaker::open(&self.speakers, feed)?))
     }
 }

@@ -7,21 +7,44 @@ use zeroplay as _;
 
 #[napi_derive_ohos::napi]
 pub mod simulator {
+    use std::sync::Arc;
     use std::time::Duration;
 
-    use napi_ohos::bindgen_prelude::Uint8Array;
+    use napi_ohos::bindgen_prelude::{Float32Array, Uint8Array};
     use napi_ohos::{Error, Result};
+    use parking_lot::Mutex;
     use zeroplay_core::geometry::Size;
-    use zeroplay_sim::Profile;
+    use zeroplay_sim::{AudioEvent, Profile, Speakers};
 
     #[napi]
-    pub struct Device(Option<zeroplay_sim::Device>);
+    pub struct Device(Option<zeroplay_sim::Device>, Arc<Mutex<Vec<f32>>>);
 
     #[napi]
     impl Device {
         #[napi(constructor)]
         pub fn new(profile: String) -> Result<Self> {
-            Ok(Self(Some(zeroplay_sim::Device::boot(Profile::load(&profile).map_err(Error::from_reason)?))))
+            let device = zeroplay_sim::Device::boot(Profile::load(&profile).map_err(Error::from_reason)?);
+            let (heard, mut speakers) = (Arc::<Mutex<Vec<f32>>>::default(), Speakers::default());
+            let ear = Arc::clone(&heard);
+            speakers.tap = Some(Arc::new(move |_, frames| ear.lock().extend(frames.iter().map(|frame| frame[0]))));
+            device.set_speakers(speakers);
+            Ok(Self(Some(device), heard))
+        }
+
+        /// The left channel since the last call.
+        #[napi]
+        pub fn take_sound(&self) -> Float32Array {
+            std::mem::take(&mut *self.1.lock()).into()
+        }
+
+        #[napi]
+        pub fn cause(&self, event: String) -> Result<()> {
+            use AudioEvent::*;
+            let known =
+                [CallBegins, CallEnds, HeadphonesIn, HeadphonesOut].into_iter().find(|it| format!("{it:?}") == event);
+            let event = known.ok_or_else(|| Error::from_reason("no such event"))?;
+            self.0.iter().for_each(|device| device.cause(event));
+            Ok(())
         }
 
         /// The misuses so far, and each object that is alive now as a leak.
@@ -42,7 +65,7 @@ pub mod simulator {
     }
 
     #[napi(object)]
-    pub struct Picture {
+    pub struct Screenshot {
         pub width: u32,
         pub height: u32,
         pub rgba: Uint8Array,
@@ -74,9 +97,9 @@ pub mod simulator {
         }
 
         #[napi]
-        pub fn picture(&self) -> Option<Picture> {
+        pub fn picture(&self) -> Option<Screenshot> {
             let image = self.0.as_ref()?.picture(Duration::ZERO)?;
-            Some(Picture { width: image.size.width, height: image.size.height, rgba: image.rgba.into() })
+            Some(Screenshot { width: image.size.width, height: image.size.height, rgba: image.rgba.into() })
         }
 
         #[napi]

@@ -3,10 +3,10 @@
 use std::fs::File;
 use std::os::fd::BorrowedFd;
 
-use zeroplay_core::ErrorKind;
 use zeroplay_core::geometry::{Fit, Size};
 use zeroplay_core::platform::RenderPath;
-use zeroplay_core::time::MediaTime;
+use zeroplay_core::time::{MediaTime, Span};
+use zeroplay_core::{ErrorKind, Start};
 
 use crate::promise::{Thrown, Throws, thrown};
 
@@ -38,6 +38,16 @@ pub fn byte_count(name: &str, value: f64) -> Throws<u64> {
 
 pub fn time(name: &str, seconds: f64) -> Throws<MediaTime> {
     number(name, seconds, 0.0, 1e9).map(MediaTime::from_seconds)
+}
+
+pub fn start(seconds: Option<f64>) -> Throws<Start> {
+    seconds
+        .filter(|&seconds| seconds != 0.0)
+        .map_or(Ok(Start::Beginning), |seconds| time("start", seconds).map(Start::Time))
+}
+
+pub fn delay(seconds: f64) -> Throws<Span> {
+    number("delay", seconds, -3_600.0, 3_600.0).map(Span::from_seconds)
 }
 
 pub fn size(width: f64, height: f64) -> Throws<Size> {

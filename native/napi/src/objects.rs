@@ -1,7 +1,9 @@
 //! The plain objects that go to JavaScript.
 
 use napi_derive_ohos::napi;
-use zeroplay_core::{Error, Event, media, stats};
+use napi_ohos::bindgen_prelude::Uint8Array;
+use zeroplay_core::frame::Image;
+use zeroplay_core::{Error, Event, media, stats, subtitle};
 
 #[napi(object)]
 pub struct Failure {
@@ -21,6 +23,7 @@ pub struct Track {
     pub kind: String,
     pub codec: String,
     pub language: Option<String>,
+    pub is_text: bool,
 }
 
 #[napi(object)]
@@ -36,6 +39,7 @@ impl From<media::MediaInfo> for MediaInfo {
         let size = info.video().map(|(_, format)| format.display_size()).unwrap_or_default();
         let tracks = info.tracks.into_iter().map(|track| Track {
             index: track.index,
+            is_text: track.is_text(),
             kind: track.kind.name().to_owned(),
             codec: track.codec,
             language: track.language,
@@ -50,6 +54,49 @@ impl From<media::MediaInfo> for MediaInfo {
 }
 
 #[napi(object)]
+pub struct Picture {
+    pub width: u32,
+    pub height: u32,
+    pub rgba: Uint8Array,
+}
+
+impl From<Image> for Picture {
+    fn from(image: Image) -> Self {
+        Self { width: image.size.width, height: image.size.height, rgba: image.rgba.into() }
+    }
+}
+
+#[napi(object)]
+pub struct TextRun {
+    pub text: String,
+    pub colour: String,
+    pub is_bold: bool,
+    pub is_italic: bool,
+    pub size: f64,
+}
+
+#[napi(object)]
+pub struct Cue {
+    pub runs: Vec<TextRun>,
+    pub anchor_x: f64,
+    pub anchor_y: f64,
+    pub x: Option<f64>,
+    pub y: Option<f64>,
+}
+
+impl From<subtitle::Cue> for Cue {
+    fn from(cue: subtitle::Cue) -> Self {
+        let runs = cue.runs.into_iter().map(|(text, style)| {
+            let ([red, green, blue], subtitle::Style { is_bold, is_italic, size, .. }) = (style.colour, style);
+            TextRun { text, colour: format!("#{red:02x}{green:02x}{blue:02x}"), is_bold, is_italic, size: size.into() }
+        });
+        let [anchor_x, anchor_y] = cue.place.anchor.map(f64::from);
+        let [x, y] = [0, 1].map(|axis| cue.place.point.map(|point| point[axis].into()));
+        Self { runs: runs.collect(), anchor_x, anchor_y, x, y }
+    }
+}
+
+#[napi(object)]
 #[derive(Default)]
 pub struct PlayerEvent {
     #[napi(js_name = "type")]
@@ -58,6 +105,7 @@ pub struct PlayerEvent {
     pub width: Option<u32>,
     pub height: Option<u32>,
     pub path: Option<String>,
+    pub cues: Option<Vec<Cue>>,
     pub error: Option<Failure>,
 }
 
@@ -72,6 +120,8 @@ impl PlayerEvent {
                 Self { path: Some(path.name().to_owned()), error: reason.map(Failure::from), ..named("path") }
             }
             Event::WindowNeeded => named("surfaceNeeded"),
+            Event::Cues(cues) => Self { cues: Some(cues.into_iter().map(Cue::from).collect()), ..named("cues") },
+            Event::NoSound(error) => Self { error: Some(error.into()), ..named("noSound") },
             Event::Failed(error) => Self { error: Some(error.into()), ..named("error") },
             _ => return None,
         })

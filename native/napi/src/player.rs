@@ -7,11 +7,12 @@ use napi_derive_ohos::napi;
 use napi_ohos::bindgen_prelude::{ToNapiValue, TypeName, Unknown};
 use napi_ohos::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
 use napi_ohos::{Result, Status};
-use zeroplay_core::{Event, Pending, Settings, Source, Start};
+use zeroplay_core::subtitle::Subtitles;
+use zeroplay_core::{Event, FileRange, Pending, Repeat, Settings, Source};
 use zeroplay_ohos::{OpenHarmony, Window};
 
 use crate::arguments;
-use crate::objects::{MediaInfo, PlayerEvent, Stats};
+use crate::objects::{MediaInfo, Picture, PlayerEvent, Stats};
 use crate::promise::{Code, Promise, promise, thrown};
 
 /// The system ends an app whose UI thread stalls for 6 s.
@@ -40,9 +41,15 @@ impl Player {
     pub fn open(&self, fd: f64, offset: f64, length: f64, start: Option<f64>) -> Result<Promise<MediaInfo>, Code> {
         let offset = arguments::byte_count("offset", offset)?;
         let length = (length != -1.0).then(|| arguments::byte_count("length", length)).transpose()?;
-        let start = start.filter(|&start| start != 0.0).map(|start| arguments::time("start", start)).transpose()?;
+        let start = arguments::start(start)?;
         let source = Source::from_file(arguments::file(fd)?, offset, length);
-        Ok(answer(source.map(|source| self.engine.open(source, start.map_or(Start::Beginning, Start::Time)))))
+        Ok(answer(source.map(|source| self.engine.open(source, start))))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn open_url(&self, url: String, start: Option<f64>) -> Result<Promise<MediaInfo>, Code> {
+        let start = arguments::start(start)?;
+        Ok(answer(Source::from_url(&url).map(|source| self.engine.open(source, start))))
     }
 
     #[napi(catch_unwind)]
@@ -81,6 +88,77 @@ impl Player {
     #[napi(catch_unwind)]
     pub fn seek(&self, position: f64) -> Result<Promise<()>, Code> {
         Ok(done(self.engine.seek(arguments::time("position", position)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn scrub(&self, position: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.scrub(arguments::time("position", position)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn step(&self, frames: f64) -> Result<Promise<()>, Code> {
+        let count = arguments::whole("the number of frames", frames.abs(), 1e6)? as i32;
+        Ok(done(self.engine.step(if frames < 0.0 { -count } else { count })))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_speed(&self, speed: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_speed(arguments::number("speed", speed, 0.25, 4.0)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_loop(&self, loops: bool) -> Promise<()> {
+        done(self.engine.set_repeat(if loops { Repeat::Whole } else { Repeat::Off }))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn repeat_between(&self, from: f64, to: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_repeat(Repeat::Between(arguments::time("from", from)?, arguments::time("to", to)?))))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_volume(&self, volume: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_volume(arguments::number("volume", volume, 0.0, 1.0)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_audio_delay(&self, delay: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_audio_delay(arguments::delay(delay)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_subtitle_delay(&self, delay: f64) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_subtitle_delay(arguments::delay(delay)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn select_track(&self, kind: String, index: f64) -> Result<Promise<()>, Code> {
+        let index =
+            (index != -1.0).then(|| arguments::whole("index", index, u32::MAX.into())).transpose()?.map(|it| it as u32);
+        Ok(done(match (kind.as_str(), index) {
+            ("video", Some(index)) => self.engine.select_video(index),
+            ("audio", _) => self.engine.select_audio(index),
+            ("subtitle", _) => self.engine.select_subtitles(index),
+            _ => return Err(arguments::wrong(format!("{kind:?} is not audio, subtitle, or video with an index"))),
+        }))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn load_subtitles(&self, fd: f64, encoding: Option<String>) -> Result<Promise<()>, Code> {
+        let (file, engine) = (arguments::file(fd)?, Arc::clone(&self.engine));
+        Ok(promise(move || {
+            engine.show_subtitles(Subtitles::read(&FileRange::from_file(file, 0, None)?, encoding.as_deref())?).wait()
+        }))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_video_enabled(&self, is_enabled: bool) -> Promise<()> {
+        done(self.engine.set_video_enabled(is_enabled))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn snapshot(&self) -> Promise<Picture> {
+        answer(Ok(self.engine.snapshot()))
     }
 
     #[napi(catch_unwind)]
@@ -136,6 +214,7 @@ fn log(event: &Event) {
     match event {
         Event::Failed(error) => tracing::error!("playback failed: {error}"),
         Event::Path { path, reason: Some(reason) } => tracing::warn!("switching to {}, because {reason}", path.name()),
+        Event::NoSound(reason) => tracing::warn!("playing without sound, because {reason}"),
         _ => {}
     }
 }

@@ -12,6 +12,9 @@ use crate::promise::{Code, Promise, promise};
 pub struct Preferences {
     pub path: String,
     pub fit: String,
+    pub volume: f64,
+    pub subtitle_scale: f64,
+    pub plays_in_background: bool,
 }
 
 #[napi(object)]
@@ -37,9 +40,16 @@ impl From<store::Saved> for Saved {
             position: seconds(file.position_ms),
             duration: seconds(file.duration_ms),
         });
-        let store::Preferences { path, fit, .. } = saved.preferences;
+        let store::Preferences { path, fit, volume, subtitle_scale, plays_in_background, .. } = saved.preferences;
+        let (volume, subtitle_scale) = (volume.clamp(0.0, 1.0), subtitle_scale.clamp(0.2, 5.0));
         Self {
-            preferences: Preferences { path: path.name().to_owned(), fit: fit.name().to_owned() },
+            preferences: Preferences {
+                path: path.name().to_owned(),
+                fit: fit.name().to_owned(),
+                volume,
+                subtitle_scale,
+                plays_in_background,
+            },
             recent: recent.collect(),
         }
     }
@@ -64,8 +74,13 @@ impl Store {
     #[napi(catch_unwind)]
     pub fn set_preferences(&self, preferences: Preferences) -> Result<Promise<Saved>, Code> {
         let (path, fit) = (arguments::path(&preferences.path)?, arguments::fit(&preferences.fit)?);
-        Ok(self
-            .access(move |store| store.update(|saved| (saved.preferences.path, saved.preferences.fit) = (path, fit))))
+        let volume = arguments::number("volume", preferences.volume, 0.0, 1.0)?;
+        let scale = arguments::number("subtitleScale", preferences.subtitle_scale, 0.2, 5.0)?;
+        let change = move |kept: &mut store::Preferences| {
+            (kept.path, kept.fit, kept.volume, kept.subtitle_scale) = (path, fit, volume, scale);
+            kept.plays_in_background = preferences.plays_in_background;
+        };
+        Ok(self.access(move |store| store.update(|saved| change(&mut saved.preferences))))
     }
 
     #[napi(catch_unwind)]

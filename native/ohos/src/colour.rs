@@ -37,6 +37,6 @@ pub fn from_space(space: Space) -> ColourTags {
         range: Some(range),
         transfer: Some(transfer),
         primaries: Some(primaries),
-        siting: None,
+        ..ColourTags::default()
     }
 }

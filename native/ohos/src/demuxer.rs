@@ -3,33 +3,23 @@
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
 use zeroplay_core::container::{Container, unopenable};
 use zeroplay_core::media::{MediaInfo, Packet};
-use zeroplay_core::platform::{Demuxer, Demuxing};
+use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{Error, ErrorKind, Result, Source};
 
-use crate::ndk::{self, Key, api_level};
+use crate::ndk::{self, Access, Format, Key, api_level};
 use crate::tracks::{self, CodecSetup};
 
 /// A larger sample arrives in several pieces.
 const READ_SIZE: i32 = 1 << 20;
 const MAX_PACKET_SIZE: usize = 128 << 20;
 
-pub fn open(source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
-    let file = ndk::Demuxer::open(source).ok_or_else(|| explain_refusal(container))?;
-    let format = file.source_format()?;
-    let micros = |key| format.get().long(key).map(Span::from_micros);
-    let track_count = format.get().int(Key::TrackCount).unwrap_or(0).max(0).unsigned_abs();
-    let tracks = (0..track_count).map(|index| Ok(tracks::describe(index, file.track_format(index)?.get())));
-    let duration = micros(Key::Duration).filter(|&duration| duration > Span::ZERO);
-    let info = MediaInfo { container, duration, tracks: tracks.collect::<Result<_>>()? };
-    let start = micros(Key::StartTime).unwrap_or_default();
-    let demuxer = TrackReader { file, sample: ndk::AvBuffer::new(READ_SIZE)?, track: 0, start, track_start: start };
-    Ok((Box::new(demuxer), info))
-}
-
 /// The NDK refuses a file without saying why.
-fn explain_refusal(container: Option<Container>) -> Error {
+fn explain_refusal(is_remote: bool, container: Option<Container>) -> Error {
     use Container::*;
+    if is_remote {
+        return ErrorKind::Network.because("the connection failed, or the address is not that of a video file");
+    }
     let is_supported = |container| match container {
         Mp4 | Matroska | MpegTs | MpegPs | Flv | Avi => true,
         Asf => api_level() >= 22,
@@ -44,7 +34,7 @@ fn explain_refusal(container: Option<Container>) -> Error {
     }
 }
 
-struct TrackReader {
+pub struct TrackReader {
     file: ndk::Demuxer,
     sample: ndk::AvBuffer,
     track: u32,
@@ -54,13 +44,32 @@ struct TrackReader {
     track_start: Span,
 }
 
-impl Demuxer<CodecSetup> for TrackReader {
-    fn select_video(&mut self, track: u32) -> Result<CodecSetup> {
+impl TrackReader {
+    pub fn open(source: Source, container: Option<Container>, access: Access) -> Result<(Self, MediaInfo)> {
+        let is_remote = source.file().is_none();
+        let file = ndk::Demuxer::open(source, access).ok_or_else(|| explain_refusal(is_remote, container))?;
+        let format = file.source_format()?;
+        let micros = |key| format.get().long(key).map(Span::from_micros);
+        let track_count = format.get().int(Key::TrackCount).unwrap_or(0).max(0).unsigned_abs();
+        let tracks = (0..track_count).map(|index| Ok(tracks::describe(index, file.track_format(index)?.get())));
+        let duration = micros(Key::Duration).filter(|&duration| duration > Span::ZERO);
+        let start = micros(Key::StartTime).unwrap_or_default();
+        let info = MediaInfo { container, duration, origin: start, tracks: tracks.collect::<Result<_>>()? };
+        Ok((Self { file, sample: ndk::AvBuffer::new(READ_SIZE)?, track: 0, start, track_start: start }, info))
+    }
+
+    pub fn select(&mut self, track: u32) -> Result<Format> {
         let format = self.file.track_format(track)?;
         self.file.select(track)?;
         self.track = track;
         self.track_start = format.get().long(Key::TrackStartTime).map_or(self.start, Span::from_micros);
-        Ok(CodecSetup::of(format.get()))
+        Ok(format)
+    }
+}
+
+impl Demuxer<CodecSetup> for TrackReader {
+    fn select_video(&mut self, track: u32) -> Result<CodecSetup> {
+        self.select(track).map(|format| CodecSetup::of(format.get()))
     }
 
     fn read(&mut self) -> Result<Option<Packet>> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ohos_window_sys::native_buffer::buffer_common::OH_NativeBuffer_Format as PixelFormat;
 use parking_lot::Mutex;
 use zeroplay_core::Result;
-use zeroplay_core::colour::{ColourTags, Depth, Matrix, Range};
+use zeroplay_core::colour::{ColourTags, Depth, Matrix, Range, Transfer};
 use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, PoolId};
 use zeroplay_core::geometry::{Geometry, Rect, Size};
 use zeroplay_core::media::{Stamp, VideoFormat};
@@ -108,6 +108,9 @@ impl Frames {
             .unwrap_or_default()
             .or(description.colour)
             .or(self.track.colour);
+        if matches!(tags.transfer, Some(Transfer::Pq)) {
+            tags.peak_nits = buffer.peak_nits();
+        }
         let (bits, is_rgb) = match buffer.format {
             PixelFormat::NATIVEBUFFER_PIXEL_FMT_YCBCR_P010 | PixelFormat::NATIVEBUFFER_PIXEL_FMT_YCRCB_P010 => {
                 (10, false)

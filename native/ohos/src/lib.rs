@@ -2,6 +2,7 @@
 //!
 //! [`ndk`] holds one safe owner per NDK object. The other modules build the player's traits on them.
 
+mod audio;
 mod colour;
 mod decoder;
 mod demuxer;
@@ -20,6 +21,7 @@ pub use log::log_to_hilog;
 pub use ndk::{Window, api_level};
 use rustix::time::{ClockId, clock_gettime};
 pub use tracks::CodecSetup;
+use zeroplay_core::audio::{AudioOutput, AudioReader, Feed};
 use zeroplay_core::container::Container;
 use zeroplay_core::platform::{Decoding, Demuxing, Platform, RenderPath, Renderer, VideoDecoder, Vsync};
 use zeroplay_core::signal::Waker;
@@ -56,7 +58,8 @@ impl Platform for OpenHarmony {
     }
 
     fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
-        demuxer::open(source, container)
+        let (demuxer, info) = demuxer::TrackReader::open(source, container, ndk::Access::Descriptor)?;
+        Ok((Box::new(demuxer), info))
     }
 
     fn decoder(&self, codec: &CodecSetup, waker: Waker, counters: &Arc<Counters>) -> Result<Decoding<SurfaceBuffer>> {
@@ -84,5 +87,13 @@ impl Platform for OpenHarmony {
 
     fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>> {
         Ok(Box::new(ndk::NativeVsync::new(ticks)?))
+    }
+
+    fn audio_reader(&self, source: Source, container: Option<Container>, track: u32) -> Result<Box<dyn AudioReader>> {
+        Ok(Box::new(audio::AudioTrack::open(source, container, track)?))
+    }
+
+    fn audio_output(&self, feed: Feed) -> Result<Box<dyn AudioOutput>> {
+        Ok(Box::new(ndk::AudioRenderer::new(feed)?))
     }
 }

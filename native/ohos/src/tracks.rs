@@ -99,7 +99,7 @@ pub fn transform_of_orientation(orientation: Orientation) -> i32 {
 }
 
 /// The name that the desktop uses too.
-fn codec_name(mime: &str) -> String {
+pub fn codec_name(mime: &str) -> String {
     match mime.split_once('/').map_or(mime, |(_, subtype)| subtype) {
         "avc" => "h264",
         "mp4v-es" => "mpeg4",

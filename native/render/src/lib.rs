@@ -7,6 +7,7 @@ mod buffer;
 mod cache;
 pub mod gl;
 mod in_flight;
+mod tone;
 mod uniforms;
 pub mod vulkan;
 

@@ -7,11 +7,12 @@ use std::sync::{Arc, LazyLock};
 use ash::vk;
 use parking_lot::{Condvar, Mutex, RwLock};
 use zeroplay_core::signal::contain_panic;
+use zeroplay_desktop::speaker::Speakers;
 use zeroplay_desktop::timer::RefreshPeriod;
 
 use crate::graphics::Buffer;
 use crate::handles::{self, Handle};
-use crate::{Fault, Profile, fence};
+use crate::{AudioEvent, Fault, Profile, audio, fence};
 
 /// A misuse in a loop would otherwise fill the memory.
 const MAX_MISUSES: usize = 100;
@@ -41,11 +42,22 @@ impl Device {
         FAULTS.lock().clone_from(&profile.faults);
         *PROFILE.write() = Arc::new(profile);
         *REFRESH.write() = RefreshPeriod::of_hertz(60.0);
+        *audio::SPEAKERS.lock() = Speakers::default();
+        audio::happen(AudioEvent::CallEnds);
         Self(())
     }
 
     pub fn set_refresh_period(&self, period: RefreshPeriod) {
         *REFRESH.write() = period;
+    }
+
+    /// For the renderers that are made from now on.
+    pub fn set_speakers(&self, speakers: Speakers) {
+        *audio::SPEAKERS.lock() = speakers;
+    }
+
+    pub fn cause(&self, event: AudioEvent) {
+        audio::happen(event);
     }
 
     pub fn inject(&self, fault: Fault) {

@@ -9,6 +9,7 @@
 // The exported functions carry the NDK's names, and have the contracts of its headers.
 #![allow(non_snake_case, non_upper_case_globals)]
 
+mod audio;
 mod audit;
 mod egl;
 mod fence;
@@ -21,7 +22,9 @@ mod system;
 mod vulkan;
 mod worker;
 
+pub use audio::AudioEvent;
 pub use audit::{Device, Report};
 pub use graphics::XComponent;
 pub use profile::{Fault, Profile};
 pub use system::take_log;
+pub use zeroplay_desktop::speaker::Speakers;

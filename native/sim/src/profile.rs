@@ -28,6 +28,8 @@ pub struct Profile {
     /// Whether GL can sample a buffer's raw YCbCr, with `GL_EXT_YUV_target`.
     pub yuv_target: bool,
     pub sync_fds: bool,
+    /// Whether the swapchain offers HDR10, as it does from OpenHarmony 7.0.
+    pub hdr_swapchain: bool,
     pub faults: Vec<Fault>,
 }
 
@@ -48,6 +50,7 @@ impl Default for Profile {
             gles: true,
             yuv_target: true,
             sync_fds: true,
+            hdr_swapchain: false,
             faults: Vec::new(),
         }
     }

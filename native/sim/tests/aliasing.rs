@@ -49,7 +49,7 @@ fn prove<P: Platform>(platform: &P, path: RenderPath, window: &P::Window, overwr
 #[test]
 fn the_desktop_samples_the_memory_that_ffmpeg_decoded_into() {
     let options = validated();
-    let desktop = zeroplay_desktop::Desktop::new(RefreshPeriod::of_hertz(60.0), options.clone());
+    let desktop = zeroplay_desktop::Desktop::new(RefreshPeriod::of_hertz(60.0), Default::default(), options.clone());
     for path in PATHS {
         prove(&desktop, path, &zeroplay_desktop::Window::Headless, |buffer| {
             // SAFETY: the decoder and the GPU have both finished with the buffer.

@@ -1,9 +1,11 @@
-//! Clips and picture checks for the tests. Everything here panics on failure, with the reason.
+//! Clips, and checks of pictures and sound, for the tests. Everything here panics on failure, with the reason.
 
 mod picture;
+mod sound;
 mod studio;
 
 pub use picture::Picture;
+pub use sound::Sound;
 pub use studio::{Raw, Studio};
 
 /// Encoder settings that keep every sample.

@@ -31,7 +31,7 @@ impl Host for Linux {
     }
 
     fn platform(&self) -> Desktop {
-        Desktop::new(self.0.refresh_period.clone(), self.0.options.clone())
+        Desktop::new(self.0.refresh_period.clone(), self.0.speakers.clone(), self.0.options.clone())
     }
 
     fn stage(&self, desktop: Option<Arc<winit::window::Window>>, _: Size) -> Result<Surface> {

@@ -47,8 +47,8 @@ impl Program {
                 _ => command.arg(part),
             };
         }
-        command.env("ZEROPLAY_VALIDATE", "1").env_remove("ZEROPLAY_SIM_PROFILE");
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env("ZEROPLAY_VALIDATE", "1").env_remove("ZEROPLAY_SIM_PROFILE").env("no_proxy", "*");
+        command.env("XDG_STATE_HOME", studio.folder()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command
     }
 

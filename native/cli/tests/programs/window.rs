@@ -25,7 +25,7 @@ pub fn interrupt(child: &Child) {
 }
 
 /// Ended with the test, even a failing one.
-struct Running(Child);
+pub struct Running(pub Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -46,7 +46,10 @@ pub struct Desk {
 impl Desk {
     /// Paused on a clip that is red on the left and blue on the right, and swaps them after 2 s.
     fn open(program: Program) -> Self {
-        let studio = Studio::default();
+        Self::open_in(Studio::default(), program, "--script pause")
+    }
+
+    fn open_in(studio: Studio, program: Program, options: &str) -> Self {
         let raw = Raw { width: 160, height: 80, frames: 20, rate: 1, bits: 8 };
         studio.paint("clip.mp4", raw, LOSSLESS, |frame, x, _| COLOURS[usize::from((x >= 80) != (frame >= 2))]);
         // A white root window, and no key repeat.
@@ -57,7 +60,7 @@ impl Desk {
         let mut server = Running(server.spawn().expect("Xvfb is installed"));
         let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
         let display = format!(":{number}");
-        let mut player = program.command(&studio, "clip.mp4 --size 200x200 --script pause --stats stats.json");
+        let mut player = program.command(&studio, &format!("clip.mp4 --size 200x200 --stats stats.json {options}"));
         Self { player: Running(player.env("DISPLAY", &display).spawn().unwrap()), _server: server, display, studio }
     }
 
@@ -93,13 +96,19 @@ impl Desk {
                 |(x, y)| expected(x, y).is_some_and(|it| (f64::from(screen.at(x, y)[2]) - it[2]).abs() < 8.0);
             [(width - 1, rows.end - 1), (0, rows.start), (width - 1, height - 1)].into_iter().all(is_right)
         });
+        // The seek bar, which is not black, lingers for a moment.
+        wait_for("the bar to go", || self.screenshot().at(width / 2, height - 9) == [0; 3]);
         self.screenshot().assert_matches(2.0, "the screen", expected);
     }
 
-    fn quit(mut self) -> serde_json::Value {
+    fn close(mut self) -> Studio {
         self.press("q");
         assert!(self.player.0.wait().unwrap().success());
-        serde_json::from_slice(&self.studio.read("stats.json")).unwrap()
+        self.studio
+    }
+
+    fn quit(self) -> serde_json::Value {
+        serde_json::from_slice(&self.close().read("stats.json")).unwrap()
     }
 }
 
@@ -137,4 +146,23 @@ fn keys_switch_the_renderer_and_show_the_stats() {
         desk.assert_shows((320, 240), false);
         assert_eq!(desk.quit()["renderer"], "gl");
     }
+}
+
+#[test]
+fn the_seek_bar_seeks_and_the_next_run_resumes_there_with_the_same_volume() {
+    let desk = Desk::open_in(Studio::default(), BOTH[0], "--speed 0.01");
+    desk.assert_shows((200, 200), false);
+    desk.press("9");
+    desk.xdotool("mousemove --window %1 100 191 click 1");
+    wait_for("the bar at its middle", || {
+        let screen = desk.screenshot();
+        screen.at(90, 191) == [255; 3] && screen.at(110, 191)[0] < 128
+    });
+    let studio = desk.close();
+    let saved: serde_json::Value = serde_json::from_slice(&studio.read("zeroplay/state.json")).unwrap();
+    assert!(
+        saved["preferences"]["volume"] == 0.95 && saved["recent"][0]["position_ms"].as_i64().unwrap() / 1_000 == 10,
+        "{saved}"
+    );
+    Desk::open_in(studio, BOTH[0], "--speed 0.01").assert_shows((200, 200), true);
 }

@@ -94,6 +94,11 @@ impl<B> Intake<B> {
         self.expected.map(|(_, deadline)| deadline)
     }
 
+    /// For a run that has no pictures.
+    pub fn set_end(&mut self, end: Option<MediaTime>) {
+        self.end = end;
+    }
+
     pub fn end(&self) -> Option<MediaTime> {
         self.end
     }

@@ -5,23 +5,30 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::packets::Packets;
+use super::read_ahead::{Hunger, ReadAhead};
 use super::run::{Entry, Run, Stream};
 use super::timeline::Timeline;
-use super::{Shared, Start};
+use super::{Lap, Repeat, Shared, Start};
 use crate::container::Container;
-use crate::media::MediaInfo;
+use crate::media::{MediaInfo, TrackKind};
 use crate::platform::{Demuxer, Platform, VideoDecoder};
+use crate::signal::Stop;
+use crate::subtitle::embedded;
 use crate::time::{MediaTime, Span};
 use crate::{Error, Result, Source};
 
 const MAX_REBUILDS: usize = 3;
 const REBUILD_WINDOW: Span = Span::from_millis(10_000);
 
+/// Tracks that begin or end this close together are meant to do so at once. The rest is codec padding.
+const PADDING: Span = Span::from_millis(150);
+
 pub struct Media<P: Platform> {
     // Declared first: the threads stop before what they use is dropped.
     pub run: Option<Run>,
     pub stream: Arc<Mutex<Stream<P::Codec>>>,
     pub codec: P::Codec,
+    pub source: Source,
     pub info: MediaInfo,
     /// Where the next decoder begins.
     pub start: Start,
@@ -35,15 +42,28 @@ pub struct Media<P: Platform> {
 }
 
 impl<P: Platform> Media<P> {
-    pub fn open(shared: &Arc<Shared<P>>, source: Source, start: Start) -> Result<Self> {
+    /// Plays the video track `chosen`, or the first.
+    pub fn open(shared: &Arc<Shared<P>>, source: Source, start: Start, chosen: Option<u32>) -> Result<Self> {
         let Opened { mut demuxer, info, damage } = Opened::new(&shared.platform, source.clone())?;
-        let (track, format) = info.video().map_err(|missing| damage.clone().unwrap_or(missing))?;
+        source.file().zip(info.container).map_or(Ok(()), |(file, container)| container.require_base_layer(file))?;
+        let first = info.video().map_err(|missing| damage.clone().unwrap_or(missing))?;
+        let chosen = info.tracks.iter().find_map(|track| match &track.kind {
+            TrackKind::Video(format) if Some(track.index) == chosen => Some((track, format)),
+            _ => None,
+        });
+        let (track, format) = chosen.unwrap_or(first);
         let codec = demuxer.select_video(track.index)?;
         let frame_duration = format.nominal_frame_duration();
-        let (shared, container, index) = (Arc::clone(shared), info.container, track.index);
+        let hunger = source.file().is_none().then(|| Arc::clone(&shared.hunger));
+        let buffered = move |demuxer| match hunger.clone() {
+            Some(hunger) => ReadAhead::spawn(demuxer, frame_duration, hunger).map(|it| Box::new(it) as _),
+            None => Ok(demuxer),
+        };
+        let demuxer = buffered(demuxer)?;
+        let (shared, own_source, container, index) = (Arc::clone(shared), source.clone(), info.container, track.index);
         let reopen = move || {
-            let (mut demuxer, _) = shared.platform.demuxer(source.clone(), container)?;
-            demuxer.select_video(index).map(|_| demuxer)
+            let (mut demuxer, _) = shared.platform.demuxer(own_source.clone(), container)?;
+            demuxer.select_video(index).and_then(|_| buffered(demuxer))
         };
         let stream = Stream {
             packets: Packets::new(demuxer, Box::new(reopen), frame_duration),
@@ -51,12 +71,14 @@ impl<P: Platform> Media<P> {
             decoder: None,
             is_fed: false,
             in_flight: 0.into(),
+            laps_done: Span::ZERO,
         };
         let stream = Arc::new(Mutex::new(stream));
         Ok(Self {
             run: None,
             stream,
             codec,
+            source,
             info,
             start,
             has_decoder: false,
@@ -64,6 +86,24 @@ impl<P: Platform> Media<P> {
             damage,
             rebuilds: Vec::new(),
         })
+    }
+
+    /// Stops the run, and leaves the packets at the start. `None` if only a seek at the end can repeat.
+    pub fn measure_lap(&mut self, repeat: Repeat, has_sound: bool, hunger: &Hunger) -> Result<Option<Lap>> {
+        self.run = None;
+        let duration = match (repeat, self.info.duration) {
+            (Repeat::Between(from, to), _) => return Ok(Some(Lap { from, to, is_gapless: false })),
+            (Repeat::Whole, Some(duration)) if self.damage.is_none() => MediaTime::at(duration),
+            _ => return Ok(None),
+        };
+        let (stop, stream) = (Stop::default(), &mut *self.stream.lock());
+        *hunger.stop.lock() = stop.clone();
+        let last = stream.packets.seek(duration, &stop);
+        stream.packets.rewind()?;
+        let first = stream.packets.next_time().filter(|first| (Span::ZERO..PADDING).contains(&first.since_zero()));
+        let (from, end) = (first.unwrap_or_default(), last.map(|last| last + stream.timeline.frame_duration()));
+        let to = end.map(|end| if has_sound && duration - end > PADDING { duration } else { end });
+        Ok(to.ok().filter(|&to| to > from).map(|to| Lap { from, to, is_gapless: true }))
     }
 
     /// A system can take a decoder away at any time. One that keeps failing at one place is hopeless.
@@ -93,12 +133,12 @@ struct Opened<Codec> {
 
 impl<Codec> Opened<Codec> {
     fn new(platform: &impl Platform<Codec = Codec>, source: Source) -> Result<Self> {
-        let container = Container::of(&source);
-        let damage = container.and_then(|container| container.truncation(&source));
-        match platform.demuxer(source, container) {
-            Ok((demuxer, info)) => Ok(Self { demuxer, info: MediaInfo { container, ..info }, damage }),
-            Err(refusal) => Err(damage.unwrap_or(refusal)),
-        }
+        let container = source.file().and_then(Container::of);
+        let damage = source.file().zip(container).and_then(|(file, container)| container.truncation(file));
+        let (demuxer, mut info) =
+            platform.demuxer(source.clone(), container).map_err(|refusal| damage.clone().unwrap_or(refusal))?;
+        source.file().into_iter().for_each(|file| embedded::complete(&mut info.tracks, file, container));
+        Ok(Self { demuxer, info: MediaInfo { container, ..info }, damage })
     }
 }
 

@@ -1,34 +1,48 @@
-//! The player: a handle, and behind it the control, input, output and render threads.
+//! The player: a handle, and behind it the control, input, output, render, sound and mixer threads.
 
+mod captions;
 mod control;
 mod intake;
 mod media;
+mod messages;
+mod mixer;
 mod packets;
 mod presenter;
+mod read_ahead;
+mod repeat;
 mod run;
 mod screen;
+mod sound;
 mod state;
 mod timeline;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError, bounded};
+use crossbeam_channel::{Receiver, Sender, TrySendError, bounded};
 use parking_lot::Mutex;
 
 use self::control::Control;
 pub use self::media::probe;
+pub use self::messages::{Event, Pending};
+use self::messages::{Report, Reporter, RunId};
+use self::read_ahead::Hunger;
+pub(crate) use self::repeat::Lap;
+pub use self::repeat::Repeat;
+pub use self::screen::Captioner;
+use self::sound::Order;
 pub use self::state::State;
 use crate::clock::Clock;
 use crate::frame::{Image, Sprite};
 use crate::geometry::{Fit, Size};
 use crate::media::MediaInfo;
 use crate::platform::{Platform, RenderPath};
-use crate::signal::interrupted;
+use crate::signal::{Stop, Waker};
 use crate::stats::{Counters, Stats};
-use crate::time::MediaTime;
+use crate::subtitle::Subtitles;
+use crate::time::{MediaTime, Span};
 use crate::{Error, ErrorKind, Result, Source};
 
 const SPEEDS: RangeInclusive<f64> = 0.01..=100.0;
@@ -40,6 +54,8 @@ pub struct Settings {
     pub path: RenderPath,
     /// Shows every frame once, as fast as the machine can.
     pub untimed: bool,
+    /// Decodes no sound. Untimed playback has none anyway.
+    pub no_audio: bool,
 }
 
 /// The first picture to show.
@@ -54,55 +70,18 @@ pub enum Start {
     Frame(u64),
 }
 
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Event {
-    State(State),
-    /// The first picture after an open or a seek is on screen.
-    Shown,
-    /// The upright picture's size, in square pixels, is new.
-    VideoSize(Size),
-    /// The path has changed. With a reason, the player chose it because the one before failed.
-    Path {
-        path: RenderPath,
-        reason: Option<Error>,
-    },
-    /// The new path cannot take over the window, so the player has let go of it. Attach a new one.
-    WindowNeeded,
-    /// Why the state is about to be [`State::Failed`].
-    Failed(Error),
-}
-
-/// The answer to a request. The request goes ahead whether or not anyone waits.
-pub struct Pending<T> {
-    answer: Receiver<Result<T>>,
-    /// What it means if no answer is ever sent.
-    silence: fn() -> Result<T>,
-}
-
-impl<T> Pending<T> {
-    fn new() -> (Sender<Result<T>>, Self) {
-        let (answer, pending) = bounded(1);
-        (answer, Self { answer: pending, silence: || Err(interrupted()) })
-    }
-
-    pub fn wait(self) -> Result<T> {
-        self.answer.recv().unwrap_or_else(|_| (self.silence)())
-    }
-
-    /// `None` if there is no answer within `limit`.
-    pub fn wait_at_most(self, limit: Duration) -> Option<Result<T>> {
-        match self.answer.recv_timeout(limit) {
-            Err(RecvTimeoutError::Timeout) => None,
-            answer => Some(answer.unwrap_or_else(|_| (self.silence)())),
-        }
-    }
-}
-
 /// What all of a player's threads can see.
 struct Shared<P> {
     platform: P,
     untimed: bool,
+    plays_sound: bool,
+    /// Whether an audio track is chosen and has not failed.
+    has_sound: AtomicBool,
+    /// The time up to which that track is known to go.
+    sound_end: Mutex<MediaTime>,
+    sound_waker: Waker,
+    render_waker: Waker,
+    hunger: Arc<Hunger>,
     counters: Arc<Counters>,
     clock: Mutex<Clock>,
     state: Mutex<State>,
@@ -120,6 +99,8 @@ pub struct Player<P: Platform> {
     requests: Mutex<Option<Sender<Request<P>>>>,
     /// Disconnects when that thread has freed everything.
     ended: Receiver<Result<()>>,
+    /// Ends the waits for the server of the last URL that was opened.
+    download: Mutex<Stop>,
     _control: Worker,
 }
 
@@ -127,26 +108,35 @@ impl<P: Platform> Player<P> {
     /// `on_event` runs on the control thread, so it must not wait for a request.
     pub fn new(platform: P, settings: Settings, on_event: impl Fn(Event) + Send + 'static) -> Result<Self> {
         settings.path.require::<P>()?;
+        let ((sound_waker, sound_wakes), (render_waker, render_wakes)) = (Waker::new(), Waker::new());
         let shared = Arc::new(Shared {
             platform,
             untimed: settings.untimed,
+            plays_sound: !settings.untimed && !settings.no_audio,
+            has_sound: AtomicBool::new(false),
+            sound_end: Mutex::default(),
+            hunger: Arc::new(Hunger::new(render_waker.clone())),
+            sound_waker,
+            render_waker,
             counters: Arc::default(),
             clock: Mutex::default(),
             state: Mutex::default(),
             path: Mutex::new(settings.path),
         });
         let (requests, inbox) = bounded(QUEUED_REQUESTS);
-        let control = Control::new(Arc::clone(&shared), Box::new(on_event))?;
+        let control = Control::new(Arc::clone(&shared), render_wakes, sound_wakes, Box::new(on_event))?;
         let (alive, ended) = bounded(0);
         let _control = Worker::spawn("zp-control", move || {
             control.serve(&inbox);
             drop(alive);
         })?;
-        Ok(Self { shared, requests: Mutex::new(Some(requests)), ended, _control })
+        Ok(Self { shared, requests: Mutex::new(Some(requests)), ended, download: Mutex::default(), _control })
     }
 
-    /// Replaces the file, and shows its first picture, paused.
+    /// Replaces the file, and shows its first picture, paused. The first video and audio tracks play.
     pub fn open(&self, source: Source, start: Start) -> Pending<MediaInfo> {
+        let download = if let Source::Url(url) = &source { url.cancelled.clone() } else { Stop::default() };
+        std::mem::replace(&mut *self.download.lock(), download).trigger();
         self.ask(move |control| control.open(source, start))
     }
 
@@ -178,6 +168,62 @@ impl<P: Platform> Player<P> {
         self.ask(move |control| control.seek(time))
     }
 
+    /// Goes quickly to the key frame before `time`. Of those that wait their turn, the newest wins.
+    pub fn scrub(&self, time: MediaTime) -> Pending<()> {
+        self.ask(move |control| control.scrub(time))
+    }
+
+    /// Pauses, and moves by this many frames, on or back.
+    pub fn step(&self, frames: i32) -> Pending<()> {
+        self.ask(move |control| control.step(frames))
+    }
+
+    pub fn set_repeat(&self, repeat: Repeat) -> Pending<()> {
+        self.ask(move |control| control.set_repeat(repeat))
+    }
+
+    pub fn select_video(&self, track: u32) -> Pending<()> {
+        self.ask(move |control| control.select_video(track))
+    }
+
+    pub fn select_audio(&self, track: Option<u32>) -> Pending<()> {
+        self.ask(move |control| control.select_audio(track))
+    }
+
+    pub fn select_subtitles(&self, track: Option<u32>) -> Pending<()> {
+        self.ask(move |control| control.select_subtitles(track))
+    }
+
+    /// Shows subtitles from outside the file, until others are chosen or the file is replaced.
+    pub fn show_subtitles(&self, subtitles: Subtitles) -> Pending<()> {
+        self.ask(move |control| control.show_subtitles(subtitles))
+    }
+
+    pub fn set_subtitle_delay(&self, delay: Span) -> Pending<()> {
+        self.ask(move |control| control.presenter().tell(move |presenter| presenter.captions().set_delay(delay)))
+    }
+
+    /// Has cues drawn over the picture. Without one, they are only announced by [`Event::Cues`].
+    pub fn set_captioner(&self, captioner: Captioner) -> Pending<()> {
+        self.ask(move |control| control.presenter().tell(move |presenter| presenter.screen().set_captioner(captioner)))
+    }
+
+    /// From 0, which mutes, to 1. The gain is its cube, which sounds about even.
+    pub fn set_volume(&self, volume: f64) -> Pending<()> {
+        let gain = if volume > 0.0 { volume.min(1.0).powi(3) as f32 } else { 0.0 };
+        self.ask(move |control| control.sound().tell(Order::Gain(gain)))
+    }
+
+    pub fn set_audio_delay(&self, delay: Span) -> Pending<()> {
+        self.ask(move |control| control.sound().tell(Order::Delay(delay)))
+    }
+
+    /// While disabled, the decoder is freed and playback needs no window.
+    pub fn set_video_enabled(&self, is_enabled: bool) -> Pending<()> {
+        self.ask(move |control| control.set_video_enabled(is_enabled))
+    }
+
+    /// Sound keeps its pitch.
     pub fn set_speed(&self, speed: f64) -> Pending<()> {
         self.ask(move |control| {
             if !SPEEDS.contains(&speed) {
@@ -215,7 +261,8 @@ impl<P: Platform> Player<P> {
     /// Carries out what has been asked, and then frees everything. Later requests are called off.
     pub fn close(&self) -> Pending<()> {
         self.requests.lock().take();
-        Pending { answer: self.ended.clone(), silence: || Ok(()) }
+        self.download.lock().trigger();
+        Pending::until(self.ended.clone(), || Ok(()))
     }
 
     pub fn state(&self) -> State {
@@ -223,7 +270,7 @@ impl<P: Platform> Player<P> {
     }
 
     pub fn position(&self) -> MediaTime {
-        self.shared.clock.lock().position(self.shared.platform.now())
+        self.shared.clock.lock().place(self.shared.platform.now())
     }
 
     pub fn stats(&self) -> Stats {
@@ -240,6 +287,12 @@ impl<P: Platform> Player<P> {
             let _ = refusal.send(Err(ErrorKind::InvalidCall.because("too many requests are waiting")));
         }
         pending
+    }
+}
+
+impl<P: Platform> Drop for Player<P> {
+    fn drop(&mut self) {
+        self.download.get_mut().trigger();
     }
 }
 
@@ -262,35 +315,4 @@ impl Drop for Worker {
 
 fn no_thread(error: std::io::Error) -> Error {
     ErrorKind::Internal.because(format!("no thread could be started: {error}"))
-}
-
-/// What the other threads tell the control thread, each about one run of the decoder.
-enum Report {
-    Shown,
-    VideoSize(Size),
-    /// The input has skipped ahead to a key frame, and the decoder needs a flush to follow.
-    Skipped,
-    /// The file can be read no further. What came before still plays.
-    CutShort(Error),
-    Ended,
-    RendererFailed(RenderPath, Error),
-    Failed(Error),
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct RunId(u64);
-
-#[derive(Clone)]
-struct Reporter {
-    run: RunId,
-    reports: Sender<(RunId, Report)>,
-}
-
-impl Reporter {
-    fn report(&self, report: Report) {
-        // The control thread may be waiting for the sender, so this must not block.
-        if let Err(TrySendError::Full(_)) = self.reports.try_send((self.run, report)) {
-            tracing::error!("the control thread is not taking reports");
-        }
-    }
 }

@@ -6,7 +6,7 @@ use crate::media::Packet;
 use crate::platform::Demuxer;
 use crate::signal::Stop;
 use crate::time::{MediaTime, Span};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// No codec we play shows a picture before more than this many that precede it in the file.
 const REORDER_DEPTH: usize = 16;
@@ -65,11 +65,19 @@ impl<Codec> Packets<Codec> {
                         return Ok(self.landing(target));
                     }
                 }
-                Err(error) if is_last_try => return Err(error),
+                Err(error) if is_last_try || error.kind() == ErrorKind::Interrupted => return Err(error),
                 Err(_) => {}
             }
             retreat = (retreat + retreat).max(FIRST_RETREAT);
         }
+    }
+
+    /// The time of the packet that is next.
+    pub fn next_time(&mut self) -> Option<MediaTime> {
+        if self.queue.is_empty() {
+            self.read();
+        }
+        self.queue.front().map(|queued| queued.time)
     }
 
     pub fn rewind(&mut self) -> Result<()> {
@@ -111,7 +119,9 @@ impl<Codec> Packets<Codec> {
         (self.queued_bytes, self.last_time, self.end) = (0, None, None);
         match self.demuxer.seek(time) {
             // Any file can be read again from its start.
-            Err(_) if time == MediaTime::ZERO => (self.reopen)().map(|demuxer| self.demuxer = demuxer),
+            Err(error) if time == MediaTime::ZERO && error.kind() != ErrorKind::Interrupted => {
+                (self.reopen)().map(|demuxer| self.demuxer = demuxer)
+            }
             outcome => outcome,
         }
     }

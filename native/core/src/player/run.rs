@@ -10,12 +10,15 @@ use parking_lot::Mutex;
 use super::intake::{Notice, OutputLink, Ticket};
 use super::packets::{Packets, TIME_TOLERANCE};
 use super::timeline::Timeline;
-use super::{Report, Reporter, Shared, Start, Worker, no_thread};
+use super::{Lap, Report, Reporter, Shared, Start, Worker, no_thread};
 use crate::pacing::lateness;
 use crate::platform::{Picture, Platform, VideoDecoder};
 use crate::signal::{Stop, contain_panic};
-use crate::time::{MediaTime, Moment};
+use crate::time::{MediaTime, Moment, Span};
 use crate::{ErrorKind, Result};
+
+/// With this many pictures gone in and not come out, another lap would be in vain.
+const MAX_IN_FLIGHT: usize = 200;
 
 /// What runs take turns with.
 pub struct Stream<Codec> {
@@ -26,6 +29,8 @@ pub struct Stream<Codec> {
     pub is_fed: bool,
     /// How many pictures went in and have been neither passed on nor dropped.
     pub in_flight: AtomicUsize,
+    /// The length of the laps that are done, which is added to each timestamp.
+    pub laps_done: Span,
 }
 
 #[derive(Clone, Copy)]
@@ -33,8 +38,23 @@ pub enum Entry {
     At(Start),
     /// To a time by decoding all before it, where the key frame before it gave no picture.
     FromBeginning(MediaTime),
+    /// As to a time, but the clock then goes to that frame's own.
+    Before(MediaTime),
+    /// To the key frame that this time depends on.
+    NearKey(MediaTime),
     /// The packets have skipped ahead, and the clock runs on.
     AfterSkip,
+}
+
+impl Entry {
+    pub fn time(self) -> Option<MediaTime> {
+        match self {
+            Self::At(Start::Time(time)) | Self::FromBeginning(time) | Self::Before(time) | Self::NearKey(time) => {
+                Some(time)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// Dropping it stops both threads and waits for them.
@@ -52,7 +72,9 @@ impl Run {
         reporter: Reporter,
     ) -> Result<Self> {
         let stop = Stop::default();
-        let context = Context { shared, stop: stop.clone(), reporter };
+        *shared.hunger.stop.lock() = stop.clone();
+        let lap = shared.clock.lock().lap;
+        let context = Context { shared, lap, stop: stop.clone(), reporter };
         let body = move || context.guard(|| context.run(&mut stream.lock(), entry, link));
         Ok(Self { stop, _input: Worker::spawn("zp-input", body)? })
     }
@@ -66,6 +88,7 @@ impl Drop for Run {
 
 struct Context<P> {
     shared: Arc<Shared<P>>,
+    lap: Option<Lap>,
     stop: Stop,
     reporter: Reporter,
 }
@@ -82,29 +105,28 @@ impl<P: Platform> Context<P> {
     }
 
     fn run(&self, stream: &mut Stream<P::Codec>, entry: Entry, link: OutputLink) -> Result<()> {
-        let Stream { packets, timeline, decoder: Some(decoder), is_fed, in_flight } = stream else {
+        let Stream { packets, timeline, decoder: Some(decoder), is_fed, in_flight, laps_done } = stream else {
             return Err(ErrorKind::Internal.because("a run began without a decoder"));
         };
         if std::mem::replace(is_fed, true) {
             decoder.flush()?;
         }
         let (lost_in_flush, mut lead_in) = (std::mem::take(in_flight.get_mut()), LeadIn::default());
+        if let Some(time) = entry.time() {
+            let landing = packets.seek(time, &self.stop)?;
+            let key = if let Entry::NearKey(_) = entry { packets.next_time() } else { None };
+            lead_in.until = Some(key.unwrap_or(landing) - TIME_TOLERANCE);
+            *laps_done = Span::ZERO;
+            timeline.reset();
+        }
         match entry {
-            Entry::At(Start::Beginning) => {}
             Entry::At(Start::Frame(number)) => lead_in.frames = number,
-            Entry::At(Start::Time(time)) => {
-                lead_in.until = Some(packets.seek(time, &self.stop)? - TIME_TOLERANCE);
-                timeline.reset();
-            }
-            Entry::FromBeginning(time) => {
-                lead_in.until = Some(packets.seek(time, &self.stop)? - TIME_TOLERANCE);
-                packets.rewind()?;
-                timeline.reset();
-            }
+            Entry::FromBeginning(_) => packets.rewind()?,
             Entry::AfterSkip => {
                 self.shared.counters.frames_dropped.add(lost_in_flush);
                 timeline.expect_gap();
             }
+            _ => {}
         }
         let (behind, catch_up_to) = bounded(1);
         let mut output = Output { context: self, timeline, link, lead_in, in_flight, behind, last_sent: None };
@@ -112,7 +134,7 @@ impl<P: Platform> Context<P> {
         thread::scope(|scope| {
             let thread = thread::Builder::new().name("zp-output".to_owned());
             thread.spawn_scoped(scope, move || self.guard(|| output.drain(decoder))).map_err(no_thread)?;
-            self.guard(|| self.feed(packets, decoder, in_flight, &catch_up_to));
+            self.guard(|| self.feed(packets, laps_done, decoder, in_flight, &catch_up_to));
             Ok(())
         })
     }
@@ -120,25 +142,37 @@ impl<P: Platform> Context<P> {
     fn feed(
         &self,
         packets: &mut Packets<P::Codec>,
+        laps_done: &mut Span,
         decoder: &dyn VideoDecoder,
         in_flight: &AtomicUsize,
         catch_up_to: &Receiver<MediaTime>,
     ) -> Result<()> {
         loop {
             if let Ok(target) = catch_up_to.try_recv()
-                && let Some(skipped @ 1..) = packets.advance_to(target, &self.stop)?
+                && let Some(skipped @ 1..) = packets.advance_to(target - *laps_done, &self.stop)?
             {
                 self.shared.counters.frames_dropped.add(skipped);
                 self.reporter.report(Report::Skipped);
                 return Ok(());
             }
             match packets.next() {
-                Ok(Some(packet)) => {
+                Ok(Some(mut packet)) => {
+                    packet.pts = packet.pts.map(|pts| pts + *laps_done);
                     in_flight.fetch_add(1, Ordering::Relaxed);
                     decoder.feed(&packet, &self.stop)?;
                 }
-                Ok(None) => return decoder.finish(&self.stop),
+                Ok(None) => {
+                    match self.lap.filter(|lap| lap.is_gapless && in_flight.load(Ordering::Relaxed) < MAX_IN_FLIGHT) {
+                        Some(lap) => {
+                            self.stop.check()?;
+                            packets.rewind()?;
+                            *laps_done = *laps_done + lap.length();
+                        }
+                        None => return decoder.finish(&self.stop),
+                    }
+                }
                 Err(damage) => {
+                    self.stop.check()?;
                     self.reporter.report(Report::CutShort(damage));
                     return decoder.finish(&self.stop);
                 }
@@ -175,13 +209,18 @@ struct Output<'a, P> {
 
 impl<P: Platform> Output<'_, P> {
     fn drain(&mut self, decoder: &dyn VideoDecoder) -> Result<()> {
-        let Context { shared, stop, .. } = self.context;
+        let Context { shared, stop, lap, .. } = self.context;
+        let cut_at = lap.filter(|lap| !lap.is_gapless).map(|lap| lap.to);
         let mut last_time = MediaTime::ZERO;
         while let Some(picture) = decoder.next_picture(stop)? {
             shared.counters.frames_decoded.add(1);
             let stamp = picture.stamp();
             if !stamp.is_hidden() {
                 last_time = self.timeline.place(stamp.pts());
+                if let Some(end) = cut_at.filter(|&end| last_time > end - TIME_TOLERANCE) {
+                    drop(picture);
+                    return stop.send(&self.link.notices, Notice::End(end));
+                }
                 let ticket = Ticket { stamp, time: last_time, size: picture.display_size() };
                 self.dispose(picture, ticket)?;
             }

@@ -1,22 +1,32 @@
 //! The renderer and the picture on it. The picture outlives windows and renderers.
 
-use crate::frame::{Frame, Image, Scene};
+use crate::frame::{Frame, Image, Scene, Sprite};
 use crate::geometry::Size;
 use crate::platform::{Load, Renderer};
+use crate::subtitle::Cue;
 use crate::{Error, ErrorKind, Result};
+
+/// Draws cues, given the size of the window and that of the picture in its middle. It runs on the
+/// render thread, so that a cue comes with its first frame.
+pub type Captioner = Box<dyn FnMut(&[Cue], Size, Size) -> Vec<Sprite> + Send>;
 
 pub struct Screen<B> {
     // Declared first: a renderer waits for the GPU before the frame goes back.
     renderer: Option<Box<dyn Renderer<B>>>,
     frame: Option<Frame<B>>,
     scene: Scene,
+    captioner: Option<Captioner>,
+    cues: Vec<Cue>,
+    /// The cues as sprites, and the two sizes that those were made for.
+    captions: Option<([Size; 2], Vec<Sprite>)>,
     is_stale: bool,
     failure: Option<Error>,
 }
 
 impl<B> Default for Screen<B> {
     fn default() -> Self {
-        Self { renderer: None, frame: None, scene: Scene::default(), is_stale: false, failure: None }
+        let (renderer, frame, scene, captioner, cues, captions, failure) = Default::default();
+        Self { renderer, frame, scene, captioner, cues, captions, is_stale: false, failure }
     }
 }
 
@@ -29,6 +39,16 @@ impl<B> Screen<B> {
     pub fn restage(&mut self, change: impl FnOnce(&mut Scene)) {
         change(&mut self.scene);
         self.is_stale = true;
+    }
+
+    pub fn set_captioner(&mut self, captioner: Captioner) {
+        (self.captioner, self.captions) = (Some(captioner), None);
+        self.is_stale |= !self.cues.is_empty();
+    }
+
+    pub fn set_cues(&mut self, cues: Vec<Cue>) {
+        (self.cues, self.captions) = (cues, None);
+        self.is_stale |= self.captioner.is_some();
     }
 
     pub fn has_renderer(&self) -> bool {
@@ -52,7 +72,15 @@ impl<B> Screen<B> {
     /// Draws the picture if the window does not show it as it should.
     pub fn refresh(&mut self) {
         if let (true, Some(renderer), Some(frame)) = (self.is_behind(), &mut self.renderer, &mut self.frame) {
-            let drawn = renderer.draw(frame, &self.scene);
+            let mut scene = self.scene.clone();
+            if let Some(captioner) = self.captioner.as_mut().filter(|_| !self.cues.is_empty()) {
+                let sizes = [scene.size, frame.format.geometry.display_size().fitted(scene.size, scene.fit)];
+                self.captions.take_if(|(made_for, _)| *made_for != sizes);
+                let (_, sprites) =
+                    self.captions.get_or_insert_with(|| (sizes, captioner(&self.cues, sizes[0], sizes[1])));
+                scene.overlay.splice(..0, sprites.iter().cloned());
+            }
+            let drawn = renderer.draw(frame, &scene);
             self.is_stale = self.unless_failed(drawn) != Some(true);
         }
     }

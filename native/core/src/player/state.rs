@@ -9,6 +9,8 @@ pub enum State {
     Opening,
     Paused,
     Playing,
+    /// Playing, but held up by the network.
+    Buffering,
     /// The last frame has had its time, and stays on screen.
     Ended,
     /// Only opening a file leads on from here.
@@ -22,6 +24,8 @@ pub(super) enum Trigger {
     Play,
     Pause,
     Seek,
+    Starve,
+    Refill,
     End,
     Fail,
 }
@@ -33,9 +37,15 @@ impl State {
             Self::Opening => "opening",
             Self::Paused => "paused",
             Self::Playing => "playing",
+            Self::Buffering => "buffering",
             Self::Ended => "ended",
             Self::Failed => "failed",
         }
+    }
+
+    /// Whether the user has asked for playback, even if it is held up.
+    pub fn is_playing(self) -> bool {
+        matches!(self, Self::Playing | Self::Buffering)
     }
 
     /// The state that `trigger` leads to, or `None` if it makes no sense here.
@@ -44,9 +54,11 @@ impl State {
         match (self, trigger) {
             (_, Open) => Some(Opening),
             (_, Fail) => Some(Failed),
-            (Opening, Opened) | (Paused | Playing, Pause) | (Paused | Ended, Seek) => Some(Paused),
-            (Paused | Playing | Ended, Play) | (Playing, Seek) => Some(Playing),
-            (Paused | Playing, End) | (Ended, Pause) => Some(Ended),
+            (Opening, Opened) | (Paused | Playing | Buffering, Pause) | (Paused | Ended, Seek) => Some(Paused),
+            (Paused | Playing | Ended, Play) | (Playing, Seek) | (Buffering, Refill) => Some(Playing),
+            (Playing, Starve) | (Buffering, Play | Seek) => Some(Buffering),
+            (_, Starve | Refill) => Some(self),
+            (Paused | Playing | Buffering, End) | (Ended, Pause) => Some(Ended),
             _ => None,
         }
     }

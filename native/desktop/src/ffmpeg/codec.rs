@@ -38,15 +38,6 @@ impl CodecSetup {
         }
     }
 
-    /// The codec's set-up data, in the container's form.
-    pub fn config(&self) -> &[u8] {
-        match self.raw() {
-            raw if raw.extradata.is_null() => &[],
-            // SAFETY: the parameters own that many bytes.
-            raw => unsafe { std::slice::from_raw_parts(raw.extradata, raw.extradata_size as usize) },
-        }
-    }
-
     fn raw(&self) -> &ffi::AVCodecParameters {
         // SAFETY: the parameters are our own copy.
         unsafe { &*self.parameters.as_ptr() }
@@ -69,19 +60,13 @@ impl SoftwareDecoder {
     /// A decoder that knows only what a hardware one is told. It allocates for itself.
     pub fn bare(codec: &str, size: Size, config: &[u8]) -> Result<Self> {
         let mut context = codec::Context::new();
-        // SAFETY: the context is not open yet. It frees the padded set-up data, from `av_mallocz`.
+        set_config(&mut context, config);
+        // SAFETY: the context is not open yet.
         unsafe {
             let raw = &mut *context.as_mut_ptr();
             (raw.width, raw.height) = (size.width as c_int, size.height as c_int);
             // Without a container's hint, only the standard's full reorder delay is safe.
             raw.strict_std_compliance = if codec == "h264" { ffi::FF_COMPLIANCE_STRICT } else { 0 };
-            if !config.is_empty() {
-                raw.extradata = ffi::av_mallocz(config.len() + ffi::AV_INPUT_BUFFER_PADDING_SIZE as usize).cast();
-            }
-            if !raw.extradata.is_null() {
-                raw.extradata.copy_from_nonoverlapping(config.as_ptr(), config.len());
-                raw.extradata_size = config.len() as c_int;
-            }
         }
         Self::open(context, id_named(codec).unwrap_or(codec::Id::None), codec, None)
     }
@@ -157,13 +142,29 @@ fn failed(error: AvError) -> zeroplay_core::Error {
     ErrorKind::Decoder.because(format!("the decoder failed: {error}"))
 }
 
-fn id_named(codec: &str) -> Option<codec::Id> {
+/// Gives a new context the codec's set-up data.
+pub(super) fn set_config(context: &mut codec::Context, config: &[u8]) {
+    if config.is_empty() {
+        return;
+    }
+    // SAFETY: the allocation has room and the padding that decoders need, and the context frees it.
+    unsafe {
+        let raw = &mut *context.as_mut_ptr();
+        raw.extradata = ffi::av_mallocz(config.len() + ffi::AV_INPUT_BUFFER_PADDING_SIZE as usize).cast();
+        if !raw.extradata.is_null() {
+            raw.extradata.copy_from_nonoverlapping(config.as_ptr(), config.len());
+            raw.extradata_size = config.len() as c_int;
+        }
+    }
+}
+
+pub(super) fn id_named(codec: &str) -> Option<codec::Id> {
     let name = std::ffi::CString::new(codec).ok()?;
     // SAFETY: descriptors are static, and the result is one of them or null.
     unsafe { ffi::avcodec_descriptor_get_by_name(name.as_ptr()).as_ref() }.map(|descriptor| descriptor.id.into())
 }
 
-fn to_av_packet(packet: &Packet, stamp: Stamp) -> ffmpeg_next::Packet {
+pub(super) fn to_av_packet(packet: &Packet, stamp: Stamp) -> ffmpeg_next::Packet {
     let mut converted = ffmpeg_next::Packet::copy(&packet.data);
     converted.set_pts(Some(stamp.0));
     converted.set_flags(if packet.is_key { Flags::KEY } else { Flags::empty() });

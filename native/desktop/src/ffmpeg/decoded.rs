@@ -44,7 +44,12 @@ impl Decoded {
         use Pixel::*;
         let is_jpeg = matches!(self.0.format(), YUVJ420P | YUVJ422P | YUVJ444P | YUVJ440P | YUVJ411P);
         let range = if is_jpeg { ffi::AVColorRange::AVCOL_RANGE_JPEG } else { self.raw().color_range };
-        tracks::colour_tags(self.colour_codes(), range, self.raw().chroma_location)
+        let [light_level, display] =
+            [frame::side_data::Type::ContentLightLevel, frame::side_data::Type::MasteringDisplayMetadata]
+                .map(|kind| self.0.side_data(kind));
+        let peak_nits =
+            tracks::peak_nits(light_level.as_ref().map(|it| it.data()), display.as_ref().map(|it| it.data()));
+        ColourTags { peak_nits, ..tracks::colour_tags(self.colour_codes(), range, self.raw().chroma_location) }
     }
 
     pub(super) fn raw(&self) -> &ffi::AVFrame {

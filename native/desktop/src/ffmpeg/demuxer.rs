@@ -1,24 +1,24 @@
-//! Reads packets with libavformat, from the source and from nothing else.
+//! Reads packets with libavformat.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 
-use ffmpeg_next::format::context::{Input, StreamIo};
+use ffmpeg_next::codec::Parameters;
+use ffmpeg_next::format::context::Input;
 use ffmpeg_next::packet::side_data;
-use ffmpeg_next::{Dictionary, Error as AvError, Rational, Rescale, ffi};
-use zeroplay_core::container::{Container, unopenable};
+use ffmpeg_next::{Error as AvError, Rational, Rescale, ffi};
+use zeroplay_core::container::Container;
 use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
 use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{ErrorKind, Result, Source};
 
-use super::{CodecSetup, tracks};
+use super::{CodecSetup, input, tracks};
 
 const MICROSECONDS: Rational = Rational(1, 1_000_000);
-/// libavformat plays these as video, but they are text.
-const TEXT_FORMATS: [&str; 5] = ["tty", "bin", "xbin", "adf", "idf"];
 
 pub struct FileDemuxer {
     input: Input,
+    is_remote: bool,
     selected: usize,
     /// Whether the last packet read was incomplete.
     is_mid_packet: bool,
@@ -26,22 +26,22 @@ pub struct FileDemuxer {
 }
 
 impl FileDemuxer {
-    pub fn open(source: Source, container: Option<Container>) -> Result<Self> {
+    pub fn open(source: &Source, container: Option<Container>) -> Result<Self> {
         super::initialise();
-        let name = format!("input.{}", source.extension().unwrap_or_default());
-        let mut options = Dictionary::new();
-        // Playlists and references inside a file would have libavformat open other files and URLs.
-        options.set("protocol_whitelist", "none");
-        let input = StreamIo::from_read_seek(Reader { source, position: 0 })
-            .and_then(|io| ffmpeg_next::format::input_from_stream(io, Some(&name), Some(options)))
-            .map_err(|_| unopenable(container))?;
-        let format = input.format().name().to_owned();
-        // With a low score, the format was guessed from little more than the file's name.
-        let is_guess = container.is_none() && input.probe_score() <= ffi::AVPROBE_SCORE_MAX / 4;
-        if is_guess || TEXT_FORMATS.contains(&format.as_str()) {
-            return Err(unopenable(None));
+        match source {
+            Source::File(file) => input::from_reader(file.reader(), file.extension().unwrap_or_default(), container),
+            Source::Url(url) => input::from_url(url),
         }
-        Ok(Self { input, selected: 0, is_mid_packet: false, last_dts: None })
+        .map(|input| Self::new(input, source.file().is_none()))
+    }
+
+    pub fn from_reader(reader: impl Read + Seek + Send + 'static) -> Result<Self> {
+        super::initialise();
+        input::from_reader(reader, "", None).map(|input| Self::new(input, false))
+    }
+
+    fn new(input: Input, is_remote: bool) -> Self {
+        Self { input, is_remote, selected: 0, is_mid_packet: false, last_dts: None }
     }
 
     pub fn describe(&self) -> MediaInfo {
@@ -49,6 +49,7 @@ impl FileDemuxer {
         MediaInfo {
             container: None,
             duration,
+            origin: self.start_time(),
             tracks: self.input.streams().map(|it| tracks::describe(&self.input, &it)).collect(),
         }
     }
@@ -78,7 +79,51 @@ impl FileDemuxer {
         self.last_dts
     }
 
-    pub fn setup(&self, track: u32) -> Result<CodecSetup> {
+    /// A track's set-up data, in the container's form.
+    pub fn config(&self, track: u32) -> Vec<u8> {
+        // SAFETY: a stream has parameters, which own that many bytes.
+        let config = self.input.stream(track as usize).and_then(|stream| unsafe {
+            let raw = &*(*stream.as_ptr()).codecpar;
+            (!raw.extradata.is_null())
+                .then(|| std::slice::from_raw_parts(raw.extradata, raw.extradata_size as usize).to_vec())
+        });
+        config.unwrap_or_default()
+    }
+
+    /// Reads only this track from now on. Returns its codec's parameters and name.
+    pub fn select(&mut self, track: u32) -> Result<(Parameters, String)> {
+        self.selected = track as usize;
+        for index in 0..self.input.nb_streams() as usize {
+            let discard =
+                if index == self.selected { ffi::AVDiscard::AVDISCARD_DEFAULT } else { ffi::AVDiscard::AVDISCARD_ALL };
+            if let Some(mut stream) = self.input.stream_mut(index) {
+                // SAFETY: the stream is alive, and this field is the caller's to set.
+                unsafe { (*stream.as_mut_ptr()).discard = discard };
+            }
+        }
+        let stream = self
+            .input
+            .stream(self.selected)
+            .ok_or_else(|| ErrorKind::InvalidCall.because(format!("there is no track {track}")))?;
+        Ok((stream.parameters().clone(), tracks::describe(&self.input, &stream).codec))
+    }
+
+    /// Demuxers take a broken connection for the end of the file, or for damage.
+    fn connection_error(&self) -> Option<AvError> {
+        // SAFETY: the context is open, and so is its I/O context if it has one.
+        let code = unsafe { (*self.input.as_ptr()).pb.as_ref() }?.error;
+        (self.is_remote && code < 0).then(|| code.into())
+    }
+
+    /// The stream to seek by. Matroska indexes only video, and would read up to any other place.
+    fn guide(&self) -> usize {
+        let is_video = |stream: &ffmpeg_next::Stream| stream.parameters().medium() == ffmpeg_next::media::Type::Video;
+        let needs_one = self.format_name().starts_with("matroska")
+            && !self.input.stream(self.selected).is_some_and(|it| is_video(&it));
+        self.input.streams().find(is_video).filter(|_| needs_one).map_or(self.selected, |stream| stream.index())
+    }
+
+    fn setup(&self, track: u32) -> Result<CodecSetup> {
         let stream = self.input.stream(track as usize);
         match stream.map(|stream| (tracks::describe(&self.input, &stream).kind, stream)) {
             Some((TrackKind::Video(format), stream)) => Ok(CodecSetup::of_stream(&stream, format)),
@@ -111,23 +156,17 @@ impl FileDemuxer {
 
 impl Demuxer<CodecSetup> for FileDemuxer {
     fn select_video(&mut self, track: u32) -> Result<CodecSetup> {
-        let setup = self.setup(track)?;
-        self.selected = track as usize;
-        for index in 0..self.input.nb_streams() as usize {
-            let discard =
-                if index == self.selected { ffi::AVDiscard::AVDISCARD_DEFAULT } else { ffi::AVDiscard::AVDISCARD_ALL };
-            if let Some(mut stream) = self.input.stream_mut(index) {
-                // SAFETY: the stream is alive, and this field is the caller's to set.
-                unsafe { (*stream.as_mut_ptr()).discard = discard };
-            }
-        }
-        Ok(setup)
+        self.select(track).and_then(|_| self.setup(track))
     }
 
     fn read(&mut self) -> Result<Option<Packet>> {
         loop {
             let mut packet = ffmpeg_next::Packet::empty();
-            match packet.read(&mut self.input) {
+            let outcome = packet.read(&mut self.input);
+            if let Some(cause) = self.connection_error().filter(|_| outcome.is_err()) {
+                return Err(input::network_error("the connection broke", cause));
+            }
+            match outcome {
                 Ok(()) => {}
                 Err(AvError::Other { errno: libc::EAGAIN }) => continue,
                 Err(AvError::Eof) if self.is_mid_packet => {
@@ -146,7 +185,7 @@ impl Demuxer<CodecSetup> for FileDemuxer {
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {
         self.is_mid_packet = false;
-        let track = self.selected as i32;
+        let track = self.guide() as i32;
         let timestamp = (time.since_zero() + self.start_time()).micros().rescale(MICROSECONDS, self.time_base());
         let is_rewind = self.track_start(track as u32).is_none_or(|start| time <= start);
         // A search by time can miss the first packets of a stream that has no index; byte 0 cannot.
@@ -162,30 +201,5 @@ impl Demuxer<CodecSetup> for FileDemuxer {
             }
         }
         Err(ErrorKind::Unsupported.because("this file cannot be sought in"))
-    }
-}
-
-struct Reader {
-    source: Source,
-    position: u64,
-}
-
-impl Read for Reader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.source.read_at(buffer, self.position)?;
-        self.position += length as u64;
-        Ok(length)
-    }
-}
-
-impl Seek for Reader {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(step) => self.position.checked_add_signed(step),
-            SeekFrom::End(step) => self.source.length().checked_add_signed(step),
-        };
-        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
-        Ok(self.position)
     }
 }

@@ -54,13 +54,14 @@ impl Framer {
             pixel_aspect: pixel_aspect.unwrap_or(self.track.pixel_aspect),
             orientation: self.track.orientation,
         };
-        // The decoder starts from the container's tags, so the frame's are the whole story.
+        // The decoder starts from the container's tags, so the frame's are the whole story but for the peak.
         let tags = match decoded.colour_tags() {
             tags if is_rgb(decoded.frame().format()) => {
                 ColourTags { matrix: Some(Matrix::Rgb), range: Some(Range::Full), ..tags }
             }
             tags => tags.of_subsampled_video(),
         };
+        let tags = ColourTags { peak_nits: tags.peak_nits.or(self.track.colour.peak_nits), ..tags };
         FrameFormat { geometry, colour: tags.resolve(geometry.crop.size), depth: slot.planar.depth() }
     }
 

@@ -6,7 +6,7 @@ use ffmpeg_next::format::context::Input;
 use ffmpeg_next::format::stream::Disposition;
 use ffmpeg_next::packet::side_data;
 use ffmpeg_next::{Rational, Stream, ffi};
-use zeroplay_core::colour::{ColourTags, Range, Siting};
+use zeroplay_core::colour::{self, ColourTags, Range, Siting};
 use zeroplay_core::geometry::{Orientation, Size};
 use zeroplay_core::media::{Track, TrackKind, VideoFormat};
 
@@ -49,17 +49,29 @@ fn language(stream: &Stream) -> Option<String> {
 }
 
 fn video_format(stream: &Stream, parameters: &ffi::AVCodecParameters) -> VideoFormat {
+    let codes = [parameters.color_primaries as i32, parameters.color_trc as i32, parameters.color_space as i32];
+    let tags = colour_tags(codes, parameters.color_range, parameters.chroma_location);
+    let [light_level, display] = [side_data::Type::ContentLightLevel, side_data::Type::MasteringDisplayMetadata]
+        .map(|kind| stream.side_data().find(|side| side.kind() == kind));
     VideoFormat {
         size: Size::new(parameters.width.unsigned_abs(), parameters.height.unsigned_abs()),
         pixel_aspect: container_pixel_aspect(stream).or(positive(parameters.sample_aspect_ratio.into())).unwrap_or(1.0),
         orientation: orientation(stream).unwrap_or_default(),
         frame_rate: positive(stream.avg_frame_rate()).or(positive(stream.rate())),
-        colour: colour_tags(
-            [parameters.color_primaries as i32, parameters.color_trc as i32, parameters.color_space as i32],
-            parameters.color_range,
-            parameters.chroma_location,
-        ),
+        colour: ColourTags {
+            peak_nits: peak_nits(light_level.as_ref().map(|it| it.data()), display.as_ref().map(|it| it.data())),
+            ..tags
+        },
     }
+}
+
+/// From the bytes of an `AVContentLightMetadata` and an `AVMasteringDisplayMetadata`.
+pub fn peak_nits(light_level: Option<&[u8]>, display: Option<&[u8]>) -> Option<u16> {
+    const MAX_LUMINANCE: usize = 18;
+    let word = |bytes: Option<&[u8]>, index: usize| {
+        bytes.and_then(|bytes| bytes.as_chunks().0.get(index)).map_or(0.0, |&word| f64::from(i32::from_ne_bytes(word)))
+    };
+    colour::peak_nits(word(light_level, 0), word(display, MAX_LUMINANCE) / word(display, MAX_LUMINANCE + 1))
 }
 
 /// Where the container gives one, it overrules the bitstream's.

@@ -38,11 +38,21 @@ impl RawBuffer {
 
     /// # Safety
     /// As for [`Self::memory`].
+    pub unsafe fn contents(&mut self) -> Result<(Attributes, &[u8])> {
+        // SAFETY: the caller vouches for the buffer.
+        let (attributes, memory) = unsafe { (self.attributes()?, self.memory()) };
+        let range = usize::try_from(attributes.offset).ok().zip(usize::try_from(attributes.size).ok());
+        let data = range.and_then(|(offset, size)| memory.get(offset..offset + size));
+        Ok((attributes, data.ok_or_else(|| ErrorKind::Damaged.because("a sample overran its buffer"))?))
+    }
+
+    /// # Safety
+    /// As for [`Self::memory`].
     pub unsafe fn fill(&mut self, data: &[u8], pts: i64, flags: u32) -> Result<()> {
         // SAFETY: the caller vouches for the buffer.
         let memory = unsafe { self.memory() };
         let Some(room) = memory.get_mut(..data.len()) else {
-            let cause = format!("a picture of {} bytes does not fit the decoder's {}", data.len(), memory.len());
+            let cause = format!("a packet of {} bytes does not fit the decoder's {}", data.len(), memory.len());
             return Err(ErrorKind::Unsupported.because(cause));
         };
         room.copy_from_slice(data);
@@ -68,10 +78,7 @@ impl AvBuffer {
 
     pub(super) fn contents(&mut self) -> Result<(Attributes, &[u8])> {
         // SAFETY: the buffer is ours.
-        let (attributes, memory) = unsafe { (self.0.attributes()?, self.0.memory()) };
-        let range = usize::try_from(attributes.offset).ok().zip(usize::try_from(attributes.size).ok());
-        let data = range.and_then(|(offset, size)| memory.get(offset..offset + size));
-        Ok((attributes, data.ok_or_else(|| ErrorKind::Damaged.because("the demuxer overran its buffer"))?))
+        unsafe { self.0.contents() }
     }
 }
 

@@ -1,29 +1,22 @@
-//! `OH_VideoDecoder`. Its callbacks only enqueue, and its indices cannot outlive a flush.
+//! `OH_VideoDecoder`. Its indices cannot outlive a flush.
 
-use std::ffi::{CStr, c_void};
+use std::ffi::CStr;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use crossbeam_channel::{Receiver, Sender, bounded};
-use ohos_media_sys::avbuffer::OH_AVBuffer;
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
 use ohos_media_sys::avcapability::OH_AVCodec_GetCapability;
-use ohos_media_sys::avcodec_base::{OH_AVCodec, OH_AVCodecCallback};
+use ohos_media_sys::avcodec_base::OH_AVCodec;
 use ohos_media_sys::avcodec_videodecoder::*;
 use ohos_media_sys::averrors::OH_AVErrCode;
-use ohos_sys_opaque_types::OH_AVFormat;
 use zeroplay_core::signal::Stop;
 use zeroplay_core::time::Moment;
 use zeroplay_core::{Error, ErrorKind, Result};
 
-use super::av_buffer::RawBuffer;
-use super::callbacks::{Registration, with_context};
+use super::ports::{Message, Ports};
 use super::{ConsumerSurface, Format, FormatRef, Window, check_media, media_error_name, returned_null};
-
-/// A codec has at most 64 buffers on each side, so with this much room no callback finds a queue full.
-const QUEUE_LENGTH: usize = 256;
 
 /// How long the error callback may lag behind a refused call.
 const ERROR_CALLBACK_WAIT: std::time::Duration = std::time::Duration::from_millis(500);
@@ -39,34 +32,16 @@ pub enum Output {
     Window(Window),
 }
 
-/// `D` is what the caller reads from a changed stream's format, which is only lent to the callback.
 pub enum CodecEvent<'a, D> {
     StreamChanged(D),
     Picture(OutputBuffer<'a>),
     End,
 }
 
-enum Message<D> {
-    StreamChanged(D),
-    Output(u32, RawBuffer),
-    Error(OH_AVErrCode),
-}
-
-struct Queues<D> {
-    inputs: Sender<(u32, RawBuffer)>,
-    messages: Sender<Message<D>>,
-    errors: Sender<OH_AVErrCode>,
-    describe: fn(FormatRef) -> D,
-}
-
 pub struct Codec<D> {
     raw: NonNull<OH_AVCodec>,
-    inputs: Receiver<(u32, RawBuffer)>,
-    messages: Receiver<Message<D>>,
-    /// Errors come in order among the messages too, but the output thread may be held up.
-    errors: Receiver<OH_AVErrCode>,
     // Both must outlive the decoder, which `drop` destroys before any field.
-    callbacks: Registration,
+    ports: Ports<D>,
     output: Output,
 }
 
@@ -80,23 +55,10 @@ impl<D: Send + 'static> Codec<D> {
         // SAFETY: the MIME type is a C string.
         let raw = NonNull::new(unsafe { OH_VideoDecoder_CreateByMime(mime.as_ptr()) })
             .ok_or_else(|| returned_null(ErrorKind::Decoder, "OH_VideoDecoder_CreateByMime"))?;
-        let ((input_sender, inputs), (message_sender, messages)) = (bounded(QUEUE_LENGTH), bounded(QUEUE_LENGTH));
-        let (error_sender, errors) = bounded(1);
-        let callbacks = Registration::new(Queues {
-            inputs: input_sender,
-            messages: message_sender,
-            errors: error_sender,
-            describe,
-        });
-        let codec = Self { raw, inputs, messages, errors, callbacks, output };
-        let table = OH_AVCodecCallback {
-            onError: Some(on_error::<D>),
-            onStreamChanged: Some(on_stream_changed::<D>),
-            onNeedInputBuffer: Some(on_input::<D>),
-            onNewOutputBuffer: Some(on_output::<D>),
-        };
+        let codec = Self { raw, ports: Ports::new(describe), output };
+        let (table, user_data) = codec.ports.callbacks();
         // SAFETY: the decoder is new, and the callbacks never dereference their user data.
-        let code = unsafe { OH_VideoDecoder_RegisterCallback(raw.as_ptr(), table, codec.callbacks.user_data()) };
+        let code = unsafe { OH_VideoDecoder_RegisterCallback(raw.as_ptr(), table, user_data) };
         check(code, "RegisterCallback").map(|()| codec)
     }
 
@@ -119,7 +81,7 @@ impl<D: Send + 'static> Codec<D> {
     }
 
     pub fn push(&self, data: &[u8], pts: i64, flags: Flag, stop: &Stop) -> Result<()> {
-        let (index, mut buffer) = stop.recv(&self.inputs)?;
+        let (index, mut buffer) = stop.recv(&self.ports.inputs)?;
         // SAFETY: the buffer is ours until it is pushed, and no flush can run during this borrow.
         let code = unsafe {
             buffer.fill(data, pts, flags.0)?;
@@ -130,11 +92,11 @@ impl<D: Send + 'static> Codec<D> {
 
     /// A decoder that has failed refuses calls, and gives the real cause to its error callback.
     fn cause_of(&self, refusal: Error) -> Error {
-        self.errors.recv_timeout(ERROR_CALLBACK_WAIT).map_or(refusal, failure)
+        self.ports.errors.recv_timeout(ERROR_CALLBACK_WAIT).map_or(refusal, failure)
     }
 
     pub fn next_event(&self, stop: &Stop) -> Result<CodecEvent<'_, D>> {
-        match stop.recv(&self.messages)? {
+        match stop.recv(&self.ports.messages)? {
             Message::StreamChanged(description) => Ok(CodecEvent::StreamChanged(description)),
             Message::Error(code) => Err(failure(code)),
             Message::Output(index, buffer) => {
@@ -152,15 +114,7 @@ impl<D: Send + 'static> Codec<D> {
         // SAFETY: the decoder is valid, and no `OutputBuffer` borrows it.
         let flushed = check(unsafe { OH_VideoDecoder_Flush(self.raw.as_ptr()) }, "Flush");
         // No callback runs until the next start, and every index in the queues is now void.
-        self.inputs.try_iter().for_each(drop);
-        let mut change = None;
-        for message in self.messages.try_iter() {
-            match message {
-                Message::StreamChanged(description) => change = Some(description),
-                Message::Error(code) => return Err(failure(code)),
-                Message::Output(..) => {}
-            }
-        }
+        let change = self.ports.clear().map_err(failure)?;
         flushed?;
         // SAFETY: the decoder is valid.
         check(unsafe { OH_VideoDecoder_Start(self.raw.as_ptr()) }, "Start").map(|()| change)
@@ -215,40 +169,4 @@ fn failure(code: OH_AVErrCode) -> Error {
         }
         _ => ErrorKind::Decoder.because(format!("the decoder failed with {}", media_error_name(code))),
     }
-}
-
-fn enqueue<D: 'static>(user_data: *mut c_void, message: impl FnOnce(&Queues<D>) -> Option<Message<D>>) {
-    with_context(user_data, |queues: &Queues<D>| {
-        drop(message(queues).map(|message| queues.messages.try_send(message)))
-    });
-}
-
-extern "C" fn on_error<D: 'static>(_: *mut OH_AVCodec, code: i32, user_data: *mut c_void) {
-    let code = OH_AVErrCode(code as u32);
-    enqueue::<D>(user_data, |queues| {
-        let _ = queues.errors.try_send(code);
-        Some(Message::Error(code))
-    });
-}
-
-unsafe extern "C" fn on_stream_changed<D: 'static>(
-    _: *mut OH_AVCodec,
-    format: *mut OH_AVFormat,
-    user_data: *mut c_void,
-) {
-    // SAFETY: the format is valid during this call, and `describe` copies what it needs.
-    let format = unsafe { FormatRef::lent(format) };
-    enqueue::<D>(user_data, |queues| format.map(queues.describe).map(Message::StreamChanged));
-}
-
-extern "C" fn on_output<D: 'static>(_: *mut OH_AVCodec, index: u32, buffer: *mut OH_AVBuffer, user_data: *mut c_void) {
-    enqueue::<D>(user_data, |_| NonNull::new(buffer).map(|buffer| Message::Output(index, RawBuffer(buffer))));
-}
-
-extern "C" fn on_input<D: 'static>(_: *mut OH_AVCodec, index: u32, buffer: *mut OH_AVBuffer, user_data: *mut c_void) {
-    with_context(user_data, |queues: &Queues<D>| {
-        if let Some(buffer) = NonNull::new(buffer) {
-            let _ = queues.inputs.try_send((index, RawBuffer(buffer)));
-        }
-    });
 }

@@ -1,21 +1,68 @@
 //! `OH_AVSource` and `OH_AVDemuxer`, with the file that they borrow.
 
+use std::ffi::{CString, c_void};
 use std::os::fd::{AsFd, AsRawFd};
 use std::ptr::NonNull;
 
+use ohos_media_sys::avbuffer::OH_AVBuffer;
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferAttr;
-use ohos_media_sys::avcodec_base::OH_AVSeekMode;
+use ohos_media_sys::avcodec_base::{OH_AVDataSourceExt, OH_AVSeekMode};
 use ohos_media_sys::avdemuxer::*;
 use ohos_media_sys::avsource::*;
 use zeroplay_core::time::Span;
-use zeroplay_core::{ErrorKind, Result, Source};
+use zeroplay_core::{ErrorKind, FileRange, Result, Source};
 
+use super::av_buffer::RawBuffer;
+use super::callbacks::{Registration, with_context};
 use super::{AvBuffer, Format, check_media};
+
+/// The system reads a descriptor through its file position, which all duplicates of it share.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// For the one demuxer that may move the position.
+    Descriptor,
+    /// By way of our own callback, which leaves the position alone.
+    Shared,
+}
 
 struct AvSource {
     raw: NonNull<OH_AVSource>,
     /// The system does not duplicate the descriptor, so it stays open until the source is gone.
-    _file: Source,
+    source: Source,
+    _callback: Option<(Box<OH_AVDataSourceExt>, Registration)>,
+}
+
+impl AvSource {
+    fn new(source: Source, access: Access) -> Option<Self> {
+        let mut callback = None;
+        // SAFETY: the descriptor and the callback's table are kept with the source, and a URI is copied.
+        let raw = unsafe {
+            match &source {
+                Source::Url(url) => OH_AVSource_CreateWithURI(CString::new(url.as_str()).ok()?.as_ptr().cast_mut()),
+                Source::File(file) if access == Access::Descriptor => {
+                    OH_AVSource_CreateWithFD(file.as_fd().as_raw_fd(), file.offset() as i64, file.length() as i64)
+                }
+                Source::File(file) => {
+                    let table = Box::new(OH_AVDataSourceExt { size: file.length() as i64, readAt: Some(read_at) });
+                    let (table, context) = callback.insert((table, Registration::new(file.clone())));
+                    OH_AVSource_CreateWithDataSourceExt(&raw mut **table, context.user_data())
+                }
+            }
+        };
+        Some(Self { raw: NonNull::new(raw)?, source, _callback: callback })
+    }
+}
+
+unsafe extern "C" fn read_at(buffer: *mut OH_AVBuffer, length: i32, position: i64, user_data: *mut c_void) -> i32 {
+    let mut count = -1;
+    with_context(user_data, |file: &FileRange| {
+        let Some(mut buffer) = NonNull::new(buffer).map(RawBuffer) else { return };
+        // SAFETY: the system lends the buffer for this call.
+        let memory = unsafe { buffer.memory() };
+        let wanted = memory.len().min(length.max(0) as usize);
+        count = file.read_at(&mut memory[..wanted], position as u64).map_or(-1, |read| read as i32);
+    });
+    count
 }
 
 impl Drop for AvSource {
@@ -35,13 +82,10 @@ unsafe impl Send for Demuxer {}
 
 impl Demuxer {
     /// `None` if the system will not open the file.
-    pub fn open(file: Source) -> Option<Self> {
-        // SAFETY: the descriptor is a regular file's, and is kept with the source.
-        let raw =
-            unsafe { OH_AVSource_CreateWithFD(file.as_fd().as_raw_fd(), file.offset() as i64, file.length() as i64) };
-        let source = AvSource { raw: NonNull::new(raw)?, _file: file };
+    pub fn open(source: Source, access: Access) -> Option<Self> {
+        let source = AvSource::new(source, access)?;
         // SAFETY: the source is valid, and is kept with the demuxer.
-        Some(Self { raw: NonNull::new(unsafe { OH_AVDemuxer_CreateWithSource(raw) })?, source })
+        Some(Self { raw: NonNull::new(unsafe { OH_AVDemuxer_CreateWithSource(source.raw.as_ptr()) })?, source })
     }
 
     pub fn source_format(&self) -> Result<Format> {
@@ -66,7 +110,10 @@ impl Demuxer {
     pub fn read<'a>(&mut self, track: u32, into: &'a mut AvBuffer) -> Result<(OH_AVCodecBufferAttr, &'a [u8])> {
         // SAFETY: the demuxer and the buffer are valid, and borrowed exclusively.
         let code = unsafe { OH_AVDemuxer_ReadSampleBuffer(self.raw.as_ptr(), track, into.0.0.as_ptr()) };
-        check_media(code, ErrorKind::Damaged, "the file is damaged: reading it")?;
+        match self.source.source {
+            Source::File(_) => check_media(code, ErrorKind::Damaged, "the file is damaged: reading it")?,
+            Source::Url(_) => check_media(code, ErrorKind::Network, "the connection broke: reading")?,
+        }
         into.contents()
     }
 

@@ -1,5 +1,7 @@
 //! One safe owner per NDK object. All calls into the NDK are here.
 
+mod audio_codec;
+mod audio_renderer;
 mod av_buffer;
 mod buffer;
 mod callbacks;
@@ -7,14 +9,17 @@ mod codec;
 mod consumer;
 mod demuxer;
 mod format;
+mod ports;
 mod vsync;
 mod window;
 
+pub use audio_codec::{AudioCodec, AudioEvent};
+pub use audio_renderer::AudioRenderer;
 pub use av_buffer::AvBuffer;
 pub use buffer::NativeBuffer;
 pub use codec::{Codec, CodecEvent, Output, OutputBuffer, has_decoder};
 pub use consumer::{Acquired, ConsumerSurface};
-pub use demuxer::Demuxer;
+pub use demuxer::{Access, Demuxer};
 pub use format::{Format, FormatRef, Key};
 use ohos_media_sys::averrors::OH_AVErrCode;
 pub use vsync::NativeVsync;

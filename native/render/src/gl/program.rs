@@ -8,9 +8,11 @@ use zeroplay_core::Result;
 use super::context::Context;
 use super::object::Object;
 use super::unsupported;
+use crate::tone::Tone;
 use crate::uniforms::Uniforms;
 
 const PICTURE: &str = include_str!("../../../../shaders/picture.glsl");
+const TONE: &str = include_str!("../../../../shaders/tone.glsl");
 const STAGES: &str = include_str!("../../../../shaders/gles.glsl");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,14 +38,18 @@ impl Kind {
 
 pub struct Program {
     pub kind: Kind,
+    pub tone: Tone,
     program: Object<glow::Program>,
     constants: Option<glow::UniformLocation>,
     context: Rc<Context>,
 }
 
 impl Program {
-    pub fn new(context: &Rc<Context>, kind: Kind) -> Result<Self> {
-        let gl = &context.gl;
+    pub fn new(context: &Rc<Context>, kind: Kind, tone: Tone) -> Result<Self> {
+        let (gl, [curve, gamut, peak, _]) = (&context.gl, tone.constants());
+        let constants = format!(
+            "const int CURVE = {curve}, GAMUT = {gamut}, PEAK_NITS = {peak};\nconst bool PASSES_THROUGH = false;\n"
+        );
         // SAFETY: the context is current, and every object is its own.
         unsafe {
             let program = Object::new(context, |gl| gl.create_program())?;
@@ -53,7 +59,9 @@ impl Program {
                 let shader = Object::new(context, |gl| gl.create_shader(stage))?;
                 gl.shader_source(
                     *shader,
-                    &format!("#version 300 es\n{directives}\nprecision highp float;\n{PICTURE}{STAGES}"),
+                    &format!(
+                        "#version 300 es\n{directives}\nprecision highp float;\n{constants}{PICTURE}{TONE}{STAGES}"
+                    ),
                 );
                 gl.compile_shader(*shader);
                 if !gl.get_shader_compile_status(*shader) {
@@ -71,6 +79,7 @@ impl Program {
             }
             Ok(Self {
                 kind,
+                tone,
                 constants: gl.get_uniform_location(*program, "constants"),
                 program,
                 context: Rc::clone(context),

@@ -19,6 +19,7 @@ use super::object::{EglImage, Object};
 use super::program::{Kind, Program};
 use super::{Pixels, Storage, unsupported};
 use crate::cache::{ImportCache, SpriteCache};
+use crate::tone::Tone;
 use crate::uniforms::Uniforms;
 
 const TEXTURE_EXTERNAL: u32 = 0x8d65;
@@ -78,6 +79,8 @@ pub struct Textures {
     programs: Vec<Rc<Program>>,
     /// The pool whose buffers the driver would not import.
     refused: Option<PoolId>,
+    /// That of the cached textures' programs.
+    tone: Tone,
     imports_planes: bool,
     context: Rc<Context>,
     counters: Arc<Counters>,
@@ -86,12 +89,13 @@ pub struct Textures {
 impl Textures {
     pub fn new(context: &Rc<Context>, counters: &Arc<Counters>, avoid_import: bool) -> Self {
         let imports_planes = !avoid_import && context.egl.has("EGL_EXT_image_dma_buf_import");
-        let (cache, sprites, programs, refused) = Default::default();
+        let (cache, sprites, programs, refused, tone) = Default::default();
         Self {
             cache,
             sprites,
             programs,
             refused,
+            tone,
             imports_planes,
             context: Rc::clone(context),
             counters: Arc::clone(counters),
@@ -99,6 +103,10 @@ impl Textures {
     }
 
     pub fn prepare<B>(&mut self, frame: &Frame<B>, storage: Storage) -> Result<Rc<Texture>> {
+        let tone = Tone::of(&frame.format.colour, false);
+        if std::mem::replace(&mut self.tone, tone) != tone {
+            self.cache = ImportCache::default();
+        }
         let Pixels::Planar { bytes, planes, .. } = storage.pixels else { return self.imported(frame, storage) };
         if self.imports_planes && self.refused != Some(frame.key.pool) {
             match self.imported(frame, storage) {
@@ -212,10 +220,11 @@ impl Textures {
     }
 
     fn empty(&mut self, kind: Kind, target: u32) -> Result<Texture> {
-        let program = match self.programs.iter().find(|program| program.kind == kind) {
+        let tone = if kind == Kind::Overlay { Tone::default() } else { self.tone };
+        let program = match self.programs.iter().find(|program| (program.kind, program.tone) == (kind, tone)) {
             Some(program) => program,
             None => {
-                let program = Rc::new(Program::new(&self.context, kind)?);
+                let program = Rc::new(Program::new(&self.context, kind, tone)?);
                 self.counters.pipelines.add(1);
                 self.programs.push_mut(program)
             }

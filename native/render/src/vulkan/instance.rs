@@ -27,6 +27,11 @@ impl Instance {
             .map_err(|_| Error::Unsupported(format!("is not installed: {} cannot be loaded", B::LIBRARY)))?;
         let mut extensions = backend.surface_extensions()?;
         extensions.push(khr::surface::NAME);
+        // SAFETY: the call only reads the loader's list.
+        let offered = unsafe { entry.enumerate_instance_extension_properties(None) }.unwrap_or_default();
+        let has_colour_spaces =
+            offered.iter().any(|it| it.extension_name_as_c_str() == Ok(ext::swapchain_colorspace::NAME));
+        extensions.extend(has_colour_spaces.then_some(ext::swapchain_colorspace::NAME));
         let mut layers = Vec::new();
         if complaints.is_some() {
             extensions.extend([ext::debug_utils::NAME, ext::validation_features::NAME]);

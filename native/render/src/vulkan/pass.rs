@@ -7,6 +7,9 @@ use zeroplay_import::{COLOUR_RANGE, Device, Owned, Result, create};
 
 use super::memory::{MappedBuffer, Use, transition};
 
+/// What an HDR10 target has. An SDR one has 8 bits.
+pub const HDR_FORMAT: vk::Format = vk::Format::A2B10G10R10_UNORM_PACK32;
+
 /// Clears to black, draws, and leaves the image in its final layout.
 ///
 /// Passes that differ only in that layout can share pipelines.
@@ -39,6 +42,10 @@ impl Pass {
             .dependencies(&dependencies);
         // SAFETY: the format is one that the surface offers, so it can be drawn to.
         Ok(Self { handle: unsafe { create!(device, create_render_pass, &info) }?, format, final_layout })
+    }
+
+    pub fn is_hdr(&self) -> bool {
+        self.format == HDR_FORMAT
     }
 }
 
@@ -104,14 +111,14 @@ impl Target {
 pub struct ReadBack {
     buffer: MappedBuffer,
     size: Size,
-    is_bgra: bool,
+    format: vk::Format,
 }
 
 impl ReadBack {
     pub fn new(target: &Target) -> Result<Self> {
         let size = Size::new(target.extent.width, target.extent.height);
         let buffer = MappedBuffer::new(target.framebuffer.device(), size.width as usize * size.height as usize * 4)?;
-        Ok(Self { buffer, size, is_bgra: target.format == vk::Format::B8G8R8A8_UNORM })
+        Ok(Self { buffer, size, format: target.format })
     }
 
     /// # Safety
@@ -149,7 +156,10 @@ impl ReadBack {
     pub unsafe fn image(&self) -> Image {
         // SAFETY: the mapping is alive, and the GPU no longer writes to it.
         let mut rgba = unsafe { self.buffer.bytes.as_ref() }.to_vec();
-        if self.is_bgra {
+        if self.format == HDR_FORMAT {
+            return Image::from_ten_bits(self.size, rgba);
+        }
+        if self.format == vk::Format::B8G8R8A8_UNORM {
             rgba.chunks_exact_mut(4).for_each(|pixel| pixel.swap(0, 2));
         }
         Image { size: self.size, rgba }

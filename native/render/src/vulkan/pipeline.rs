@@ -7,6 +7,7 @@ use zeroplay_core::colour::Siting;
 use zeroplay_import::{Device, During, Error, ImageFormat, Owned, Result, Sampler, create};
 
 use super::pass::Pass;
+use crate::tone::Tone;
 use crate::uniforms::Uniforms;
 
 const VERTEX_SHADER: &[u8] = include_bytes!("../../../../shaders/spirv/vulkan.vert.spv");
@@ -20,6 +21,8 @@ const DESCRIPTORS_PER_IMAGE: u32 = 4;
 pub struct PipelineKey {
     pub format: ImageFormat,
     pub siting: [Siting; 2],
+    /// It also tells which of a renderer's two target formats the pipeline is for.
+    pub tone: Tone,
     pub is_overlay: bool,
 }
 
@@ -67,7 +70,7 @@ impl Pipeline {
             .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited });
         let is_stacked = matches!(key.format.format, vk::Format::R8_UNORM | vk::Format::R16_UNORM);
         Ok(Self {
-            pipeline: compile(pass, &layout, [siting != key.siting, is_stacked, key.is_overlay])?,
+            pipeline: compile(pass, &layout, [siting != key.siting, is_stacked, key.is_overlay], key.tone)?,
             layout,
             set_layout,
             sampler,
@@ -107,7 +110,7 @@ impl Pipeline {
     /// `commands` must be inside a pass, and `binding` be this pipeline's, its image ready to sample.
     pub unsafe fn draw(&self, commands: vk::CommandBuffer, binding: &Binding, uniforms: &Uniforms) {
         let (device, graphics) = (self.pipeline.device().raw(), vk::PipelineBindPoint::GRAPHICS);
-        // SAFETY: the caller vouches for the binding, and all passes of a renderer are compatible.
+        // SAFETY: the caller vouches for the binding, and all passes of one format are compatible.
         unsafe {
             device.cmd_bind_pipeline(commands, graphics, *self.pipeline);
             device.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, &[binding.set], &[]);
@@ -124,18 +127,20 @@ fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
     unsafe { create!(device, create_shader_module, &vk::ShaderModuleCreateInfo::default().code(&words)) }
 }
 
-/// `switches` are the fragment shader's specialisation constants, in order.
+/// `switches` and `tone` are the fragment shader's specialisation constants, in order.
 fn compile(
     pass: &Pass,
     layout: &Owned<vk::PipelineLayout>,
     switches @ [.., is_overlay]: [bool; 3],
+    tone: Tone,
 ) -> Result<Owned<vk::Pipeline>> {
     let device = layout.device();
     let modules =
         [(Shader::VERTEX, shader(device, VERTEX_SHADER)?), (Shader::FRAGMENT, shader(device, FRAGMENT_SHADER)?)];
-    let constants = switches.map(vk::Bool32::from);
-    let entries = [0, 1, 2].map(|id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 });
-    let specialisation = vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::bytes_of(&constants));
+    let constants = [&switches.map(vk::Bool32::from)[..], &tone.constants()].concat();
+    let entries =
+        [0, 1, 2, 3, 4, 5, 6].map(|id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 });
+    let specialisation = vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&constants));
     let stages = modules.each_ref().map(|(stage, module)| {
         vk::PipelineShaderStageCreateInfo::default()
             .stage(*stage)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
+use zeroplay_core::colour::Transfer;
 use zeroplay_core::frame::{Frame, Image, Scene};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::{Load, Renderer};
@@ -38,6 +39,7 @@ pub struct VulkanRenderer<B: Backend> {
     textures: Textures,
     swapchain: Option<Swapchain>,
     pass: Pass,
+    hdr_pass: Option<Pass>,
     surface: Option<Surface>,
     gpu: Arc<Gpu>,
     backend: B,
@@ -56,12 +58,15 @@ impl<B: Backend> VulkanRenderer<B> {
         let gpu = Gpu::new(&instance, &surface, backend.import_extensions())?;
         let device: Device = gpu.clone();
         let flight = || Flight::new(&device, B::Buffer::TAKES_RELEASE_FENCE);
+        let (format, hdr_format) = swapchain::choose_formats(&gpu, &surface)?;
+        let pass = |format| Pass::new(&device, format, vk::ImageLayout::PRESENT_SRC_KHR);
         Ok(Self {
             in_flight: InFlight::default(),
             flights: [flight()?, flight()?],
             textures: Textures::new(counters, options.avoid_import),
             swapchain: None,
-            pass: Pass::new(&device, swapchain::choose_format(&gpu, &surface)?, vk::ImageLayout::PRESENT_SRC_KHR)?,
+            pass: pass(format)?,
+            hdr_pass: hdr_format.map(pass).transpose()?,
             surface: Some(surface),
             gpu,
             backend,
@@ -70,14 +75,15 @@ impl<B: Backend> VulkanRenderer<B> {
     }
 
     /// Waits until a flight is free, and gets the textures ready for it.
-    fn board(&mut self, frame: &Frame<B::Buffer>, scene: &Scene) -> Result<Work> {
+    fn board(&mut self, frame: &Frame<B::Buffer>, scene: &Scene, is_hdr: bool) -> Result<Work> {
         self.require_fits(frame.format.geometry.buffer)?;
         self.drain_to(MAX_DRAWS - 1)?;
         let slot = self.in_flight.newest().map_or(0, |work| (work.slot + 1) % MAX_DRAWS);
+        let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
         // SAFETY: the slot's last draw has finished.
-        let texture = unsafe { self.textures.prepare(&mut self.backend, &self.pass, frame, slot) }?;
+        let texture = unsafe { self.textures.prepare(&mut self.backend, pass, frame, slot) }?;
         let uniforms = Uniforms::new(&frame.format, texture.pipeline.siting, scene.size, scene.fit);
-        Ok(Work { slot, picture: (texture, uniforms), overlay: self.textures.overlay(&self.pass, scene)? })
+        Ok(Work { slot, picture: (texture, uniforms), overlay: self.textures.overlay(pass, scene)? })
     }
 
     fn drain_to(&mut self, left: usize) -> Result<()> {
@@ -94,8 +100,10 @@ impl<B: Backend> VulkanRenderer<B> {
     }
 
     fn present(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
-        let (work, size) = (self.board(frame, scene)?, scene.size);
-        self.swapchain.take_if(|swapchain| swapchain.size != size);
+        let is_hdr = self.hdr_pass.is_some() && frame.format.colour.transfer != Transfer::Sdr;
+        let (work, size) = (self.board(frame, scene, is_hdr)?, scene.size);
+        let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
+        self.swapchain.take_if(|swapchain| (swapchain.size, swapchain.is_hdr) != (size, is_hdr));
         let surface = match &mut self.surface {
             Some(surface) => surface,
             // SAFETY: as in `build`.
@@ -104,9 +112,8 @@ impl<B: Backend> VulkanRenderer<B> {
         let swapchain = match &mut self.swapchain {
             Some(swapchain) => swapchain,
             // SAFETY: the last swapchain is gone, and this one is dropped before the surface and pass.
-            none => none.insert(unsafe {
-                Swapchain::new(&self.gpu, surface, &self.pass, size, self.options.on_present.is_some())
-            }?),
+            none => none
+                .insert(unsafe { Swapchain::new(&self.gpu, surface, pass, size, self.options.on_present.is_some()) }?),
         };
         let flight = &self.flights[work.slot];
         // SAFETY: the flight is free, so the last wait on its semaphore is over.
@@ -135,7 +142,7 @@ impl<B: Backend> VulkanRenderer<B> {
     fn capture(&mut self, frame: &mut Frame<B::Buffer>) -> Result<Image> {
         let size = frame.format.geometry.display_size();
         self.require_fits(size)?;
-        let work = self.board(frame, &Scene { size, ..Scene::default() })?;
+        let work = self.board(frame, &Scene { size, ..Scene::default() }, false)?;
         let (device, extent) = (self.pass.handle.device(), vk::Extent2D { width: size.width, height: size.height });
         let pass = Pass::new(device, self.pass.format, vk::ImageLayout::TRANSFER_SRC_OPTIMAL)?;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;

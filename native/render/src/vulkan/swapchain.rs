@@ -8,21 +8,23 @@ use zeroplay_import::{Context, During, Owned, Result, create};
 
 use super::gpu::Gpu;
 use super::instance::Surface;
-use super::pass::{Pass, Target};
+use super::pass::{HDR_FORMAT, Pass, Target};
 use super::unsupported;
 use crate::GPU_PATIENCE;
 
-const COLOUR_SPACE: vk::ColorSpaceKHR = vk::ColorSpaceKHR::SRGB_NONLINEAR;
+const SDR_SPACE: vk::ColorSpaceKHR = vk::ColorSpaceKHR::SRGB_NONLINEAR;
+const HDR_SPACE: vk::ColorSpaceKHR = vk::ColorSpaceKHR::HDR10_ST2084_EXT;
 
-/// Video is gamma-encoded already, so the format must not encode it again.
-pub fn choose_format(gpu: &Gpu, surface: &Surface) -> Result<vk::Format> {
+/// For SDR, and for HDR if that is offered. Video is encoded already, so neither encodes it again.
+pub fn choose_formats(gpu: &Gpu, surface: &Surface) -> Result<(vk::Format, Option<vk::Format>)> {
     // SAFETY: the device can present to this surface.
     let offered =
         unsafe { gpu.instance.surfaces.get_physical_device_surface_formats(gpu.physical_device(), surface.handle) }
             .during("vkGetPhysicalDeviceSurfaceFormatsKHR")?;
     let usable = [vk::Format::R8G8B8A8_UNORM, vk::Format::B8G8R8A8_UNORM];
-    let found = offered.iter().find(|it| it.color_space == COLOUR_SPACE && usable.contains(&it.format));
-    found.map_or_else(|| unsupported("offers no 8-bit format for this window"), |it| Ok(it.format))
+    let found = offered.iter().find(|it| it.color_space == SDR_SPACE && usable.contains(&it.format));
+    let hdr = offered.iter().find(|it| (it.format, it.color_space) == (HDR_FORMAT, HDR_SPACE)).map(|it| it.format);
+    found.map_or_else(|| unsupported("offers no 8-bit format for this window"), |it| Ok((it.format, hdr)))
 }
 
 pub struct Swapchain {
@@ -31,6 +33,7 @@ pub struct Swapchain {
     images: Vec<(Target, Owned<vk::Semaphore>)>,
     /// The window's size. The images may be smaller, and the compositor then stretches them.
     pub size: Size,
+    pub is_hdr: bool,
     pub is_readable: bool,
     gpu: Arc<Gpu>,
 }
@@ -68,7 +71,7 @@ impl Swapchain {
             .surface(surface.handle)
             .min_image_count(limits.min_image_count.max(3).min(most_images))
             .image_format(pass.format)
-            .image_color_space(COLOUR_SPACE)
+            .image_color_space(if pass.is_hdr() { HDR_SPACE } else { SDR_SPACE })
             .image_extent(extent)
             .image_array_layers(1)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | read_back)
@@ -78,8 +81,14 @@ impl Swapchain {
             .clipped(read_back.is_empty());
         // SAFETY: every value is within the surface's limits.
         let handle = unsafe { gpu.swapchains.create_swapchain(&info, None) }.during("vkCreateSwapchainKHR")?;
-        let mut swapchain =
-            Self { handle, images: Vec::new(), size, is_readable: !read_back.is_empty(), gpu: Arc::clone(gpu) };
+        let mut swapchain = Self {
+            handle,
+            images: Vec::new(),
+            size,
+            is_hdr: pass.is_hdr(),
+            is_readable: !read_back.is_empty(),
+            gpu: Arc::clone(gpu),
+        };
         // SAFETY: the images have the pass's format and this extent, and `drop` ends their targets first.
         unsafe {
             for image in gpu.swapchains.get_swapchain_images(handle).during("vkGetSwapchainImagesKHR")? {

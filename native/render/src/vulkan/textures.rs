@@ -15,6 +15,7 @@ use super::pass::Pass;
 use super::pipeline::{Binding, Pipeline, PipelineKey};
 use super::upload::Upload;
 use crate::cache::{ImportCache, SpriteCache};
+use crate::tone::Tone;
 use crate::uniforms::Uniforms;
 
 enum Pixels {
@@ -62,7 +63,8 @@ impl Texture {
 
 pub struct Textures {
     cache: ImportCache<Texture>,
-    sprites: SpriteCache<Texture>,
+    /// For an SDR target, and for an HDR one.
+    sprites: [SpriteCache<Texture>; 2],
     pipelines: Vec<Rc<Pipeline>>,
     /// The pool whose buffers the driver would not import.
     refused: Option<PoolId>,
@@ -74,7 +76,7 @@ impl Textures {
     pub fn new(counters: &Arc<Counters>, avoid_import: bool) -> Self {
         Self {
             cache: ImportCache::default(),
-            sprites: SpriteCache::default(),
+            sprites: Default::default(),
             pipelines: Vec::new(),
             refused: None,
             avoid_import,
@@ -126,9 +128,11 @@ impl Textures {
         key: BufferKey,
         make: impl FnOnce() -> Result<Pixels>,
     ) -> Result<Rc<Texture>> {
-        let siting = frame.format.colour.siting;
+        let (siting, tone) = (frame.format.colour.siting, Tone::of(&frame.format.colour, pass.is_hdr()));
         let pixels = match self.cache.get(key) {
-            Some(texture) if texture.pipeline.key.siting == siting => return Ok(texture),
+            Some(texture) if (texture.pipeline.key.siting, texture.pipeline.key.tone) == (siting, tone) => {
+                return Ok(texture);
+            }
             Some(texture) => Rc::clone(&texture.pixels),
             None => {
                 let pixels = make()?;
@@ -136,14 +140,14 @@ impl Textures {
                 Rc::new(pixels)
             }
         };
-        let texture = self.bind(pass, pixels, siting, false)?;
+        let texture = self.bind(pass, pixels, siting, tone, false)?;
         Ok(self.cache.insert(key, texture))
     }
 
     pub fn overlay(&mut self, pass: &Pass, scene: &Scene) -> Result<Vec<Layer>> {
-        let mut sprites = std::mem::take(&mut self.sprites);
+        let mut sprites = std::mem::take(&mut self.sprites[usize::from(pass.is_hdr())]);
         let textures = sprites.textures(&scene.overlay, |image| self.upload_sprite(pass, image))?;
-        self.sprites = sprites;
+        self.sprites[usize::from(pass.is_hdr())] = sprites;
         Ok(textures.into_iter().map(|(sprite, texture)| (texture, Uniforms::of_sprite(sprite, scene.size))).collect())
     }
 
@@ -156,15 +160,22 @@ impl Textures {
         let upload = Upload::new(pass.handle.device(), &layout, rgba.len(), [1, 1], 4)?;
         // SAFETY: the upload is new, so no commands use it.
         unsafe { upload.stage(rgba) };
-        self.bind(pass, Rc::new(Pixels::Uploaded(upload)), [Siting::Cosited; 2], true)
+        self.bind(pass, Rc::new(Pixels::Uploaded(upload)), [Siting::Cosited; 2], Tone::of_sdr(pass.is_hdr()), true)
     }
 
-    fn bind(&mut self, pass: &Pass, pixels: Rc<Pixels>, siting: [Siting; 2], is_overlay: bool) -> Result<Texture> {
+    fn bind(
+        &mut self,
+        pass: &Pass,
+        pixels: Rc<Pixels>,
+        siting: [Siting; 2],
+        tone: Tone,
+        is_overlay: bool,
+    ) -> Result<Texture> {
         let (image, format): (vk::Image, ImageFormat) = match &*pixels {
             Pixels::Imported(image) => (image.handle(), image.format()),
             Pixels::Uploaded(upload) => (*upload.image.image, upload.format),
         };
-        let pipeline = self.pipeline(pass, PipelineKey { format, siting, is_overlay })?;
+        let pipeline = self.pipeline(pass, PipelineKey { format, siting, tone, is_overlay })?;
         // SAFETY: the image is bound and has this format, and the view is for the pipeline's sampler.
         let binding = unsafe { pipeline.bind(pipeline.sampler.view_of(image, format)?) }?;
         Ok(Texture { binding, pixels, pipeline })

@@ -77,6 +77,7 @@ pub struct BufferState {
     pub usage: u64,
     pub crop: Option<Rect>,
     pub colour_space: Option<u32>,
+    peak_nits: Option<u16>,
     pub is_acquired: bool,
     /// Signals when the decoder has finished writing.
     pub written: Option<Arc<Fence>>,
@@ -142,6 +143,7 @@ impl Buffer {
         let mut state = self.state.lock();
         if profile().buffer_metadata {
             (state.crop, state.colour_space) = (Some(picture.crop()), colour_space(picture));
+            state.peak_nits = picture.colour_tags().peak_nits;
         }
     }
 
@@ -152,7 +154,11 @@ impl Buffer {
             |start: u32, length: u32, step: u32| (start / step) as usize..(start + length).div_ceil(step) as usize;
         let row = |plane: usize, y: usize| &frame.data(plane)[y * frame.stride(plane)..];
         let shift = if frame.format() == Pixel::YUV420P12LE { 4 } else { 6 };
-        let deepen = |sample: &[u8; 2]| (u16::from_le_bytes(*sample) << shift & 0xffc0).to_le_bytes();
+        // Mesa divides P010 by 65535. Repeating the top bits makes that the 1023 that Vulkan specifies.
+        let deepen = |sample: &[u8; 2]| {
+            let word = u16::from_le_bytes(*sample) << shift & 0xffc0;
+            (word | word >> 10).to_le_bytes()
+        };
         self.with_bytes(|bytes| {
             let (luma, chroma) = bytes.split_at_mut(self.shape.chroma_offset());
             for y in span(crop.y, crop.size.height, 1) {
@@ -232,6 +238,23 @@ export! {
 
     fn OH_NativeBuffer_GetSeqNum(buffer: Handle) -> u32 {
         Ok(handles::get::<Buffer>(buffer)?.sequence)
+    }
+
+    fn OH_NativeBuffer_GetMetadataValue(buffer: Handle, key: u32, size: Option<&mut i32>, out: Option<&mut *mut u8>) -> i32 {
+        const STATIC_METADATA: u32 = 1;
+        require(key == STATIC_METADATA, "only static metadata is simulated")?;
+        let (peak, size, out) = (handles::get::<Buffer>(buffer)?.state.lock().peak_nits, given(size)?, given(out)?);
+        let Some(peak) = peak else { return Ok(ERR_UNKNOWN) };
+        // Four colour points, the display's most and least, then MaxCLL and MaxFALL.
+        let mut metadata = [0.0_f32; 12];
+        metadata[8] = peak.into();
+        *size = size_of_val(&metadata) as i32;
+        // SAFETY: the allocation has the metadata's size, and is aligned for anything.
+        unsafe {
+            *out = libc::malloc(size_of_val(&metadata)).cast();
+            given(std::ptr::NonNull::new(*out))?.cast().write(metadata);
+        }
+        Ok(OK)
     }
 
     fn OH_NativeBuffer_GetColorSpace(buffer: Handle, out: Option<&mut u32>) -> i32 {

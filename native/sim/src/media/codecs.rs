@@ -37,6 +37,14 @@ pub fn decoder_for(mime: &str) -> Option<String> {
     (is_listed && SoftwareDecoder::exists(codec)).then(|| codec.to_owned())
 }
 
+/// FFmpeg's name for the codec, if this device has an audio decoder for it. None has one for Opus.
+pub fn audio_decoder_for(mime: &str) -> Option<&'static str> {
+    let since =
+        [("aac", 0), ("mp3", 0), ("flac", 0), ("vorbis", 0), ("ac3", 22), ("alac", 22), ("dts", 23), ("truehd", 23)];
+    let is_it = |&(codec, level): &(&str, i32)| mime_type(codec, "audio") == mime && profile().api_level >= level;
+    since.into_iter().find(is_it).map(|(codec, _)| codec)
+}
+
 struct Capability;
 
 impl Object for Capability {
@@ -51,7 +59,7 @@ export! {
             (capability, handle)
         });
         // SAFETY: the header asks for a C string.
-        let decoder = decoder_for(&unsafe { c_string(mime) }?.to_string_lossy());
-        Ok(if decoder.is_some() && !is_encoder { CAPABILITY.1 } else { Handle::NULL })
+        let mime = unsafe { c_string(mime) }?.to_string_lossy();
+        Ok(if (decoder_for(&mime).is_some() || audio_decoder_for(&mime).is_some()) && !is_encoder { CAPABILITY.1 } else { Handle::NULL })
     }
 }

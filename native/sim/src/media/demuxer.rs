@@ -81,7 +81,7 @@ export! {
         let demuxer = handles::get::<Demuxer>(demuxer)?;
         let (source, track) = (&demuxer.source, demuxer.source.track(index)?);
         let Some(mut file) = source.reopen()? else { return Ok(ERR_UNKNOWN) };
-        if file.select_video(index).is_err() {
+        if file.select(index).is_err() {
             return Ok(ERR_UNSUPPORT);
         }
         let start = source.track_start(track).unwrap_or_default();

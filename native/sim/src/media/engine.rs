@@ -59,6 +59,20 @@ impl Callbacks {
             on_output: given(table.on_output)?,
         })
     }
+
+    /// For an audio decoder, whose thread does nothing but these three.
+    pub fn input(self, index: u32, buffer: Handle) {
+        IS_ENGINE.set(true);
+        (self.on_input)(self.codec, index, buffer, self.user_data);
+    }
+
+    pub fn output(self, index: u32, buffer: Handle) {
+        (self.on_output)(self.codec, index, buffer, self.user_data);
+    }
+
+    pub fn stream_changed(self, format: Handle) {
+        (self.on_stream_changed)(self.codec, format, self.user_data);
+    }
 }
 
 thread_local!(static IS_ENGINE: Cell<bool> = const { Cell::new(false) });

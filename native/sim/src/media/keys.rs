@@ -26,6 +26,8 @@ macro_rules! keys {
 }
 
 keys! {
+    OH_MD_KEY_AAC_IS_ADTS = c"aac_is_adts",
+    OH_MD_KEY_AUDIO_SAMPLE_FORMAT = c"audio_sample_format",
     OH_MD_KEY_AUD_CHANNEL_COUNT = c"channel_count",
     OH_MD_KEY_AUD_SAMPLE_RATE = c"sample_rate",
     OH_MD_KEY_CODEC_CONFIG = c"codec_config",

@@ -1,6 +1,7 @@
-//! The media libraries: formats, buffers, the demuxer and the video decoder.
+//! The media libraries: formats, buffers, the demuxer and the decoders.
 
 mod annex_b;
+mod audio_codec;
 mod av_buffer;
 mod codecs;
 mod decoder;
@@ -8,6 +9,7 @@ mod demuxer;
 mod engine;
 mod format;
 mod keys;
+mod origin;
 mod output;
 mod source;
 

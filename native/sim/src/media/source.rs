@@ -1,8 +1,7 @@
 //! `OH_AVSource`: an open file, and the formats that describe it.
 
-use std::fs::File;
-use std::io::{Seek, SeekFrom};
-use std::os::fd::{BorrowedFd, RawFd};
+use std::ffi::c_char;
+use std::os::fd::RawFd;
 use std::sync::Arc;
 
 use zeroplay_core::colour::{Matrix, Primaries, Range, Transfer};
@@ -14,9 +13,10 @@ use zeroplay_desktop::ffmpeg::FileDemuxer;
 use super::OK;
 use super::annex_b::Converter;
 use super::codecs::mime_type;
-use super::format::{Format, Value};
+use super::format::{Format, Value, c_string};
 use super::keys::*;
-use crate::audit::{Checked, Misuse, export, misuse, profile, require};
+use super::origin::{self, DataSource, Origin};
+use crate::audit::{Checked, export, given, misuse, profile, require};
 use crate::graphics::transform;
 use crate::handles::{self, Handle, Object};
 
@@ -40,7 +40,7 @@ const CONTAINERS: [(&str, i32); 15] = [
 ];
 
 pub struct Source {
-    file: BorrowedFile,
+    file: Origin,
     pub info: MediaInfo,
     /// The container's own timestamp for the start.
     pub start: Span,
@@ -54,39 +54,8 @@ impl Object for Source {
     const KIND: &str = "OH_AVSource";
 }
 
-/// The app's descriptor, which the platform uses without duplicating it.
-struct BorrowedFile {
-    fd: RawFd,
-    inode: u64,
-    offset: u64,
-    size: u64,
-}
-
-impl BorrowedFile {
-    fn stat(fd: RawFd) -> Option<rustix::fs::Stat> {
-        rustix::fs::stat(format!("/proc/self/fd/{fd}")).ok()
-    }
-
-    fn require_open(&self) -> Checked {
-        require(Self::stat(self.fd).is_some_and(|stat| stat.st_ino == self.inode), "the source's fd has been closed")
-    }
-
-    fn open(&self) -> Checked<Option<FileDemuxer>> {
-        self.require_open()?;
-        // SAFETY: the descriptor has just been seen open, and the app must keep it so.
-        let copy = unsafe { BorrowedFd::borrow_raw(self.fd) }.try_clone_to_owned();
-        let mut file = File::from(copy.map_err(|error| Misuse(error.to_string()))?);
-        // The real one reads through the file position, and leaves it anywhere.
-        let _ = file.seek(SeekFrom::Start(self.offset + self.size / 2));
-        Ok(zeroplay_core::Source::from_file(file, self.offset, Some(self.size)).ok().and_then(|source| {
-            let container = Container::of(&source);
-            FileDemuxer::open(source, container).ok()
-        }))
-    }
-}
-
 impl Source {
-    fn new(file: BorrowedFile) -> Checked<Option<Self>> {
+    fn new(file: Origin) -> Checked<Option<Self>> {
         let Some(demuxer) = file.open()? else { return Ok(None) };
         let name = demuxer.format_name();
         let is_supported =
@@ -97,9 +66,7 @@ impl Source {
             file,
             start: demuxer.start_time(),
             track_starts: indices().map(|index| demuxer.track_start(index)).collect(),
-            configs: indices()
-                .map(|index| demuxer.setup(index).map(|it| it.config().to_vec()).unwrap_or_default())
-                .collect(),
+            configs: indices().map(|index| demuxer.config(index)).collect(),
             info: MediaInfo { container: (name.starts_with("mov")).then_some(Container::Mp4), ..info.clone() },
             demuxers: Arc::default(),
         }))
@@ -136,11 +103,18 @@ impl Source {
             TrackKind::Audio { sample_rate, channels } => {
                 format.set(&OH_MD_KEY_AUD_SAMPLE_RATE, Value::Int(*sample_rate as i32));
                 format.set(&OH_MD_KEY_AUD_CHANNEL_COUNT, Value::Int(*channels as i32));
+                match self.configs[track.index as usize].clone() {
+                    config if config.is_empty() => {
+                        format.set(&OH_MD_KEY_AAC_IS_ADTS, Value::Int((track.codec == "aac").into()))
+                    }
+                    config => format.set(&OH_MD_KEY_CODEC_CONFIG, Value::Bytes(config)),
+                }
                 (Some(0), "audio")
             }
             // Cover art is listed as a video track.
             TrackKind::Image => (Some(1), "image"),
-            TrackKind::Subtitle => (Some(2), "text"),
+            // The platform knows no subtitles in a video but WebVTT in MP4.
+            TrackKind::Subtitle if self.info.container.is_some() && track.codec == "webvtt" => (Some(2), "text"),
             _ => (None, "application"),
         };
         kind.into_iter().for_each(|kind| format.set(&OH_MD_KEY_TRACK_TYPE, Value::Int(kind)));
@@ -203,13 +177,27 @@ fn describe_colour(format: &Format, video: &VideoFormat) {
     format.set(&OH_MD_KEY_RANGE_FLAG, Value::Int((video.colour.range == Some(Range::Full)).into()));
 }
 
+fn create(origin: Origin) -> Checked<Handle> {
+    Ok(Source::new(origin)?.map_or(Handle::NULL, handles::create::<Source>))
+}
+
 export! {
     fn OH_AVSource_CreateWithFD(fd: RawFd, offset: i64, size: i64) -> Handle {
         let is_regular = |stat: &rustix::fs::Stat| rustix::fs::FileType::from_raw_mode(stat.st_mode).is_file();
-        let Some(stat) = BorrowedFile::stat(fd).filter(is_regular) else { return misuse("the fd is not an open regular file") };
+        let Some(stat) = origin::stat(fd).filter(is_regular) else { return misuse("the fd is not an open regular file") };
         require(offset >= 0 && size > 0, "a negative offset or an empty range")?;
-        let source = Source::new(BorrowedFile { fd, inode: stat.st_ino, offset: offset as u64, size: size as u64 })?;
-        Ok(source.map_or(Handle::NULL, handles::create::<Source>))
+        create(Origin::Descriptor { fd, inode: stat.st_ino, offset: offset as u64, size: size as u64 })
+    }
+
+    fn OH_AVSource_CreateWithDataSourceExt(source: Option<&DataSource>, user_data: usize) -> Handle {
+        let source = *given(source)?;
+        require(source.size > 0 && source.read_at.is_some(), "an empty source, or no callback")?;
+        create(Origin::Callback(source, user_data))
+    }
+
+    fn OH_AVSource_CreateWithURI(uri: *const c_char) -> Handle {
+        // SAFETY: the header asks for a C string.
+        create(Origin::Uri(unsafe { c_string(uri) }?.to_string_lossy().into_owned()))
     }
 
     fn OH_AVSource_Destroy(source: Handle) -> i32 {

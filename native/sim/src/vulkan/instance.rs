@@ -14,12 +14,14 @@ use crate::handles::{self, Handle, Object};
 
 const OHOS_SURFACE: &CStr = c"VK_OHOS_surface";
 pub const OHOS_MEMORY: &CStr = c"VK_OHOS_external_memory";
-const PASSED_ON: [&CStr; 3] = [khr::surface::NAME, ext::debug_utils::NAME, ext::validation_features::NAME];
+const PASSED_ON: [&CStr; 4] =
+    [khr::surface::NAME, ext::swapchain_colorspace::NAME, ext::debug_utils::NAME, ext::validation_features::NAME];
 
 pub struct Instance {
     pub real: ash::Instance,
     pub api_version: u32,
     pub has_surfaces: bool,
+    pub has_colour_spaces: bool,
 }
 
 impl Object for Instance {
@@ -92,6 +94,7 @@ hooks! {
         if !wanted.iter().all(|name| PASSED_ON.contains(name)) {
             return Ok(vk::Result::ERROR_EXTENSION_NOT_PRESENT);
         }
+        let has_colour_spaces = wanted.contains(&ext::swapchain_colorspace::NAME);
         let wanted: Vec<_> = wanted.iter().map(|name| name.as_ptr()).collect();
         let api_version = application.map_or(vk::API_VERSION_1_0, |application| application.api_version);
         // SAFETY: it is the app's request, less one extension, and the new handle is live.
@@ -99,7 +102,7 @@ hooks! {
             let made = given(REAL.as_ref())?.create_instance(&info.enabled_extension_names(&wanted), None);
             deliver(made.map(|real| {
                 let handle = real.handle();
-                INSTANCES.insert(handle.as_raw(), Instance { real, api_version, has_surfaces });
+                INSTANCES.insert(handle.as_raw(), Instance { real, api_version, has_surfaces, has_colour_spaces });
                 handle
             }), out)
         }

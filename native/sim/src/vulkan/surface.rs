@@ -9,7 +9,7 @@ use zeroplay_core::geometry::Size;
 use super::chain::{Link, SurfaceCreateInfo};
 use super::instance::{self, Instance};
 use super::{enumerate, hooks};
-use crate::audit::{Checked, given, require};
+use crate::audit::{Checked, given, profile, require};
 use crate::graphics::Window;
 use crate::handles::{self, Handle, Object};
 
@@ -25,7 +25,18 @@ const FORMATS: [vk::Format; 4] = [
 
 pub struct Surface {
     pub window: Arc<Window>,
-    _instance: Arc<Instance>,
+    instance: Arc<Instance>,
+}
+
+impl Surface {
+    pub fn formats(&self) -> Vec<vk::SurfaceFormatKHR> {
+        let sdr = FORMATS.map(|format| vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR });
+        let hdr = vk::SurfaceFormatKHR {
+            format: vk::Format::A2B10G10R10_UNORM_PACK32,
+            color_space: vk::ColorSpaceKHR::HDR10_ST2084_EXT,
+        };
+        sdr.into_iter().chain((profile().hdr_swapchain && self.instance.has_colour_spaces).then_some(hdr)).collect()
+    }
 }
 
 impl Object for Surface {
@@ -43,7 +54,7 @@ hooks! {
         require(info.s_type == SurfaceCreateInfo::TYPE && info.flags == 0, "a wrong sType or flags")?;
         let screen = given(window.screen.as_ref())?;
         screen.require_alive()?;
-        let surface = Surface { window, _instance: instance };
+        let surface = Surface { window, instance };
         *out = vk::SurfaceKHR::from_raw(handles::create::<Surface>(surface).0 as u64);
         Ok(vk::Result::SUCCESS)
     }
@@ -82,8 +93,7 @@ hooks! {
         count: &mut u32,
         out: *mut vk::SurfaceFormatKHR,
     ) -> vk::Result {
-        of(surface)?;
-        let formats = FORMATS.map(|format| vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR });
+        let formats = of(surface)?.formats();
         // SAFETY: Vulkan requires room at `out`.
         unsafe { enumerate(&formats, count, out) }
     }

@@ -42,6 +42,7 @@ struct HostImage {
     memory: vk::DeviceMemory,
     address: usize,
     pitch: usize,
+    is_deep: bool,
 }
 
 impl HostImage {
@@ -53,7 +54,7 @@ impl HostImage {
             // SAFETY: the row lies inside the mapping.
             rgba.extend_from_slice(unsafe { slice((self.address + row * self.pitch) as *const u8, size.width * 4) });
         }
-        Image { size, rgba }
+        if self.is_deep { Image::from_ten_bits(size, rgba) } else { Image { size, rgba } }
     }
 }
 
@@ -70,7 +71,10 @@ impl Swapchain {
             .tiling(vk::ImageTiling::LINEAR)
             .usage(info.image_usage);
         let _ = self.free.0.send(self.images.len() as u32);
-        let host = self.images.push_mut(HostImage::default());
+        let host = self.images.push_mut(HostImage {
+            is_deep: info.image_format == vk::Format::A2B10G10R10_UNORM_PACK32,
+            ..HostImage::default()
+        });
         // SAFETY: lavapipe draws to linear images, and its one memory type can be mapped.
         unsafe {
             host.image = real.create_image(&image_info, None)?;
@@ -138,10 +142,9 @@ fn check_limits(info: &vk::SwapchainCreateInfoKHR) -> Checked {
         info.pre_transform == vk::SurfaceTransformFlagsKHR::IDENTITY,
         "only the identity pre-transform is simulated",
     )?;
-    require(
-        matches!(info.image_format, vk::Format::R8G8B8A8_UNORM | vk::Format::R8G8B8A8_SRGB),
-        "only 8-bit RGBA is simulated",
-    )
+    let format = vk::SurfaceFormatKHR { format: info.image_format, color_space: info.image_color_space };
+    require(surface::of(info.surface)?.formats().contains(&format), "the surface does not offer this format")?;
+    require(info.image_format != vk::Format::R5G6B5_UNORM_PACK16, "16-bit pixels are not simulated")
 }
 
 hooks! {

@@ -4,6 +4,7 @@
 // Breaking the NDK's rules is the point here, and the simulator's handles make that harmless.
 #![allow(clippy::undocumented_unsafe_blocks)]
 
+mod audio;
 mod decoder;
 mod demuxer;
 mod egl;

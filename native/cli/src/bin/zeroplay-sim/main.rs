@@ -42,6 +42,7 @@ impl Host for Simulator {
     fn start(args: &Args, rig: Rig) -> Result<Self> {
         let device = Device::boot(args.profile.clone());
         device.set_refresh_period(rig.refresh_period.clone());
+        device.set_speakers(rig.speakers.clone());
         Ok(Self { device, rig })
     }
 

@@ -1,31 +1,43 @@
 //! One run of `play`: the list of files, and the keys and script that steer it.
 
+mod memory;
+mod playlist;
+mod steps;
+mod tracks;
+
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, select_biased, unbounded};
-use winit::dpi::PhysicalSize;
 use winit::window::Window;
+use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::{Fit, Size};
-use zeroplay_core::platform::{Platform, RenderPath};
+use zeroplay_core::media::MediaInfo;
+use zeroplay_core::platform::RenderPath;
 use zeroplay_core::stats::Stats;
+use zeroplay_core::subtitle::Subtitles;
 use zeroplay_core::text::printable;
-use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{Error, Event, Player, Result, Settings, Source, Start, State};
+use zeroplay_core::time::MediaTime;
+use zeroplay_core::{Error, Event, Player, Repeat, Result, Settings, Start, State};
 
+use self::memory::Memory;
+use self::playlist::Playlist;
 use crate::args::Play;
 use crate::failure::{Failure, Outcome};
-use crate::osd::{self, Content, Osd};
+use crate::osd::{self, Osd};
 use crate::progress::{self, Progress};
-use crate::script::{Script, Step};
-use crate::{Host, Stage};
+use crate::script::{Dial, Script, Step};
+use crate::{Host, Stage, source_of, subtitles};
 
 pub enum Input {
     Step(Step),
     /// The window has a new size, or needs drawing again.
     Exposed,
+    /// Its place, and whether its button is down.
+    Pointer([f64; 2], bool),
+    Dropped(PathBuf),
 }
 
 pub struct Session<'a, H: Host> {
@@ -41,9 +53,24 @@ pub struct Session<'a, H: Host> {
     args: &'a Play,
     events: Receiver<Event>,
     inputs: Receiver<Input>,
-    /// How many files have been tried, over all rounds of `--loop`.
-    tried: usize,
-    duration: Option<Span>,
+    playlist: Playlist,
+    memory: Memory,
+    /// Of the file that is open.
+    info: MediaInfo,
+    /// Indexed by [`Dial`].
+    dials: [f64; Dial::ALL.len()],
+    is_muted: bool,
+    /// The chosen track of each kind.
+    tracks: Vec<Option<u32>>,
+    given_subtitles: Option<Subtitles>,
+    /// Subtitles for this video that are not inside it.
+    outside: Option<Subtitles>,
+    shows_outside: bool,
+    repeat: Repeat,
+    /// Where a repeat is to begin.
+    mark: Option<MediaTime>,
+    /// While the seek bar is held, whether the video was playing.
+    drag: Option<bool>,
     script: Script,
     /// When the script goes on; `None` while it waits for a picture.
     script_due: Option<Instant>,
@@ -51,42 +78,66 @@ pub struct Session<'a, H: Host> {
 }
 
 impl<'a, H: Host> Session<'a, H> {
-    pub fn new(host: &'a H, args: &'a Play, inputs: Receiver<Input>) -> Result<Self> {
+    pub fn new(host: &'a H, args: &'a Play, inputs: Receiver<Input>) -> Outcome<Self> {
         // Unbounded, because the player must never wait for a session that is waiting for it.
         let (sender, events) = unbounded();
         let mut settings = Settings::default();
-        (settings.path, settings.untimed) = (args.renderer, args.untimed);
+        (settings.path, settings.untimed, settings.no_audio) = (args.renderer, args.untimed, args.no_audio);
         let player = Player::new(host.platform(), settings, move |event| drop(sender.send(event)))?;
-        player.set_speed(args.speed).wait()?;
-        Ok(Self {
+        // A run that a program drives must be the same each time.
+        let is_personal = !(args.no_resume || args.headless || args.untimed || args.script.is_some());
+        let memory = if is_personal { Memory::of_user() } else { Memory::default() };
+        let preferences = &memory.saved.preferences;
+        let volume = args.volume.unwrap_or(preferences.volume * 100.0);
+        let scale = args.text.sub_scale.unwrap_or(preferences.subtitle_scale);
+        let repeat = if args.repeat && args.files.len() == 1 { Repeat::Whole } else { Repeat::Off };
+        player.set_repeat(repeat).wait()?;
+        let mut session = Self {
             player,
             stage: None,
             desktop: None,
             size: Size::default(),
             video: Size::new(1, 1),
-            osd: Osd::new(),
+            osd: Osd::new(!args.headless),
             shows_stats: false,
             host,
             args,
             events,
             inputs,
-            tried: 0,
-            duration: None,
+            playlist: Playlist::new(args.files.clone(), args.repeat),
+            memory,
+            info: MediaInfo::default(),
+            dials: [args.speed, volume, args.audio_delay, args.text.sub_delay, scale],
+            is_muted: args.mute,
+            tracks: Vec::new(),
+            given_subtitles: args.text.read()?,
+            outside: None,
+            shows_outside: false,
+            repeat,
+            mark: None,
+            drag: None,
             script: args.script.clone().unwrap_or_default(),
             script_due: None,
             outcome: Ok(()),
-        })
+        };
+        Dial::ALL.into_iter().for_each(|dial| session.apply(dial));
+        Ok(session)
     }
 
     /// Opens the next file that will open, and returns its picture's size.
     pub fn open_next(&mut self) -> Option<Size> {
-        while self.has_next() {
-            self.tried += 1;
-            let start = self.args.start.map_or(Start::Beginning, Start::Time);
-            let opened = Source::open(self.file()).and_then(|source| self.player.open(source, start).wait());
-            match opened.and_then(|info| Ok((info.duration, info.video()?.1.display_size()))) {
-                Ok((duration, size)) => {
-                    (self.duration, self.video) = (duration, size);
+        self.remember_position();
+        while self.playlist.advance() {
+            let file = self.playlist.current();
+            let start = self.args.start.or(self.memory.position(file)).map_or(Start::Beginning, Start::Time);
+            let opened = source_of(file).and_then(|source| self.player.open(source, start).wait());
+            match opened.and_then(|info| Ok((info.video()?.1.display_size(), info))) {
+                Ok((size, info)) => {
+                    (self.info, self.video, self.mark) = (info, size, None);
+                    if self.repeat != Repeat::Whole {
+                        self.repeat = Repeat::Off;
+                    }
+                    self.choose_tracks();
                     return Some(size);
                 }
                 Err(error) => {
@@ -111,11 +162,12 @@ impl<'a, H: Host> Session<'a, H> {
                 progress.show(
                     self.player.state(),
                     self.player.position().since_zero(),
-                    self.duration,
+                    self.info.duration,
                     &self.player.stats(),
                 );
             }
         }
+        self.remember_position();
         self.player.detach().wait()
     }
 
@@ -128,20 +180,37 @@ impl<'a, H: Host> Session<'a, H> {
             .script_due
             .filter(|_| !self.script.0.is_empty())
             .map(|due| due.saturating_duration_since(Instant::now()));
-        let progress_in = (shows_progress && self.player.state() == State::Playing).then_some(progress::INTERVAL);
-        let patience = script_in.into_iter().chain(progress_in).min().unwrap_or(Duration::MAX);
+        let is_changing = self.osd.is_busy() || (shows_progress && self.player.state() == State::Playing);
+        let patience =
+            script_in.into_iter().chain(is_changing.then_some(progress::INTERVAL)).min().unwrap_or(Duration::MAX);
         select_biased! {
-                    recv(self.inputs) -> input => match input {
-                        Ok(Input::Step(step)) => self.perform(step),
-                        Ok(Input::Exposed) => {
-         self.resize(self.window_size());
-         Ok(Continue(()))
+            recv(self.inputs) -> input => input.map_or(Ok(Break(())), |input| self.on_input(input)),
+            recv(self.events) -> event => event.map_or(Ok(Break(())), |event| self.on_event(event)),
+            default(patience) => self.follow_script(),
         }
-                        Err(_) => Ok(Break(())),
-                    },
-                    recv(self.events) -> event => event.map_or(Ok(Break(())), |event| self.on_event(event)),
-                    default(patience) => self.follow_script(),
+    }
+
+    fn on_input(&mut self, input: Input) -> Result<ControlFlow<()>> {
+        match input {
+            Input::Step(step) => return self.perform(step),
+            Input::Exposed => self.resize(self.window_size()),
+            Input::Pointer(place, is_down) => self.on_pointer(place, is_down),
+            Input::Dropped(file) if subtitles::is_named_as_such(&file) => self.load_subtitles(&file),
+            Input::Dropped(file) => {
+                // A file that will not play must not end the one that does.
+                match source_of(&file)
+                    .and_then(|source| zeroplay_core::probe(&self.host.platform(), source)?.0.video().map(drop))
+                {
+                    Ok(()) => self.playlist.insert_next(file),
+                    Err(error) => {
+                        self.osd.say(error.to_string());
+                        return Ok(Continue(()));
+                    }
                 }
+                return Ok(self.skip_to_next());
+            }
+        }
+        Ok(Continue(()))
     }
 
     fn on_event(&mut self, event: Event) -> Result<ControlFlow<()>> {
@@ -155,6 +224,9 @@ impl<'a, H: Host> Session<'a, H> {
             Event::Path { path, reason: Some(reason) } => {
                 tracing::warn!("switching to {}, because {reason}", path.name())
             }
+            Event::NoSound(reason) => {
+                tracing::warn!("{}: playing without sound, because {reason}", self.playlist.current().display())
+            }
             Event::Failed(error) => {
                 self.note_failure(error);
                 return Ok(self.next_file());
@@ -167,16 +239,18 @@ impl<'a, H: Host> Session<'a, H> {
 
     fn on_end(&mut self) -> ControlFlow<()> {
         self.script_due.get_or_insert_with(Instant::now);
-        if self.player.state() != State::Ended {
-            Continue(())
-        } else if self.args.repeat && self.args.files.len() == 1 {
-            drop(self.player.play());
-            Continue(())
-        } else if !self.has_next() && self.script.has_work_left() {
+        if self.player.state() != State::Ended || (!self.playlist.has_next() && self.script.has_work_left()) {
             Continue(())
         } else {
             self.next_file()
         }
+    }
+
+    /// The script goes on when the new file's first picture is up.
+    fn skip_to_next(&mut self) -> ControlFlow<()> {
+        let flow = self.next_file();
+        self.script_due = None;
+        flow
     }
 
     fn next_file(&mut self) -> ControlFlow<()> {
@@ -189,7 +263,7 @@ impl<'a, H: Host> Session<'a, H> {
 
     fn begin_file(&mut self) {
         if let Some(window) = &self.desktop {
-            let name = self.file().file_name().unwrap_or_default().to_string_lossy();
+            let name = self.playlist.current().file_name().unwrap_or_default().to_string_lossy();
             window.set_title(&format!("{} - zeroplay", printable(&name)));
         }
         // A script that opens with a pause means the first frame.
@@ -203,55 +277,6 @@ impl<'a, H: Host> Session<'a, H> {
         let Some(step) = self.script.0.pop_front_if(|_| is_due) else { return Ok(Continue(())) };
         let flow = self.perform(step)?;
         Ok(if flow.is_continue() && self.player.state() == State::Ended { self.on_end() } else { flow })
-    }
-
-    fn perform(&mut self, step: Step) -> Result<ControlFlow<()>> {
-        let request = match step {
-            Step::Quit => return Ok(Break(())),
-            Step::Wait(span) => {
-                self.script_due = Instant::now().checked_add(span.to_timeout());
-                return Ok(Continue(()));
-            }
-            Step::Resize(size) => {
-                match &self.desktop {
-                    Some(window) => drop(window.request_inner_size(PhysicalSize::new(size.width, size.height))),
-                    None => self.resize(size),
-                }
-                return Ok(Continue(()));
-            }
-            Step::ToggleStats => {
-                self.shows_stats = !self.shows_stats;
-                return Ok(Continue(()));
-            }
-            Step::NextRenderer => {
-                let (paths, current) = (H::Platform::PATHS, self.player.stats().renderer);
-                return self.perform(Step::Renderer(*paths.iter().find(|&&path| path > current).unwrap_or(&paths[0])));
-            }
-            Step::Seek(time) => return self.seek(time),
-            Step::Skip(span) => return self.seek(self.player.position() + span),
-            Step::Pause => self.player.pause(),
-            Step::TogglePause if self.player.state() == State::Playing => self.player.pause(),
-            Step::Resume if self.player.state() == State::Ended => return Ok(Continue(())),
-            Step::Resume | Step::TogglePause => self.player.play(),
-            Step::Speed(speed) => self.player.set_speed(speed),
-            Step::Renderer(path) => {
-                path.require::<H::Platform>()?;
-                if path != self.player.stats().renderer && self.player.state() != State::Ended {
-                    self.script_due = None;
-                }
-                self.player.set_path(path)
-            }
-        };
-        // A request fails only if playback has, and that arrives as an event.
-        let _ = request.wait();
-        Ok(Continue(()))
-    }
-
-    fn seek(&mut self, time: MediaTime) -> Result<ControlFlow<()>> {
-        let had_ended = self.player.state() == State::Ended;
-        self.script_due = None;
-        let _ = self.player.seek(time).wait();
-        if had_ended { self.perform(Step::Resume) } else { Ok(Continue(())) }
     }
 
     fn new_stage(&mut self) -> Result<()> {
@@ -276,8 +301,13 @@ impl<'a, H: Host> Session<'a, H> {
     }
 
     fn update_overlay(&mut self) {
-        let stats = self.shows_stats.then(|| osd::describe(&self.player.stats()));
-        if let Some(overlay) = self.osd.update(Content { window: self.size, stats }) {
+        let buffering =
+            (self.player.state() == State::Buffering && self.desktop.is_some()).then(|| "Buffering".to_owned());
+        let status =
+            buffering.into_iter().chain(self.shows_stats.then(|| osd::describe(&self.player.stats()))).collect();
+        if let Some(overlay) =
+            self.osd.update(self.size, status, self.player.position().since_zero(), self.info.duration)
+        {
             drop(self.player.set_overlay(overlay));
         }
     }
@@ -289,18 +319,20 @@ impl<'a, H: Host> Session<'a, H> {
             .map_or(self.size, |size| Size::new(size.width, size.height))
     }
 
-    /// After a failure `--loop` goes round no more, lest it spin on a file that never plays.
-    fn has_next(&self) -> bool {
-        let count = self.args.files.len();
-        self.tried == 0 || !self.tried.is_multiple_of(count) || (self.args.repeat && self.outcome.is_ok())
+    fn composited(&self) -> Option<Image> {
+        self.stage.as_ref()?.composited()
     }
 
-    fn file(&self) -> &'a Path {
-        &self.args.files[self.tried.saturating_sub(1) % self.args.files.len()]
+    fn remember_position(&mut self) {
+        if let Some(duration) = self.info.duration.take() {
+            self.memory.remember(self.playlist.current(), self.player.position(), duration);
+        }
     }
 
     fn note_failure(&mut self, error: Error) {
-        let failure = Failure::about(self.file(), error).printed();
+        // Going round again could spin on a file that never plays.
+        self.playlist.goes_round = false;
+        let failure = Failure::about(self.playlist.current(), error).printed();
         if self.outcome.is_ok() {
             self.outcome = Err(failure);
         }

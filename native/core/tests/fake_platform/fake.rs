@@ -1,5 +1,4 @@
-//! The whole player on a fake platform whose decoder is too slow. Decoding moves the fake clock, so
-//! the outcome does not depend on the machine.
+//! A platform with no pixels, whose pictures are only their numbers.
 
 use std::io::Write;
 use std::sync::Arc;
@@ -7,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use parking_lot::Mutex;
+use zeroplay_core::audio::{AudioOutput, AudioReader, Feed};
 use zeroplay_core::colour::{ColourTags, Depth};
 use zeroplay_core::container::Container;
 use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId, Scene};
@@ -14,22 +14,70 @@ use zeroplay_core::geometry::{Geometry, Rect, Size};
 use zeroplay_core::media::{MediaInfo, Packet, Stamp, Track, TrackKind, VideoFormat};
 use zeroplay_core::platform::*;
 use zeroplay_core::signal::{Stop, Waker};
-use zeroplay_core::stats::{Counters, Stats};
+use zeroplay_core::stats::Counters;
 use zeroplay_core::time::{MediaTime, Moment, Span};
-use zeroplay_core::{ErrorKind, Event, Player, Result, Settings, Source, Start, State};
+use zeroplay_core::{ErrorKind, Event, Player, Result, Settings, Source, Start};
 
-const FRAMES: i64 = 300;
-const FRAME_MICROS: i64 = 10_000;
+use crate::sync::{Beeps, Sound};
+
+pub const PATIENCE: Duration = Duration::from_secs(60);
 const SIZE: Size = Size::new(2, 2);
 
+#[derive(Clone, Copy)]
+pub struct Clip {
+    pub frames: i64,
+    pub fps: i64,
+    pub key_interval: i64,
+    pub decoding_time: Span,
+}
+
+impl Clip {
+    fn frame_of(self, stamp: Stamp) -> i64 {
+        (stamp.0 * self.fps + 500_000) / 1_000_000
+    }
+}
+
+type Ticks = Sender<Moment>;
+
 #[derive(Clone)]
-struct Fake {
-    began: Instant,
-    time_lost: Arc<Mutex<Span>>,
-    key_interval: i64,
+pub struct Fake {
+    pub clip: Clip,
+    pub refresh: Span,
+    /// Without it, time moves only when it is told to, and ticks wait in `tick_requests`.
+    pub began: Option<Instant>,
+    pub time_passed: Arc<Mutex<Span>>,
+    pub tick_requests: (Sender<Ticks>, Receiver<Ticks>),
+    pub sound: Option<Arc<Sound>>,
     /// The frames fed since each flush.
-    runs: Arc<Mutex<Vec<Vec<i64>>>>,
-    drawn: Arc<Mutex<Vec<i64>>>,
+    pub runs: Arc<Mutex<Vec<Vec<i64>>>>,
+    pub drawn: Arc<Mutex<Vec<(i64, Moment)>>>,
+}
+
+impl Fake {
+    pub fn stepped(clip: Clip, refresh: Span) -> Self {
+        let ((began, time_passed, sound, drawn), runs) = (Default::default(), Arc::new(Mutex::new(vec![Vec::new()])));
+        Self { clip, refresh, began, time_passed, tick_requests: unbounded(), sound, runs, drawn }
+    }
+
+    pub fn flowing(clip: Clip) -> Self {
+        Self { began: Some(Instant::now()), ..Self::stepped(clip, Span::from_micros(1_000_000 / clip.fps)) }
+    }
+
+    pub fn pass(&self, span: Span) {
+        let mut passed = self.time_passed.lock();
+        *passed = *passed + span;
+    }
+
+    pub fn play(&self) -> (Player<Self>, Receiver<Event>) {
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(b"fake").unwrap();
+        let (sender, events) = unbounded();
+        let player = Player::new(self.clone(), Settings::default(), move |event| drop(sender.send(event))).unwrap();
+        player.attach((), SIZE).wait().unwrap();
+        player.open(Source::from_file(file, 0, None).unwrap(), Start::Beginning).wait().unwrap();
+        player.play().wait().unwrap();
+        (player, events)
+    }
 }
 
 impl Platform for Fake {
@@ -40,7 +88,10 @@ impl Platform for Fake {
     const PATHS: &[RenderPath] = &[RenderPath::Vulkan];
 
     fn now(&self) -> Moment {
-        Moment::at(Span::from_seconds(self.began.elapsed().as_secs_f64()) + *self.time_lost.lock())
+        Moment::at(
+            Span::from_seconds(self.began.map_or(0.0, |began| began.elapsed().as_secs_f64()))
+                + *self.time_passed.lock(),
+        )
     }
 
     fn demuxer(&self, _: Source, _: Option<Container>) -> Result<Demuxing<()>> {
@@ -49,16 +100,22 @@ impl Platform for Fake {
             size: SIZE,
             pixel_aspect: 1.0,
             orientation,
-            frame_rate: Some(100.0),
+            frame_rate: Some(self.clip.fps as f64),
             colour,
         });
-        let tracks = vec![Track { index: 0, codec: "fake".to_owned(), language: None, kind }];
-        Ok((Box::new(Counting(0, self.key_interval)), MediaInfo { tracks, ..MediaInfo::default() }))
+        let kinds = [kind]
+            .into_iter()
+            .chain(self.sound.as_ref().map(|_| TrackKind::Audio { sample_rate: 48_000, channels: 1 }));
+        let tracks = kinds
+            .zip(0..)
+            .map(|(kind, index)| Track { index, codec: "fake".to_owned(), language: None, kind })
+            .collect();
+        Ok((Box::new(Counting(0, self.clip)), MediaInfo { tracks, ..MediaInfo::default() }))
     }
 
     fn decoder(&self, (): &(), waker: Waker, _: &Arc<Counters>) -> Result<Decoding<()>> {
         let (surface, frames) = unbounded();
-        Ok((Box::new(SlowDecoder { fake: self.clone(), queue: bounded(1), surface, waker }), Box::new(Surface(frames))))
+        Ok((Box::new(Decoder { fake: self.clone(), queue: bounded(1), surface, waker }), Box::new(Surface(frames))))
     }
 
     fn direct_decoder(&self, (): &(), (): &()) -> Result<Box<dyn VideoDecoder>> {
@@ -72,9 +129,19 @@ impl Platform for Fake {
     fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>> {
         Ok(Box::new(Display(self.clone(), ticks)))
     }
+
+    fn audio_reader(&self, _: Source, _: Option<Container>, _: u32) -> Result<Box<dyn AudioReader>> {
+        Ok(Box::new(Beeps(self.sound.clone().unwrap())))
+    }
+
+    fn audio_output(&self, feed: Feed) -> Result<Box<dyn AudioOutput>> {
+        let sound = self.sound.clone().unwrap();
+        *sound.feed.lock() = Some(feed);
+        Ok(Box::new(Beeps(sound)))
+    }
 }
 
-struct Counting(i64, i64);
+struct Counting(i64, Clip);
 
 impl Demuxer<()> for Counting {
     fn select_video(&mut self, _: u32) -> Result<()> {
@@ -84,8 +151,12 @@ impl Demuxer<()> for Counting {
     fn read(&mut self) -> Result<Option<Packet>> {
         let frame = self.0;
         self.0 += 1;
-        let pts = Some(MediaTime::at(Span::from_micros(frame * FRAME_MICROS)));
-        Ok((frame < FRAMES).then(|| Packet { pts, is_key: frame % self.1 == 0, ..Packet::default() }))
+        let pts = Some(MediaTime::at(Span::from_micros(frame * 1_000_000 / self.1.fps)));
+        Ok((frame < self.1.frames).then(|| Packet {
+            pts,
+            is_key: frame % self.1.key_interval == 0,
+            ..Packet::default()
+        }))
     }
 
     fn seek(&mut self, _: MediaTime) -> Result<()> {
@@ -93,18 +164,17 @@ impl Demuxer<()> for Counting {
     }
 }
 
-/// Takes three times as long as a frame lasts.
-struct SlowDecoder {
+struct Decoder {
     fake: Fake,
     queue: (Sender<Option<Stamp>>, Receiver<Option<Stamp>>),
     surface: Sender<Stamp>,
     waker: Waker,
 }
 
-impl VideoDecoder for SlowDecoder {
+impl VideoDecoder for Decoder {
     fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()> {
         let stamp = Stamp::of(packet);
-        self.fake.runs.lock().last_mut().unwrap().push(stamp.0 / FRAME_MICROS);
+        self.fake.runs.lock().last_mut().unwrap().push(self.fake.clip.frame_of(stamp));
         stop.send(&self.queue.0, Some(stamp))
     }
 
@@ -113,9 +183,7 @@ impl VideoDecoder for SlowDecoder {
     }
 
     fn next_picture(&self, stop: &Stop) -> Result<Option<Box<dyn Picture + '_>>> {
-        let mut time_lost = self.fake.time_lost.lock();
-        *time_lost = *time_lost + Span::from_micros(3 * FRAME_MICROS);
-        drop(time_lost);
+        self.fake.pass(self.fake.clip.decoding_time);
         Ok(stop.recv(&self.queue.1)?.map(|stamp| Box::new(Decoded(self, stamp)) as _))
     }
 
@@ -126,7 +194,7 @@ impl VideoDecoder for SlowDecoder {
     }
 }
 
-struct Decoded<'a>(&'a SlowDecoder, Stamp);
+struct Decoded<'a>(&'a Decoder, Stamp);
 
 impl Picture for Decoded<'_> {
     fn stamp(&self) -> Stamp {
@@ -163,7 +231,7 @@ impl Renderer<()> for Fake {
     }
 
     fn draw(&mut self, frame: &mut Frame<()>, _: &Scene) -> Result<bool> {
-        self.drawn.lock().push(frame.stamp.0 / FRAME_MICROS);
+        self.drawn.lock().push((self.clip.frame_of(frame.stamp), self.now()));
         Ok(true)
     }
 
@@ -182,44 +250,14 @@ struct Display(Fake, Sender<Moment>);
 
 impl Vsync for Display {
     fn request(&mut self) -> Result<()> {
-        let _ = self.1.try_send(self.0.now());
+        match self.0.began {
+            Some(_) => drop(self.1.try_send(self.0.now())),
+            None => drop(self.0.tick_requests.0.send(self.1.clone())),
+        }
         Ok(())
     }
 
     fn period(&self) -> Option<Span> {
-        Some(Span::from_micros(FRAME_MICROS))
+        Some(self.0.refresh)
     }
-}
-
-fn play(key_interval: i64) -> (Fake, Stats) {
-    let (time_lost, drawn) = Default::default();
-    let fake =
-        Fake { began: Instant::now(), time_lost, key_interval, runs: Arc::new(Mutex::new(vec![Vec::new()])), drawn };
-    let mut file = tempfile::tempfile().unwrap();
-    file.write_all(b"fake").unwrap();
-    let (sender, events) = unbounded();
-    let player = Player::new(fake.clone(), Settings::default(), move |event| drop(sender.send(event))).unwrap();
-    player.attach((), SIZE).wait().unwrap();
-    player.open(Source::from_file(file, 0, None).unwrap(), Start::Beginning).wait().unwrap();
-    player.play().wait().unwrap();
-    while !matches!(events.recv_timeout(Duration::from_secs(60)).unwrap(), Event::State(State::Ended)) {}
-    (fake, player.stats())
-}
-
-#[test]
-fn late_frames_are_dropped_but_the_picture_never_freezes() {
-    let (fake, stats) = play(FRAMES);
-    assert_eq!((stats.frames_decoded, stats.frames_presented + stats.frames_dropped), (300, 300));
-    assert!(stats.frames_dropped > 0 && fake.runs.lock().len() == 1);
-    // Four frames take 120 ms, which is over the longest freeze. Two more may wait for the display.
-    assert!(fake.drawn.lock().windows(2).all(|pair| (1..=12).contains(&(pair[1] - pair[0]))), "{:?}", fake.drawn);
-}
-
-#[test]
-fn far_behind_the_decoder_is_flushed_and_restarts_at_a_key_frame() {
-    let (fake, stats) = play(20);
-    let runs = fake.runs.lock();
-    assert!(runs.len() > 1 && runs.iter().all(|run| run[0] % 20 == 0), "{runs:?}");
-    assert!(stats.frames_decoded < 250 && fake.drawn.lock().is_sorted(), "{stats:?}");
-    assert_eq!(stats.frames_presented + stats.frames_dropped, 300);
 }

@@ -1,19 +1,27 @@
 //! The control thread: carries out requests in order, and is the only one to change the state.
 
+mod tracks;
+mod transport;
+
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use crossbeam_channel::{Receiver, bounded, select_biased};
 
+use self::tracks::Scan;
+use self::transport::Backlog;
 use super::media::Media;
 use super::presenter::{Presenter, PresenterHandle};
 use super::run::{Entry, Run};
+use super::sound::SoundHandle;
 use super::state::Trigger;
-use super::{Event, Report, Reporter, Request, RunId, Shared, Start, State};
+use super::{Event, Repeat, Report, Reporter, Request, RunId, Shared, Start, State};
 use crate::frame::Scene;
 use crate::geometry::Size;
 use crate::media::MediaInfo;
 use crate::platform::{Platform, RenderPath};
 use crate::signal::contain_panic;
+use crate::subtitle::Subtitles;
 use crate::time::MediaTime;
 use crate::{Error, ErrorKind, Result, Source};
 
@@ -24,6 +32,13 @@ pub struct Control<P: Platform> {
     media: Option<Media<P>>,
     presenter: PresenterHandle<P>,
     window: Option<P::Window>,
+    sound: SoundHandle,
+    scan: Option<Scan>,
+    backlog: Backlog,
+    repeat: Repeat,
+    shows_video: bool,
+    /// Whether the system paused playback, and so may resume it.
+    was_interrupted: bool,
     /// The paths that have failed since the user last chose a path or a file.
     failed_paths: Vec<RenderPath>,
     shared: Arc<Shared<P>>,
@@ -33,11 +48,30 @@ pub struct Control<P: Platform> {
 }
 
 impl<P: Platform> Control<P> {
-    pub fn new(shared: Arc<Shared<P>>, on_event: Box<dyn Fn(Event) + Send>) -> Result<Self> {
+    pub fn new(
+        shared: Arc<Shared<P>>,
+        render_wakes: Receiver<()>,
+        sound_wakes: Receiver<()>,
+        on_event: Box<dyn Fn(Event) + Send>,
+    ) -> Result<Self> {
         let (sender, reports) = bounded(QUEUED_REPORTS);
         let reporter = Reporter { run: RunId::default(), reports: sender };
-        let presenter = PresenterHandle::spawn(Arc::clone(&shared), reporter.clone())?;
-        Ok(Self { media: None, presenter, window: None, failed_paths: Vec::new(), shared, reporter, reports, on_event })
+        Ok(Self {
+            media: None,
+            presenter: PresenterHandle::spawn(Arc::clone(&shared), render_wakes, reporter.clone())?,
+            window: None,
+            sound: SoundHandle::spawn(Arc::clone(&shared), sound_wakes, reporter.clone())?,
+            scan: None,
+            backlog: Backlog::default(),
+            repeat: Repeat::Off,
+            shows_video: true,
+            was_interrupted: false,
+            failed_paths: Vec::new(),
+            shared,
+            reporter,
+            reports,
+            on_event,
+        })
     }
 
     pub fn serve(mut self, requests: &Receiver<Request<P>>) {
@@ -55,10 +89,11 @@ impl<P: Platform> Control<P> {
         }
     }
 
-    /// Does `work`. Any error but a refused call ends playback.
+    /// Does `work`. Any error but a refused or cancelled call ends playback.
     pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outcome = contain_panic(|| work(self));
         if let Err(error) = &outcome
+            && error.kind() != ErrorKind::Interrupted
             && (error.kind() != ErrorKind::InvalidCall || self.state() == State::Opening)
         {
             self.fail(error.clone());
@@ -70,33 +105,23 @@ impl<P: Platform> Control<P> {
         &self.presenter
     }
 
+    pub fn sound(&self) -> &SoundHandle {
+        &self.sound
+    }
+
     pub fn open(&mut self, source: Source, start: Start) -> Result<MediaInfo> {
         let now = self.shared.platform.now();
         self.close_media()?;
         self.failed_paths.clear();
         self.change_state(Trigger::Open)?;
         self.presenter.tell(move |presenter| presenter.mark_open(now))?;
-        let info = self.media.insert(Media::open(&self.shared, source, start)?).info.clone();
+        let info = self.media.insert(Media::open(&self.shared, source, start, None)?).info.clone();
+        self.select_first_audio()?;
+        self.measure_lap()?;
         self.start_decoder()?;
         (self.on_event)(Event::VideoSize(info.video()?.1.display_size()));
         self.change_state(Trigger::Opened)?;
         Ok(info)
-    }
-
-    pub fn play(&mut self) -> Result<()> {
-        if self.state() == State::Ended {
-            self.go_to(MediaTime::ZERO)?;
-        }
-        self.change_state(Trigger::Play)
-    }
-
-    pub fn pause(&mut self) -> Result<()> {
-        self.change_state(Trigger::Pause)
-    }
-
-    pub fn seek(&mut self, time: MediaTime) -> Result<()> {
-        self.change_state(Trigger::Seek)?;
-        self.go_to(time.max(MediaTime::ZERO))
     }
 
     pub fn attach(&mut self, window: P::Window, size: Size) -> Result<()> {
@@ -116,7 +141,7 @@ impl<P: Platform> Control<P> {
     }
 
     pub fn detach(&mut self) -> Result<()> {
-        if self.path() == RenderPath::Direct {
+        if self.path() == RenderPath::Direct && self.shows_video {
             self.stop_decoder()?;
         }
         self.disconnect()?;
@@ -153,7 +178,7 @@ impl<P: Platform> Control<P> {
                 return self.fall_back(error);
             }
         }
-        self.start_decoder()
+        if self.shows_video { self.start_decoder() } else { self.restart_decoder() }
     }
 
     fn disconnect(&self) -> Result<()> {
@@ -171,12 +196,20 @@ impl<P: Platform> Control<P> {
     fn start_decoder(&mut self) -> Result<()> {
         let is_direct = self.path() == RenderPath::Direct;
         let Some(media) = self.media.as_mut().filter(|media| !media.has_decoder) else { return Ok(()) };
-        let Shared { platform, counters, .. } = &*self.shared;
+        if !self.shows_video {
+            let (from, lap) = (Entry::At(media.start).time().unwrap_or_default(), self.shared.clock.lock().lap);
+            let end = lap.map_or(media.info.duration.map(MediaTime::at), |lap| (!lap.is_gapless).then_some(lap.to));
+            media.unshown = None;
+            self.reporter.run.0 += 1;
+            let reporter = self.reporter.clone();
+            return self.with_presenter(move |presenter| presenter.run_blind(reporter, from, end));
+        }
+        let Shared { platform, counters, render_waker, .. } = &*self.shared;
         let (decoder, source) = match (is_direct, &self.window) {
             (true, None) => return Ok(()),
             (true, Some(window)) => (platform.direct_decoder(&media.codec, window)?, None),
             (false, _) => {
-                let (decoder, source) = platform.decoder(&media.codec, self.presenter.waker.clone(), counters)?;
+                let (decoder, source) = platform.decoder(&media.codec, render_waker.clone(), counters)?;
                 (decoder, Some(source))
             }
         };
@@ -190,6 +223,13 @@ impl<P: Platform> Control<P> {
     fn stop_decoder(&mut self) -> Result<()> {
         self.reporter.run.0 += 1;
         let shown = self.with_presenter(|presenter| presenter.set_source(None))?;
+        // Sound goes on while a frame lingers, and must not be heard twice.
+        let heard = self.shared.has_sound.load(Ordering::Relaxed).then(|| self.position());
+        let shown = if self.shows_video {
+            shown.map(|shown| heard.map_or(shown, |heard| heard.max(shown)))
+        } else {
+            Some(self.position())
+        };
         if let Some(media) = &mut self.media {
             media.start = shown.map_or(media.start, Start::Time);
             media.set_decoder(None);
@@ -204,27 +244,24 @@ impl<P: Platform> Control<P> {
 
     fn close_media(&mut self) -> Result<()> {
         let stopped = self.stop_decoder();
-        self.media = None;
-        stopped
-    }
-
-    fn go_to(&mut self, time: MediaTime) -> Result<()> {
-        let Some(media) = &mut self.media else { return Ok(()) };
-        media.start = Start::Time(time);
-        if media.has_decoder {
-            return self.start_run(Entry::At(Start::Time(time)));
+        (self.media, self.backlog, self.was_interrupted) = (None, Backlog::default(), false);
+        if self.repeat != Repeat::Whole {
+            self.repeat = Repeat::Off;
         }
-        self.shared.clock.lock().hold_at(time);
-        Ok(())
+        stopped.and(self.select_audio(None)).and(self.show_subtitles(Subtitles::default()))
     }
 
     fn start_run(&mut self, entry: Entry) -> Result<()> {
         let Some(media) = &mut self.media else { return Ok(()) };
         media.run = None;
-        media.unshown = Some(entry);
+        media.unshown = if matches!(entry, Entry::AfterSkip) { None } else { Some(entry) };
         self.reporter.run.0 += 1;
         let reporter = self.reporter.clone();
-        let link = self.presenter.ask(move |presenter| Ok(presenter.begin_run(reporter, entry)))?;
+        // There may be sound before the first frame, after the last, and while one lingers.
+        let is_inside = entry.time().unwrap_or_default().since_zero() < media.info.duration.unwrap_or_default();
+        let keeps_position =
+            is_inside && matches!(entry, Entry::At(_)) && self.shared.has_sound.load(Ordering::Relaxed);
+        let link = self.presenter.ask(move |presenter| Ok(presenter.begin_run(reporter, entry, keeps_position)))?;
         let (shared, stream) = (Arc::clone(&self.shared), Arc::clone(&media.stream));
         media.run = Some(Run::start(shared, stream, entry, link, self.reporter.clone())?);
         Ok(())
@@ -237,15 +274,21 @@ impl<P: Platform> Control<P> {
                 return self.fall_back(error);
             }
             (Report::VideoSize(size), _) => (self.on_event)(Event::VideoSize(size)),
+            (Report::Cues(cues), _) => (self.on_event)(Event::Cues(cues)),
+            (Report::NoSound(error), _) => (self.on_event)(Event::NoSound(error)),
+            (Report::Audio(notice), _) => return self.on_audio(&notice),
+            (Report::Starved(true), _) => return self.change_state(Trigger::Starve),
+            (Report::Starved(false), _) => return self.change_state(Trigger::Refill),
             (Report::RendererFailed(..), _) | (_, None) => {}
             (Report::Shown, Some(media)) => {
                 media.unshown = None;
                 (self.on_event)(Event::Shown);
+                return self.work_off_backlog();
             }
             (Report::Skipped, Some(_)) => return self.start_run(Entry::AfterSkip),
             (Report::CutShort(error), Some(media)) => drop(media.damage.get_or_insert(error)),
             (Report::Failed(error), Some(media)) => {
-                let position = self.shared.clock.lock().position(self.shared.platform.now());
+                let position = self.shared.clock.lock().place(self.shared.platform.now());
                 if error.kind() != ErrorKind::Decoder || !media.may_rebuild_at(position) {
                     return Err(media.damage.take().unwrap_or(error));
                 }
@@ -253,17 +296,25 @@ impl<P: Platform> Control<P> {
                 return self.restart_decoder();
             }
             (Report::Ended, Some(media)) => {
-                if let Some(damage) = media.damage.take() {
+                let position = self.shared.clock.lock().place(self.shared.platform.now());
+                let is_lap_done = matches!(self.repeat, Repeat::Between(_, to) if position >= to);
+                if let Some(damage) = media.damage.take_if(|_| !is_lap_done) {
                     return Err(damage);
                 }
                 match media.unshown {
-                    Some(Entry::At(Start::Time(time))) => return self.start_run(Entry::FromBeginning(time)),
-                    None | Some(Entry::AfterSkip | Entry::At(Start::Frame(1..))) => {}
+                    Some(Entry::At(Start::Time(time)) | Entry::Before(time) | Entry::NearKey(time)) => {
+                        return self.start_run(Entry::FromBeginning(time));
+                    }
+                    None | Some(Entry::At(Start::Frame(1..))) => {}
                     Some(_) => {
                         return Err(ErrorKind::Damaged.because("the video track has no picture that can be decoded"));
                     }
                 }
-                return self.change_state(Trigger::End);
+                return match self.repeat {
+                    Repeat::Off => self.change_state(Trigger::End),
+                    Repeat::Whole => self.go_to(MediaTime::ZERO),
+                    Repeat::Between(from, _) => self.go_to(from),
+                };
             }
         }
         Ok(())
@@ -280,7 +331,7 @@ impl<P: Platform> Control<P> {
         let before = self.state();
         let state = before.after(trigger).ok_or_else(|| ErrorKind::InvalidCall.because("no file is open"))?;
         if state != before {
-            let applied = self.with_presenter(move |presenter| presenter.set_playing(state == State::Playing));
+            let applied = self.with_presenter(move |presenter| presenter.set_playing(state.is_playing()));
             *self.shared.state.lock() = state;
             (self.on_event)(Event::State(state));
             applied?;
@@ -297,6 +348,10 @@ impl<P: Platform> Control<P> {
 
     fn state(&self) -> State {
         *self.shared.state.lock()
+    }
+
+    fn position(&self) -> MediaTime {
+        self.shared.clock.lock().place(self.shared.platform.now())
     }
 
     fn path(&self) -> RenderPath {

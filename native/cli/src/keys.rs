@@ -1,0 +1,52 @@
+//! The keys, which are mpv's where it has one.
+
+use winit::keyboard::{Key, NamedKey};
+use zeroplay_core::time::Span;
+
+use crate::script::{Dial, Kind, Step};
+
+const SPEED_FACTOR: f64 = 1.1;
+
+pub fn step_for(key: Key<&str>, has_control: bool) -> Option<Step> {
+    let skip = |seconds: i64| Step::Skip(Span::from_millis(seconds * 1_000));
+    Some(match key {
+        Key::Character("+" | "=") if has_control => Step::Nudge(Dial::AudioDelay, 0.1),
+        Key::Character("-") if has_control => Step::Nudge(Dial::AudioDelay, -0.1),
+        Key::Named(NamedKey::Space | NamedKey::MediaPlayPause) | Key::Character("p") => Step::TogglePause,
+        Key::Named(NamedKey::ArrowLeft) => skip(-5),
+        Key::Named(NamedKey::ArrowRight) => skip(5),
+        Key::Named(NamedKey::ArrowDown) => skip(-60),
+        Key::Named(NamedKey::ArrowUp) => skip(60),
+        Key::Named(NamedKey::Backspace) => Step::Set(Dial::Speed, 1.0),
+        Key::Named(NamedKey::Enter) | Key::Character(">") => Step::Next,
+        Key::Named(NamedKey::Escape) => Step::Quit,
+        Key::Character(character) => match character {
+            "q" | "Q" => Step::Quit,
+            "<" => Step::Previous,
+            "." => Step::Frame(1),
+            "," => Step::Frame(-1),
+            "[" => Step::Scale(Dial::Speed, SPEED_FACTOR.recip()),
+            "]" => Step::Scale(Dial::Speed, SPEED_FACTOR),
+            "{" => Step::Scale(Dial::Speed, 0.5),
+            "}" => Step::Scale(Dial::Speed, 2.0),
+            "9" | "/" => Step::Nudge(Dial::Volume, -5.0),
+            "0" | "*" => Step::Nudge(Dial::Volume, 5.0),
+            "m" => Step::ToggleMute,
+            "z" => Step::Nudge(Dial::SubtitleDelay, -0.1),
+            "Z" | "x" => Step::Nudge(Dial::SubtitleDelay, 0.1),
+            "F" => Step::Nudge(Dial::SubtitleScale, -0.1),
+            "G" => Step::Nudge(Dial::SubtitleScale, 0.1),
+            "_" => Step::NextTrack(Kind::Video),
+            "#" => Step::NextTrack(Kind::Audio),
+            "j" => Step::NextTrack(Kind::Subtitle),
+            "l" => Step::MarkRepeat,
+            "L" => Step::ToggleLoop,
+            "s" => Step::SaveFrame,
+            "o" => Step::ShowProgress,
+            "r" => Step::NextRenderer,
+            "i" | "I" => Step::ToggleStats,
+            _ => return None,
+        },
+        _ => return None,
+    })
+}

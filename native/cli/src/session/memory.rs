@@ -1,0 +1,49 @@
+//! What the desktop keeps from run to run: where each file was left, and two settings.
+
+use std::path::{Path, PathBuf};
+
+use zeroplay_core::store::{Saved, Store};
+use zeroplay_core::time::{MediaTime, Span};
+
+/// A store that fails costs a warning, and never the film.
+#[derive(Default)]
+pub struct Memory {
+    store: Option<Store>,
+    pub saved: Saved,
+}
+
+impl Memory {
+    pub fn of_user() -> Self {
+        let folder = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+        let state = folder("XDG_STATE_HOME").or_else(|| Some(folder("HOME")?.join(".local/state")));
+        let mut memory =
+            Self { store: state.map(|state| Store::new(state.join("zeroplay/state.json"))), ..Self::default() };
+        memory.access(Store::load);
+        memory
+    }
+
+    pub fn position(&self, file: &Path) -> Option<MediaTime> {
+        self.saved.resume_position(&key(file))
+    }
+
+    pub fn remember(&mut self, file: &Path, position: MediaTime, duration: Span) {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        self.change(|saved| saved.remember(&key(file), &name, position, duration));
+    }
+
+    pub fn change(&mut self, change: impl FnOnce(&mut Saved)) {
+        self.access(|store| store.update(change));
+    }
+
+    fn access(&mut self, work: impl FnOnce(&Store) -> std::io::Result<Saved>) {
+        let Some(store) = self.store.take() else { return };
+        match work(&store) {
+            Ok(saved) => (self.saved, self.store) = (saved, Some(store)),
+            Err(error) => tracing::warn!("nothing will be remembered, because of {}: {error}", store.path().display()),
+        }
+    }
+}
+
+fn key(file: &Path) -> String {
+    file.canonicalize().as_deref().unwrap_or(file).to_string_lossy().into_owned()
+}

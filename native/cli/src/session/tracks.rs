@@ -1,0 +1,92 @@
+//! Which tracks play: at the start of a file, and at a key.
+
+use std::path::Path;
+
+use zeroplay_core::media::Track;
+
+use super::Session;
+use crate::script::Kind;
+use crate::{Host, subtitles};
+
+impl<H: Host> Session<'_, H> {
+    pub(super) fn choose_tracks(&mut self) {
+        let args = self.args;
+        self.tracks = [Kind::Video, Kind::Audio].map(|kind| self.playable(kind).next().map(|track| track.index)).into();
+        self.tracks.push(None);
+        let beside = || subtitles::beside(self.playlist.current()).and_then(|file| self.read_subtitles(&file));
+        self.outside = self.given_subtitles.clone().or_else(|| (!args.no_sub).then(beside).flatten());
+        let first = self
+            .playable(Kind::Subtitle)
+            .next()
+            .map(|track| track.index)
+            .filter(|_| !args.no_sub && self.outside.is_none());
+        let wishes = [
+            (Kind::Video, args.video_track),
+            (Kind::Audio, args.audio_track),
+            (Kind::Subtitle, args.sub_track.or(first)),
+        ];
+        self.show_outside();
+        for (kind, track) in wishes.into_iter().filter(|(_, track)| track.is_some()) {
+            self.request(kind, track);
+        }
+    }
+
+    pub(super) fn load_subtitles(&mut self, file: &Path) {
+        let subtitles = self.read_subtitles(file);
+        self.osd
+            .say(if subtitles.is_some() { "Subtitles loaded" } else { "Those subtitles cannot be read" }.to_owned());
+        self.outside = subtitles.or(self.outside.take());
+        self.show_outside();
+    }
+
+    pub(super) fn select(&mut self, kind: Kind, index: Option<u32>) {
+        let track = self.playable(kind).find(|track| Some(track.index) == index);
+        let name = track
+            .map(|track| format!("{} {} {}", track.index, track.codec, track.language.as_deref().unwrap_or_default()));
+        self.osd.say(format!("{kind:?}: {}", name.as_deref().unwrap_or("off")));
+        self.request(kind, index);
+    }
+
+    /// Subtitles from outside the file come after "off".
+    pub(super) fn select_next(&mut self, kind: Kind) {
+        let current = self.tracks[kind as usize];
+        if kind == Kind::Subtitle && current.is_none() && self.outside.is_some() && !self.shows_outside {
+            self.osd.say("Subtitle: from a file".to_owned());
+            return self.show_outside();
+        }
+        let indices = || self.playable(kind).map(|track| track.index);
+        let next = indices().find(|&index| Some(index) > current).or(indices().next().filter(|_| kind == Kind::Video));
+        self.select(kind, next);
+    }
+
+    fn request(&mut self, kind: Kind, index: Option<u32>) {
+        self.tracks[kind as usize] = index;
+        self.shows_outside &= kind != Kind::Subtitle;
+        self.settle(match kind {
+            Kind::Video => self.player.select_video(index.unwrap_or(u32::MAX)),
+            Kind::Audio => self.player.select_audio(index),
+            Kind::Subtitle => self.player.select_subtitles(index),
+        });
+    }
+
+    fn show_outside(&mut self) {
+        self.shows_outside = self.outside.is_some();
+        if let Some(subtitles) = self.outside.clone() {
+            self.tracks[Kind::Subtitle as usize] = None;
+            self.settle(self.player.show_subtitles(subtitles));
+        }
+    }
+
+    fn read_subtitles(&self, file: &Path) -> Option<zeroplay_core::subtitle::Subtitles> {
+        let read = subtitles::read(file, self.args.text.sub_encoding.as_deref());
+        read.inspect_err(|error| tracing::warn!("{}: {error}", file.display())).ok()
+    }
+
+    fn playable(&self, kind: Kind) -> impl Iterator<Item = &Track> {
+        self.info.tracks.iter().filter(move |track| match kind {
+            Kind::Video => track.kind.name() == "video",
+            Kind::Audio => track.kind.name() == "audio",
+            Kind::Subtitle => track.is_text(),
+        })
+    }
+}

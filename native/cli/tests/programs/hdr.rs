@@ -1,0 +1,145 @@
+//! PQ and HLG against the standards' formulas, worked here in double precision.
+
+use zeroplay_testkit::{HEVC, Picture, Raw, Studio};
+
+use crate::colour::{BT2020, reference};
+use crate::program::{BOTH, SHADED, SIM};
+
+const PATCHES: [[u16; 3]; 10] = [
+    [64, 512, 512],
+    [200, 512, 512],
+    [420, 512, 512],
+    [573, 512, 512],
+    [700, 512, 512],
+    [940, 512, 512],
+    [450, 470, 560],
+    [500, 420, 440],
+    [350, 640, 500],
+    [620, 440, 600],
+];
+const RAW: Raw = Raw { width: 160, bits: 10, ..Raw::STILL };
+const PQ: [f64; 5] = [2_610.0 / 16_384.0, 2_523.0 / 32.0, 3_424.0 / 4_096.0, 2_413.0 / 128.0, 2_392.0 / 128.0];
+
+fn pq_to_nits(signal: f64) -> f64 {
+    let [m1, m2, c1, c2, c3] = PQ;
+    let power = signal.powf(m2.recip());
+    1e4 * ((power - c1).max(0.0) / (c2 - c3 * power)).powf(m1.recip())
+}
+
+fn nits_to_pq(nits: f64) -> f64 {
+    let [m1, m2, c1, c2, c3] = PQ;
+    let power = (nits / 1e4).powf(m1);
+    ((c1 + c2 * power) / (1.0 + c3 * power)).powf(m2)
+}
+
+fn dot(weights: [f64; 3], values: [f64; 3]) -> f64 {
+    weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+}
+
+fn hlg_to_nits(signal: [f64; 3]) -> [f64; 3] {
+    let a = 0.178_832_77_f64;
+    let (b, c) = (1.0 - 4.0 * a, 0.5 - a * (4.0 * a).ln());
+    let scene = signal.map(|it| if it <= 0.5 { it * it / 3.0 } else { (((it - c) / a).exp() + b) / 12.0 });
+    scene.map(|it| 1_000.0 * dot([0.2627, 0.678, 0.0593], scene).powf(0.2) * it)
+}
+
+/// BT.2390's EETF, from `peak` to 203 nits.
+fn roll_off(nits: f64, peak: f64) -> f64 {
+    let (level, top) = ((nits_to_pq(nits) / nits_to_pq(peak)).min(1.0), nits_to_pq(203.0) / nits_to_pq(peak));
+    let knee = 1.5 * top - 0.5;
+    let t = (level - knee) / (1.0 - knee);
+    let (t2, t3) = (t * t, t * t * t);
+    let spline = (2.0 * t3 - 3.0 * t2 + 1.0) * knee + (t3 - 2.0 * t2 + t) * (1.0 - knee) + (3.0 * t2 - 2.0 * t3) * top;
+    pq_to_nits(if level < knee { level } else { spline } * nits_to_pq(peak))
+}
+
+fn to_sdr(nits: [f64; 3], peak: f64) -> [f64; 3] {
+    // BT.2087.
+    let rows = [[1.6605, -0.5876, -0.0728], [-0.1246, 1.1329, -0.0083], [-0.0182, -0.1006, 1.1187]];
+    let light = rows.map(|row| dot(row, nits));
+    let (grey, least) = (dot([0.2126, 0.7152, 0.0722], light), light.into_iter().fold(0.0, f64::min));
+    let light = if least < 0.0 { light.map(|it| grey + (it - grey) * grey / (grey - least)) } else { light };
+    let brightest = light.into_iter().fold(1e-9, f64::max);
+    let factor = roll_off(brightest, peak) / brightest;
+    let bleaching = 0.75 * (1.0 - factor);
+    let mapped = light.map(|it| it.max(0.0)).map(|it| it * factor * (1.0 - bleaching) + roll_off(it, peak) * bleaching);
+    mapped.map(|nits| (nits / 203.0).powf(1.0 / 2.2) * 255.0)
+}
+
+fn make(studio: &Studio, transfer: &str, metadata: &str) {
+    let tags = format!("-colorspace bt2020nc -color_primaries bt2020 -color_trc {transfer}");
+    studio.paint("clip.mp4", RAW, &format!("{HEVC}:lossless=1{metadata} {tags}"), |_, x, _| PATCHES[x / 16]);
+}
+
+fn check(picture: &Picture, what: &str, expected: impl Fn([f64; 3]) -> [f64; 3]) {
+    picture.assert_matches(2.0, what, |x, _| {
+        let signal = reference(BT2020, false, 10, PATCHES[x / 16].map(f64::from)).map(|level| level / 255.0);
+        (4..12).contains(&(x % 16)).then(|| expected(signal))
+    });
+}
+
+#[test]
+fn pq_and_hlg_are_tone_mapped_by_the_streams_own_peak() {
+    let studio = Studio::default();
+    let display = ":master-display=G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(40000000,50)";
+    let both = format!("{display}:max-cll=600,200");
+    for (transfer, metadata, peak) in
+        [("smpte2084", "", 1e3), ("smpte2084", display, 4e3), ("smpte2084", &both, 600.0), ("arib-std-b67", "", 1e3)]
+    {
+        make(&studio, transfer, metadata);
+        let to_nits =
+            |signal: [f64; 3]| if transfer == "smpte2084" { signal.map(pq_to_nits) } else { hlg_to_nits(signal) };
+        for program in SHADED {
+            check(&program.shot(&studio, "clip.mp4"), &format!("{program:?} {transfer} {peak}"), |it| {
+                to_sdr(to_nits(it), peak)
+            });
+        }
+    }
+}
+
+#[test]
+fn a_flat_patch_is_dithered_to_its_exact_level() {
+    let studio = Studio::default();
+    make(&studio, "smpte2084", "");
+    let exact = to_sdr([pq_to_nits((200.0 - 64.0) / 876.0); 3], 1e3)[1];
+    for program in SHADED {
+        let picture = program.shot(&studio, "clip.mp4");
+        let sum: f64 =
+            (20..28).flat_map(|x| (0..64).map(move |y| (x, y))).map(|(x, y)| f64::from(picture.at(x, y)[1])).sum();
+        assert!(
+            (sum / 512.0 - exact).abs() < 0.1 && (exact - exact.round()).abs() > 0.1,
+            "{} for {exact}",
+            sum / 512.0
+        );
+    }
+}
+
+#[test]
+fn a_swapchain_that_offers_hdr_gets_pq_and_a_saved_frame_is_still_sdr() {
+    let (studio, program) = (Studio::default(), SIM.with(r#"--profile {"hdr_swapchain":true}"#));
+    make(&studio, "smpte2084", "");
+    check(&program.play(&studio, "clip.mp4 --untimed").pictures[0], "PQ", |signal| signal.map(|it| it * 255.0));
+    check(&program.shot(&studio, "clip.mp4"), "a shot", |signal| to_sdr(signal.map(pq_to_nits), 1e3));
+    make(&studio, "arib-std-b67", "");
+    studio.numbered_from(5, "sdr.mp4", Raw { width: 160, ..Raw::STILL }, HEVC);
+    let played = program.play(&studio, "clip.mp4 sdr.mp4 --untimed");
+    check(&played.pictures[0], "HLG", |signal| hlg_to_nits(signal).map(|nits| nits_to_pq(nits) * 255.0));
+    assert_eq!(played.pictures.last().unwrap().number(), 5);
+}
+
+#[test]
+fn dolby_vision_plays_its_base_layer_or_says_that_it_has_none() {
+    let studio = Studio::default();
+    make(&studio, "smpte2084", "");
+    // FFmpeg cannot write the record, so it takes the place of the box that gives the bit rate.
+    let mut bytes = studio.read("clip.mp4");
+    let at = bytes.windows(4).rposition(|name| name == b"btrt").unwrap();
+    for (name, profile, compatibility) in [("five.mp4", 5, 0), ("eight.mp4", 8, 1)] {
+        bytes[at..at + 9].copy_from_slice(&[b'd', b'v', b'c', b'C', 1, 0, profile << 1, 0x0d, compatibility << 4]);
+        studio.write(name, &bytes);
+    }
+    for program in BOTH {
+        program.refuse(&studio, "five.mp4 --headless", 3, &["five.mp4", "Dolby Vision profile 5"]);
+        check(&program.shot(&studio, "eight.mp4"), "profile 8", |signal| to_sdr(signal.map(pq_to_nits), 1e3));
+    }
+}

@@ -1,0 +1,110 @@
+//! URLs, on a loopback server that the test runs.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+
+use zeroplay_testkit::{H264, Picture, Raw, Studio};
+
+use crate::program::{BOTH, DESKTOP, up_to};
+use crate::sound::listen;
+use crate::window::Running;
+
+/// Serves `bytes` as `/clip`, with ranges, but never a byte from `cut` on.
+fn serve(bytes: Vec<u8>, cut: usize) -> String {
+    let (listener, bytes) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(bytes));
+    let address = format!("http://{}", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for stream in listener.incoming().flatten() {
+            let bytes = Arc::clone(&bytes);
+            std::thread::spawn(move || answer(&stream, &bytes, cut));
+        }
+    });
+    address
+}
+
+fn answer(mut stream: &TcpStream, bytes: &[u8], cut: usize) -> std::io::Result<()> {
+    let request: Vec<_> =
+        BufReader::new(stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+    if !request.first().is_some_and(|line| line.starts_with("GET /clip ")) {
+        return write!(stream, "HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n");
+    }
+    let from = request
+        .iter()
+        .find_map(|line| line.strip_prefix("Range: bytes=")?.split('-').next()?.parse().ok())
+        .unwrap_or(0);
+    let (last, total) = (bytes.len() - 1, bytes.len());
+    write!(
+        stream,
+        "HTTP/1.1 206 Partial\r\nContent-Range: bytes {from}-{last}/{total}\r\nContent-Length: {}\r\n\r\n",
+        total - from
+    )?;
+    stream.write_all(bytes.get(from..cut.min(total)).unwrap_or_default())
+}
+
+#[test]
+fn a_url_plays_with_sound_and_seeks_exactly() {
+    let studio = Studio::default();
+    for clip in ["clip.mp4", "clip.mkv"] {
+        studio.numbered(
+            clip,
+            Raw::frames(250),
+            &format!("-f lavfi -i aevalsrc=0.5*sin(2*PI*1000*t):d=10 {H264} -c:a aac"),
+        );
+        let server = serve(studio.read(clip), usize::MAX);
+        for program in BOTH {
+            assert_eq!(program.play(&studio, &format!("{server}/clip --untimed")).numbers(), up_to(250));
+            let (played, sound) =
+                listen(program, &studio, &format!("{server}/clip --script 'pause; seek 5.03; seek 9.03; resume'"));
+            assert_eq!((&played.numbers()[..3], played.count("bytes_copied")), (&[0, 125, 225][..], 0));
+            assert!((sound.pitch_after(sound.onsets()[0] + 0.05) - 1_000.0).abs() < 30.0);
+        }
+    }
+}
+
+#[test]
+fn a_connection_that_fails_or_breaks_is_named_as_the_cause() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(500), &format!("{H264} -movflags faststart"));
+    let bytes = studio.read("clip.mp4");
+    let server = serve(bytes.clone(), bytes.len() * 3 / 4);
+    // The port stays ours, and its owner hangs up on everyone.
+    let rude = TcpListener::bind("127.0.0.1:0").unwrap();
+    let rude_url = format!("http://{}/clip", rude.local_addr().unwrap());
+    std::thread::spawn(move || rude.incoming().for_each(drop));
+    for program in BOTH {
+        program.refuse(&studio, &format!("{rude_url} --headless"), 1, &[&rude_url, "connection failed"]);
+        program.refuse(&studio, &format!("{server}/other --headless"), 1, &["connection failed"]);
+        program.refuse(&studio, &format!("{server}/clip --headless --untimed"), 1, &["connection broke"]);
+    }
+    DESKTOP.refuse(&studio, &format!("probe {server}/other"), 1, &["404"]);
+}
+
+#[test]
+fn https_plays_only_from_a_server_that_is_trusted() {
+    let studio = Studio::default();
+    studio.numbered_from(7, "clip.mp4", Raw::frames(5), &format!("{H264} -movflags faststart"));
+    let openssl = |arguments: &str| {
+        let mut command = Command::new("openssl");
+        command.current_dir(studio.folder()).args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null());
+        command
+    };
+    let request = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=127.0.0.1";
+    assert!(
+        openssl(&format!("{request} -addext subjectAltName=IP:127.0.0.1"))
+            .status()
+            .expect("openssl is installed")
+            .success()
+    );
+    for program in BOTH {
+        let mut server =
+            Running(openssl("s_server -WWW -accept 127.0.0.1:0 -cert cert.pem -key key.pem").spawn().unwrap());
+        let mut lines = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().map_while(Result::ok);
+        let url = lines.find_map(|line| Some(format!("https://{}/clip.mp4", line.strip_prefix("ACCEPT ")?))).unwrap();
+        program.refuse(&studio, &format!("probe {url}"), 1, &["connection failed"]);
+        let mut trusting = program.command(&studio, &format!("shot {url} -o shot.png"));
+        assert!(trusting.env("SSL_CERT_FILE", "cert.pem").status().unwrap().success());
+        assert_eq!(Picture::load(&studio.path("shot.png")).number(), 7);
+    }
+}

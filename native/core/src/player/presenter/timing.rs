@@ -1,0 +1,77 @@
+//! When the render thread wakes: ticks, the end of the file, and the clock's starts and stops.
+
+use super::{Phase, Presenter};
+use crate::Result;
+use crate::platform::Platform;
+use crate::player::Report;
+use crate::player::sound::START_PATIENCE;
+use crate::time::{Moment, Span};
+
+/// How many periods a tick may take before we go on without it.
+const TICK_PATIENCE: f64 = 3.0;
+
+impl<P: Platform> Presenter<P> {
+    pub(super) fn hint_frame_rate(&mut self, speed: f64) {
+        if let Some((duration, vsync)) = self.schedule.frame_duration().zip(self.vsync.as_mut()) {
+            let rate = speed / duration.seconds();
+            if (rate - self.hinted_rate).abs() >= 1.0 {
+                self.hinted_rate = rate;
+                vsync.hint_frame_rate(rate);
+            }
+        }
+    }
+
+    /// Asks for a tick if a frame is nearly due. Returns when to come back.
+    pub(super) fn keep_ticking(&mut self) -> Result<Option<Moment>> {
+        let now = self.now();
+        if self.tick_deadline.is_some_and(|deadline| now >= deadline) {
+            self.on_tick(now);
+        }
+        let needed_from = self.schedule.ticks_needed_from(&self.shared.clock.lock());
+        if self.tick_deadline.is_none() && needed_from.is_some_and(|from| from <= now) {
+            let vsync = match &mut self.vsync {
+                Some(vsync) => vsync,
+                none => none.insert(self.shared.platform.vsync(self.ticks.0.clone())?),
+            };
+            // The deadline stands in for a tick that cannot be had.
+            let _ = vsync.request();
+            self.tick_deadline = Some(now + self.schedule.period() * TICK_PATIENCE);
+        }
+        Ok(self.tick_deadline.or(needed_from))
+    }
+
+    /// Reports the end once the last frame and the last sound have had their time. Until then, returns that time.
+    pub(super) fn watch_for_end(&mut self) -> Option<Moment> {
+        let end = self.intake.end().filter(|_| self.has_run_dry())?;
+        let (clock, now) = (*self.shared.clock.lock(), self.now());
+        // Sound that outlasts the picture is played out. The mixer is ahead, so it knows in time.
+        let sound_end = (self.has_sound() && clock.is_running()).then(|| *self.shared.sound_end.lock());
+        let cut_at = clock.lap.filter(|lap| !lap.is_gapless).map(|lap| lap.to);
+        let end = sound_end.map_or(end, |sound_end| end.max(cut_at.map_or(sound_end, |cut| cut.min(sound_end))));
+        let over_at = clock.waits_until(now).or(clock.moment_of(end));
+        if over_at.is_some_and(|moment| moment > self.now()) {
+            return over_at;
+        }
+        self.phase = Phase::Idle;
+        self.shared.clock.lock().hold_at(end);
+        self.shared.sound_waker.wake();
+        self.reporter.report(Report::Ended);
+        None
+    }
+
+    fn has_run_dry(&self) -> bool {
+        self.intake.end().is_some()
+            && self.schedule.len() == 0
+            && (self.is_playing() || self.phase == Phase::AwaitingFirst)
+    }
+
+    pub(super) fn steer_clock(&mut self, playing: bool) {
+        let running = playing && !self.shared.untimed;
+        let mut clock = self.shared.clock.lock();
+        if clock.is_running() != running {
+            clock.set_running(running, self.shared.platform.now());
+            clock.put_off(if self.has_sound() { START_PATIENCE } else { Span::ZERO });
+            self.schedule.replan();
+        }
+    }
+}

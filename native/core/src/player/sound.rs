@@ -1,0 +1,230 @@
+//! The sound thread: starts and stops the output with the clock, and then makes the clock follow it.
+//!
+//! The clock runs by itself, and sound only corrects it. So sound that fails cannot stop the picture.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
+
+use super::mixer::{AudioTrack, Mixer, Take};
+use super::{Report, Reporter, Shared, Worker};
+use crate::audio::{AudioOutput, Chunk, Feed, LEAD_IN, Notice, frames_in, span_of};
+use crate::platform::Platform;
+use crate::signal::{contain_panic, interrupted};
+use crate::time::{MediaTime, Moment, Span};
+use crate::{Error, Result};
+
+/// How long a starting clock waits to hear from the output.
+pub const START_PATIENCE: Span = Span::from_millis(600);
+/// Readings jitter. An error is corrected over this many, unless it is too large to be jitter.
+const SMOOTHING_READINGS: u32 = 6;
+const JITTER: Span = Span::from_millis(25);
+/// Sound that has fallen this far out of step starts again where the picture is.
+const LOST: Span = Span::from_millis(300);
+/// An output that has pulled this much and told no position is taken to have the usual delay.
+const GUESS_AFTER: Span = Span::from_millis(500);
+const USUAL_OUTPUT_DELAY: Span = Span::from_millis(80);
+const LONGEST_OUTPUT_DELAY: Span = Span::from_millis(1_000);
+
+pub enum Order {
+    Select(Option<AudioTrack>),
+    Gain(f32),
+    Delay(Span),
+}
+
+/// The control thread's handle on the sound thread.
+pub struct SoundHandle {
+    orders: Sender<Order>,
+    // Declared last: the thread ends when `orders` is dropped.
+    _thread: Worker,
+}
+
+impl SoundHandle {
+    pub fn spawn<P: Platform>(shared: Arc<Shared<P>>, wakes: Receiver<()>, reporter: Reporter) -> Result<Self> {
+        let (orders, inbox) = bounded(64);
+        let _thread = Worker::spawn("zp-sound", move || {
+            let (feed, notices) = Feed::new(shared.sound_waker.clone());
+            let (output, mixer, playing, epoch, delay) = Default::default();
+            let (output_delay, has_complained) = (span_of(LEAD_IN), false);
+            let sound =
+                Sound { output, mixer, playing, epoch, delay, output_delay, has_complained, feed, shared, reporter };
+            sound.serve(&inbox, &notices, &wakes);
+        })?;
+        Ok(Self { orders, _thread })
+    }
+
+    pub fn tell(&self, order: Order) -> Result<()> {
+        self.orders.send(order).map_err(|_| interrupted())
+    }
+}
+
+enum Playing {
+    Priming(Take, Receiver<Chunk>),
+    Started(Started),
+}
+
+struct Started {
+    at: Moment,
+    /// The media time of the first frame after the lead-in.
+    from: MediaTime,
+    speed: f64,
+    readings: u32,
+    last_frame: i64,
+}
+
+struct Sound<P> {
+    output: Option<Box<dyn AudioOutput>>,
+    mixer: Option<Mixer>,
+    playing: Option<Playing>,
+    /// That of the clock when the take began.
+    epoch: Option<u64>,
+    delay: Span,
+    /// From a start until the sound is heard, as last measured.
+    output_delay: Span,
+    has_complained: bool,
+    feed: Feed,
+    shared: Arc<Shared<P>>,
+    reporter: Reporter,
+}
+
+impl<P: Platform> Sound<P> {
+    fn serve(mut self, orders: &Receiver<Order>, notices: &Receiver<Notice>, wakes: &Receiver<()>) {
+        loop {
+            let outcome = select_biased! {
+                recv(orders) -> order => match order {
+                    Ok(order) => contain_panic(|| self.obey(order)),
+                    Err(_) => return self.silence(),
+                },
+                recv(notices) -> notice => notice.map_or(Ok(()), |notice| self.heed(notice)),
+                recv(wakes) -> _ => Ok(()),
+            };
+            if let Err(error) = outcome.and_then(|()| contain_panic(|| self.advance())) {
+                self.go_without(error);
+            }
+        }
+    }
+
+    fn obey(&mut self, order: Order) -> Result<()> {
+        match order {
+            Order::Gain(gain) => self.feed.set_gain(gain),
+            Order::Delay(delay) => (self.delay, self.epoch) = (delay, None),
+            Order::Select(track) => {
+                self.silence();
+                (self.mixer, self.epoch, self.has_complained) = (None, None, false);
+                *self.shared.sound_end.lock() = MediaTime::ZERO;
+                self.mixer = track.map(|track| Mixer::spawn(Arc::clone(&self.shared), track)).transpose()?;
+                self.shared.has_sound.store(self.mixer.is_some(), Ordering::Relaxed);
+            }
+        }
+        Ok(())
+    }
+
+    fn heed(&mut self, notice: Notice) -> Result<()> {
+        match notice {
+            Notice::Failed(error) => {
+                self.output = None;
+                return Err(error);
+            }
+            // The position may have begun again from zero, and the new route has another delay.
+            Notice::Rerouted => self.epoch = None,
+            _ => self.reporter.report(Report::Audio(notice)),
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        if let Some(error) = self.mixer.as_ref().and_then(Mixer::take_failure) {
+            self.mixer = None;
+            self.shared.has_sound.store(false, Ordering::Relaxed);
+            return Err(error);
+        }
+        let (clock, now) = (*self.shared.clock.lock(), self.shared.platform.now());
+        if self.epoch.replace(clock.epoch()) != Some(clock.epoch()) {
+            self.silence();
+            let take = Take { from: clock.position(now), speed: clock.speed(), delay: self.delay, lap: clock.lap };
+            match &self.mixer {
+                Some(mixer) if clock.is_running() => self.playing = Some(Playing::Priming(take, mixer.begin(take))),
+                Some(_) => {}
+                None => self.release_clock(),
+            }
+        }
+        match self.playing.take() {
+            Some(Playing::Priming(take, queue)) if Mixer::is_primed(&queue) => return self.start(take, queue),
+            other => self.playing = other,
+        }
+        self.steer_clock();
+        Ok(())
+    }
+
+    fn start(&mut self, take: Take, queue: Receiver<Chunk>) -> Result<()> {
+        let output = match &mut self.output {
+            Some(output) => output,
+            none => none.insert(self.shared.platform.audio_output(self.feed.clone())?),
+        };
+        let (clock, at) = (*self.shared.clock.lock(), self.shared.platform.now());
+        // A clock that is under way does not wait, so the sound joins it where it will be.
+        let from = if clock.waits_until(at).is_some() {
+            take.from
+        } else {
+            clock.position(at + self.output_delay).max(take.from)
+        };
+        self.feed.load(Some(queue), frames_in((from - take.from) / take.speed));
+        self.playing = Some(Playing::Started(Started { at, from, speed: take.speed, readings: 0, last_frame: 0 }));
+        output.start()
+    }
+
+    fn steer_clock(&mut self) {
+        let (Some(Playing::Started(started)), Some(output)) = (&mut self.playing, &mut self.output) else { return };
+        // Just after a start, a system may still give the last position from before it.
+        let is_fresh = |&(frame, at): &(i64, Moment)| {
+            at >= started.at && (started.last_frame + 1..=self.feed.pulled()).contains(&frame)
+        };
+        let (pulled, now) = (self.feed.pulled(), self.shared.platform.now());
+        let guess = (started.readings == 0 && span_of(pulled) >= GUESS_AFTER)
+            .then(|| (pulled - frames_in(USUAL_OUTPUT_DELAY), now));
+        let Some((frame, heard_at)) = output.heard().filter(is_fresh).or(guess) else { return };
+        let mut clock = self.shared.clock.lock();
+        let due = clock.moment_of(started.from + span_of(frame - LEAD_IN) * started.speed);
+        let Some(error) = due.filter(|_| Some(clock.epoch()) == self.epoch).map(|due| heard_at - due) else { return };
+        if started.readings == 0 {
+            self.output_delay =
+                (heard_at - span_of(frame - LEAD_IN) - started.at).clamp(Span::ZERO, LONGEST_OUTPUT_DELAY);
+        } else if error.abs() > LOST {
+            self.epoch = None;
+            return self.shared.sound_waker.wake();
+        }
+        let is_jump = started.readings == 0 || error.abs() > JITTER;
+        (started.readings, started.last_frame) =
+            (if is_jump { 1 } else { SMOOTHING_READINGS.min(started.readings + 1) }, frame);
+        clock.put_off(error.clamp(-LONGEST_OUTPUT_DELAY, LONGEST_OUTPUT_DELAY) / f64::from(started.readings));
+        if is_jump {
+            self.shared.render_waker.wake();
+        }
+    }
+
+    fn silence(&mut self) {
+        if let (Some(Playing::Started(_)), Some(output)) = (self.playing.take(), &mut self.output) {
+            output.stop();
+        }
+        self.feed.load(None, 0);
+    }
+
+    /// The output is tried again when the clock next starts.
+    fn go_without(&mut self, error: Error) {
+        self.silence();
+        self.output = None;
+        self.release_clock();
+        if !std::mem::replace(&mut self.has_complained, true) {
+            self.reporter.report(Report::NoSound(error));
+        }
+    }
+
+    fn release_clock(&self) {
+        let (mut clock, now) = (self.shared.clock.lock(), self.shared.platform.now());
+        if let Some(start) = clock.waits_until(now) {
+            clock.put_off(now - start);
+            self.shared.render_waker.wake();
+        }
+    }
+}

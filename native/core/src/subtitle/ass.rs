@@ -1,0 +1,139 @@
+//! ASS and SSA: position, colour, bold, italic and size. Animation and drawings are left out.
+
+use super::timed_text::time;
+use super::{Cue, Place, Style};
+
+/// The size that coordinates refer to, unless the script names one.
+const USUAL_CANVAS: [f32; 2] = [384.0, 288.0];
+/// An ASS size is that of a whole line, which is this much taller than the letters.
+const LINE_OVER_LETTERS: f32 = 1.17;
+const USUAL_EVENT_FORMAT: &str = "layer,start,end,style,name,marginl,marginr,marginv,effect,text";
+
+/// A script's header.
+#[derive(Default)]
+pub struct Script {
+    canvas: [Option<f32>; 2],
+    styles: Vec<(String, Style, Place)>,
+}
+
+impl Script {
+    pub fn parse(lines: &[&str]) -> (Self, Vec<Cue>) {
+        let (mut script, mut cues) = (Self::default(), Vec::new());
+        let (mut format, mut is_ssa) = (USUAL_EVENT_FORMAT.to_owned(), false);
+        for line in lines {
+            if line.starts_with('[') {
+                (format, is_ssa) = (USUAL_EVENT_FORMAT.to_owned(), line.eq_ignore_ascii_case("[v4 styles]"));
+            }
+            let Some((key, value)) = line.split_once(':') else { continue };
+            let field = |name: &str| {
+                let at = format.split(',').position(|it| it.trim() == name)?;
+                value.splitn(format.split(',').count(), ',').nth(at).map(str::trim)
+            };
+            match &*key.trim().to_ascii_lowercase() {
+                "playresx" => script.canvas[0] = number(value).filter(|&it| it > 0.0),
+                "playresy" => script.canvas[1] = number(value).filter(|&it| it > 0.0),
+                "format" => format = value.to_ascii_lowercase(),
+                "style" => script.add_style(field, is_ssa),
+                "dialogue" => {
+                    if let (Some(start), Some(end)) = (field("start").and_then(time), field("end").and_then(time)) {
+                        let [style, text] = ["style", "text"].map(|name| field(name).unwrap_or_default());
+                        cues.push(script.styled(Cue { start, end, ..Cue::default() }, style, text));
+                    }
+                }
+                _ => {}
+            }
+        }
+        (script, cues)
+    }
+
+    /// `cue`, with an event's text as its runs.
+    pub fn styled(&self, mut cue: Cue, style_name: &str, text: &str) -> Cue {
+        let named = |name: &str| self.styles.iter().rfind(|it| it.0.eq_ignore_ascii_case(name.trim_start_matches('*')));
+        let (base, place) = named(style_name).or_else(|| named("default")).map(|it| (it.1, it.2)).unwrap_or_default();
+        let (mut style, mut is_drawing, mut rest) = (base, false, text);
+        cue.place = place;
+        while !rest.is_empty() {
+            let block = rest.split_once('{').and_then(|(plain, after)| Some((plain, after.split_once('}')?)));
+            let (plain, (tags, after)) = block.unwrap_or((rest, ("", "")));
+            let plain = plain.replace("\\N", "\n").replace("\\n", " ").replace("\\h", "\u{a0}");
+            plain.chars().filter(|_| !is_drawing).for_each(|character| cue.append(character, style));
+            is_drawing = self.apply(tags, base, &mut style, &mut cue.place).unwrap_or(is_drawing);
+            rest = after;
+        }
+        cue
+    }
+
+    /// Carries out a block of tags. Returns whether a drawing begins or ends.
+    pub fn apply(&self, tags: &str, base: Style, style: &mut Style, place: &mut Place) -> Option<bool> {
+        let (mut is_drawing, mut depth) = (None, 0_usize);
+        // The tags inside brackets are an animation's.
+        let is_boundary = |character| {
+            depth = (depth + usize::from(character == '(')).saturating_sub(usize::from(character == ')'));
+            character == '\\' && depth == 0
+        };
+        for tag in tags.split(is_boundary).skip(1) {
+            let tag = tag.strip_prefix('1').unwrap_or(tag);
+            let (name, value) = tag.split_at(tag.find(|it: char| !it.is_ascii_lowercase()).unwrap_or(tag.len()));
+            match name {
+                "b" => style.is_bold = number(value).map_or(base.is_bold, |it| it == 1.0 || it >= 600.0),
+                "i" => style.is_italic = number(value).map_or(base.is_italic, |it| it != 0.0),
+                "c" => style.colour = colour(value).unwrap_or(base.colour),
+                "fs" => style.size = self.size(value).unwrap_or(base.size),
+                "an" => place.anchor = anchor(value, false).unwrap_or(place.anchor),
+                "a" => place.anchor = anchor(value, true).unwrap_or(place.anchor),
+                "pos" | "move" => {
+                    let mut numbers = value.trim_matches(['(', ')', ' ']).split(',').map(number);
+                    let ([width, height], x, y) = (self.canvas(), numbers.next().flatten(), numbers.next().flatten());
+                    place.point = x.zip(y).map(|(x, y)| [x / width, y / height].map(|it| it.clamp(-1.0, 2.0)));
+                }
+                "p" => is_drawing = number(value).map(|it| it != 0.0),
+                "r" => *style = self.styles.iter().rfind(|it| it.0 == value).map_or(base, |it| it.1),
+                _ => {}
+            }
+        }
+        is_drawing
+    }
+
+    fn add_style<'a>(&mut self, field: impl Fn(&str) -> Option<&'a str>, is_ssa: bool) {
+        let (usual, is_set) = (Style::default(), |name| field(name).and_then(number).is_some_and(|it| it != 0.0));
+        let style = Style {
+            colour: field("primarycolour").and_then(colour).unwrap_or(usual.colour),
+            is_bold: is_set("bold"),
+            is_italic: is_set("italic"),
+            size: field("fontsize").and_then(|it| self.size(it)).unwrap_or(usual.size),
+        };
+        let place = field("alignment").and_then(|it| anchor(it, is_ssa)).map(|anchor| Place { anchor, point: None });
+        self.styles.push((field("name").unwrap_or_default().to_owned(), style, place.unwrap_or_default()));
+    }
+
+    fn canvas(&self) -> [f32; 2] {
+        match self.canvas {
+            [None, None] => USUAL_CANVAS,
+            [width, height] => [(width, height, 4.0 / 3.0), (height, width, 0.75)]
+                .map(|(own, other, ratio)| own.or(other.map(|it| it * ratio)).unwrap_or(1.0)),
+        }
+    }
+
+    fn size(&self, text: &str) -> Option<f32> {
+        number(text).filter(|&it| it > 0.0).map(|it| (it / self.canvas()[1] / LINE_OVER_LETTERS).min(0.5))
+    }
+}
+
+fn number(text: &str) -> Option<f32> {
+    text.trim().parse().ok().filter(|it: &f32| it.is_finite())
+}
+
+/// `&HAABBGGRR&`, or the same number in decimal.
+fn colour(text: &str) -> Option<[u8; 3]> {
+    let text = text.trim_matches(['&', ' ']);
+    let code = text.strip_prefix(['H', 'h']).map_or_else(|| text.parse(), |hex| i64::from_str_radix(hex, 16)).ok()?;
+    let [red, green, blue, ..] = code.to_le_bytes();
+    Some([red, green, blue])
+}
+
+/// ASS numbers the places as a keypad does. SSA has four to a row: bottom, top, then middle.
+fn anchor(text: &str, is_ssa: bool) -> Option<[f32; 2]> {
+    let index = text.trim().parse::<usize>().ok()?.checked_sub(1)?;
+    let (row_length, rows) = if is_ssa { (4, [1.0, 0.0, 0.5]) } else { (3, [1.0, 0.5, 0.0]) };
+    Some([*[0.0, 0.5, 1.0].get(index % row_length)?, *rows.get(index / row_length)?])
+}

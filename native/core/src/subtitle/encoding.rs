@@ -1,0 +1,55 @@
+//! From the bytes that people save to text with plain line ends.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{ErrorKind, Result};
+
+pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<String> {
+    let chosen = match label {
+        Some(label) => Encoding::for_label_no_replacement(label.as_bytes())
+            .ok_or_else(|| ErrorKind::InvalidCall.because(format!("{label:?} is not a known text encoding")))?,
+        None => guess(bytes),
+    };
+    let is_utf8 = Encoding::for_bom(bytes).map_or(chosen, |(marked, _)| marked) == UTF_8;
+    let text = utf32(bytes).unwrap_or_else(|| if is_utf8 { utf8(bytes) } else { chosen.decode(bytes).0.into_owned() });
+    // Joined files have marks in the middle, a second conversion doubles the CR, and DOS ends with ^Z.
+    Ok(text.replace(['\u{feff}', '\0', '\x1a'], "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    // Times are ASCII, so UTF-16 has many zeros, mostly on one side.
+    let [even, odd] = [0, 1].map(|side| bytes.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count());
+    if even.abs_diff(odd) * 16 > bytes.len() {
+        return if odd > even { UTF_16LE } else { UTF_16BE };
+    }
+    if is_mostly_utf8(bytes) {
+        return UTF_8;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// One stray byte must not garble all the rest.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|it| !it.is_ascii()).count());
+    wide.sum::<usize>() >= 10 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
+/// A stray byte was most likely typed in an editor that saves as Windows-1252.
+fn utf8(bytes: &[u8]) -> String {
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+        .collect()
+}
+
+/// encoding_rs leaves UTF-32 out, and would take its mark for UTF-16's.
+fn utf32(bytes: &[u8]) -> Option<String> {
+    let (units, _) = bytes.as_chunks();
+    let read = [u32::from_le_bytes, u32::from_be_bytes]
+        .into_iter()
+        .find(|read| units.first().map(|&it| read(it)) == Some(0xfeff))?;
+    Some(units.iter().map(|&unit| char::from_u32(read(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
+}

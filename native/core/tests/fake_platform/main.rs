@@ -1,0 +1,5 @@
+//! The whole player on a fake platform with a fake clock, so that no outcome depends on the machine.
+
+mod fake;
+mod falling_behind;
+mod sync;

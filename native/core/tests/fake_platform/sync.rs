@@ -1,0 +1,118 @@
+//! An hour with a flash and a beep each second. The test moves time on by one refresh at a time.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering::SeqCst};
+use std::time::Instant;
+
+use parking_lot::Mutex;
+use zeroplay_core::Result;
+use zeroplay_core::audio::{AudioOutput, AudioReader, Feed, RATE, Samples, span_of};
+use zeroplay_core::platform::Platform;
+use zeroplay_core::signal::Stop;
+use zeroplay_core::time::{MediaTime, Moment, Span};
+
+use crate::fake::{Clip, Fake, PATIENCE};
+
+const FPS: i64 = 50;
+const SECONDS: usize = 3_600;
+const REFRESH: Span = Span::from_nanos(16_666_667);
+/// As with Bluetooth headphones.
+const OUTPUT_DELAY: Span = Span::from_millis(200);
+const BLOCK: i64 = 4_800;
+
+#[derive(Default)]
+pub struct Sound {
+    decoded: AtomicI64,
+    pub feed: Mutex<Option<Feed>>,
+    is_started: Mutex<bool>,
+    position: Mutex<Option<(i64, Moment)>>,
+    last_read: Mutex<Option<(i64, Moment)>>,
+}
+
+pub struct Beeps(pub Arc<Sound>);
+
+impl AudioReader for Beeps {
+    fn read(&mut self, _: &Stop) -> Result<Option<Samples>> {
+        let (from, mut data) = (self.0.decoded.fetch_add(BLOCK, SeqCst), vec![0.0; BLOCK as usize]);
+        data[0] = f32::from(from % i64::from(RATE) == 0);
+        Ok(Some(Samples { time: Some(MediaTime::at(span_of(from))), rate: RATE, channels: 1, layout: 0, data }))
+    }
+
+    fn seek(&mut self, _: MediaTime) -> Result<()> {
+        panic!("steady playback needs no seek")
+    }
+}
+
+impl AudioOutput for Beeps {
+    fn start(&mut self) -> Result<()> {
+        assert!(!std::mem::replace(&mut *self.0.is_started.lock(), true), "the sound was started again");
+        Ok(())
+    }
+
+    fn stop(&mut self) {}
+
+    fn heard(&mut self) -> Option<(i64, Moment)> {
+        let position = *self.0.position.lock();
+        *self.0.last_read.lock() = position;
+        position
+    }
+}
+
+fn wait_until(is_so: impl Fn() -> bool) {
+    let began = Instant::now();
+    while !is_so() {
+        assert!(began.elapsed() < PATIENCE);
+        std::thread::yield_now();
+    }
+}
+
+/// How much later than its beep each flash was seen.
+fn offsets(audio_rate: f64) -> Vec<Span> {
+    let clip = Clip { frames: 2 * FPS * SECONDS as i64, fps: FPS, key_interval: FPS, decoding_time: Span::ZERO };
+    let (fake, sound) = (Fake::stepped(clip, REFRESH), Arc::<Sound>::default());
+    let fake = Fake { sound: Some(Arc::clone(&sound)), ..fake };
+    let (_player, _events) = fake.play();
+    wait_until(|| *sound.is_started.lock());
+    let (feed, began) = (sound.feed.lock().clone().unwrap(), fake.now());
+    let (mut pulled, mut beeps, mut frames) = (0, Vec::new(), Vec::new());
+    while beeps.len() <= SECONDS + 1 {
+        let elapsed = fake.now() - began;
+        // By then the first frames are nearly due, and from then on one always is.
+        let ticks = (elapsed > OUTPUT_DELAY + Span::from_millis(50))
+            .then(|| fake.tick_requests.1.recv_timeout(PATIENCE).unwrap());
+        fake.pass(REFRESH);
+        let wanted = ((elapsed + REFRESH).seconds() * audio_rate) as i64;
+        wait_until(|| sound.decoded.load(SeqCst) > wanted + 2 * BLOCK);
+        let played = ((elapsed + REFRESH - OUTPUT_DELAY).seconds() * audio_rate).max(0.0) as i64;
+        *sound.position.lock() = Some((played, fake.now()));
+        frames.resize((wanted - pulled) as usize, [0.0; 2]);
+        feed.fill(&mut frames);
+        let beep = frames.iter().position(|frame| frame[0] > 0.0).map(|at| (pulled + at as i64) as f64 / audio_rate);
+        beeps.extend(beep.map(|seconds| began + OUTPUT_DELAY + Span::from_seconds(seconds)));
+        pulled = wanted;
+        let allowed = if elapsed < Span::from_millis(400) { Span::ZERO } else { Span::from_millis(250) };
+        wait_until(|| sound.last_read.lock().is_some_and(|(_, at)| fake.now() - at <= allowed));
+        ticks.iter().for_each(|ticks| ticks.send(fake.now()).unwrap());
+    }
+    let drawn = fake.drawn.lock();
+    let flashes = drawn.iter().filter(|(frame, _)| frame % FPS == 0).map(|&(_, at)| at + REFRESH);
+    // The first frame is on screen before playback begins.
+    flashes.zip(beeps).skip(1).take(SECONDS).map(|(flash, beep)| flash - beep).collect()
+}
+
+fn assert_in_sync_for_an_hour(clock_error: f64) {
+    let offsets = offsets(f64::from(RATE) * (1.0 + clock_error));
+    let worst = offsets.iter().map(|offset| offset.abs()).max().unwrap();
+    println!("audio clock off by {clock_error}: at worst {} µs", worst.micros());
+    assert!(offsets.len() == SECONDS && worst < REFRESH, "{worst:?}");
+}
+
+#[test]
+fn every_flash_is_within_a_refresh_of_its_beep_though_the_audio_clock_is_fast() {
+    assert_in_sync_for_an_hour(0.001);
+}
+
+#[test]
+fn every_flash_is_within_a_refresh_of_its_beep_though_the_audio_clock_is_slow() {
+    assert_in_sync_for_an_hour(-0.001);
+}

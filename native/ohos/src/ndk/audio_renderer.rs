@@ -1,0 +1,134 @@
+//! `OH_AudioRenderer`, pulling from the player's feed.
+
+use std::ffi::c_void;
+use std::ptr::{NonNull, null_mut};
+
+use ohaudio_sys::audiorenderer::*;
+use ohaudio_sys::audiostream_base::{OH_AudioInterrupt_Hint as Hint, *};
+use ohaudio_sys::audiostreambuilder::*;
+use zeroplay_core::audio::{AudioOutput, Feed, Notice, RATE, Stereo};
+use zeroplay_core::time::{Moment, Span};
+use zeroplay_core::{ErrorKind, Result};
+
+use super::callbacks::{Registration, with_context};
+use super::returned_null;
+
+struct Builder(*mut OH_AudioStreamBuilder);
+
+impl Drop for Builder {
+    fn drop(&mut self) {
+        // SAFETY: we own the builder.
+        let _ = unsafe { OH_AudioStreamBuilder_Destroy(self.0) };
+    }
+}
+
+pub struct AudioRenderer {
+    raw: NonNull<OH_AudioRenderer>,
+    is_started: bool,
+    _callbacks: Registration,
+}
+
+impl AudioRenderer {
+    pub fn new(feed: Feed) -> Result<Self> {
+        let (callbacks, mut builder, mut raw) = (Registration::new(feed), null_mut(), null_mut());
+        let data = callbacks.user_data();
+        // SAFETY: the builder is valid once made, and the callbacks never dereference their user data.
+        unsafe {
+            check(OH_AudioStreamBuilder_Create(&mut builder, OH_AudioStream_Type::AUDIOSTREAM_TYPE_RENDERER))?;
+            let _owner = Builder(builder);
+            check(OH_AudioStreamBuilder_SetSamplingRate(builder, RATE as i32))?;
+            check(OH_AudioStreamBuilder_SetChannelCount(builder, 2))?;
+            check(OH_AudioStreamBuilder_SetSampleFormat(
+                builder,
+                OH_AudioStream_SampleFormat::AUDIOSTREAM_SAMPLE_F32LE,
+            ))?;
+            check(OH_AudioStreamBuilder_SetRendererInfo(builder, OH_AudioStream_Usage::AUDIOSTREAM_USAGE_MOVIE))?;
+            check(OH_AudioStreamBuilder_SetRendererWriteDataCallback(builder, Some(on_write), data))?;
+            check(OH_AudioStreamBuilder_SetRendererInterruptCallback(builder, Some(on_interrupt), data))?;
+            check(OH_AudioStreamBuilder_SetRendererErrorCallback(builder, Some(on_error), data))?;
+            check(OH_AudioStreamBuilder_SetRendererOutputDeviceChangeCallback(builder, Some(on_device_change), data))?;
+            check(OH_AudioStreamBuilder_GenerateRenderer(builder, &mut raw))?;
+        }
+        let raw = NonNull::new(raw)
+            .ok_or_else(|| returned_null(ErrorKind::Audio, "OH_AudioStreamBuilder_GenerateRenderer"))?;
+        Ok(Self { raw, is_started: false, _callbacks: callbacks })
+    }
+}
+
+impl AudioOutput for AudioRenderer {
+    fn start(&mut self) -> Result<()> {
+        // SAFETY: the renderer is valid.
+        check(unsafe { OH_AudioRenderer_Start(self.raw.as_ptr()) }).map(|()| self.is_started = true)
+    }
+
+    fn stop(&mut self) {
+        // A flush before the first start is illegal.
+        if std::mem::take(&mut self.is_started) {
+            // SAFETY: the renderer is valid. The pause fails harmlessly if the system has done it.
+            unsafe {
+                let _ = OH_AudioRenderer_Pause(self.raw.as_ptr());
+                let _ = OH_AudioRenderer_Flush(self.raw.as_ptr());
+            }
+        }
+    }
+
+    fn heard(&mut self) -> Option<(i64, Moment)> {
+        let (mut frame, mut nanos) = (0, 0);
+        // SAFETY: the renderer is valid.
+        check(unsafe { OH_AudioRenderer_GetAudioTimestampInfo(self.raw.as_ptr(), &mut frame, &mut nanos) }).ok()?;
+        Some((frame, Moment::at(Span::from_nanos(nanos))))
+    }
+}
+
+impl Drop for AudioRenderer {
+    fn drop(&mut self) {
+        // SAFETY: we own the renderer.
+        let _ = unsafe { OH_AudioRenderer_Release(self.raw.as_ptr()) };
+    }
+}
+
+fn check(result: OH_AudioStream_Result) -> Result<()> {
+    result.map_err(|code| ErrorKind::Audio.because(format!("the system's audio output failed with error {}", code.0)))
+}
+
+unsafe extern "C" fn on_write(
+    _: *mut OH_AudioRenderer,
+    data: *mut c_void,
+    bytes: *mut c_void,
+    size: i32,
+) -> OH_AudioData_Callback_Result {
+    let (frames, mut result) =
+        (bytes.cast::<Stereo>(), OH_AudioData_Callback_Result::AUDIO_DATA_CALLBACK_RESULT_INVALID);
+    if !frames.is_null() && frames.is_aligned() {
+        with_context(data, |feed: &Feed| {
+            // SAFETY: the system lends that many bytes for the call, and any bits are a valid float.
+            feed.fill(unsafe { std::slice::from_raw_parts_mut(frames, size.max(0) as usize / size_of::<Stereo>()) });
+            result = OH_AudioData_Callback_Result::AUDIO_DATA_CALLBACK_RESULT_VALID;
+        });
+    }
+    result
+}
+
+/// The system ducks and mutes by itself.
+extern "C" fn on_interrupt(_: *mut OH_AudioRenderer, data: *mut c_void, _: OH_AudioInterrupt_ForceType, hint: Hint) {
+    match hint {
+        Hint::AUDIOSTREAM_INTERRUPT_HINT_PAUSE | Hint::AUDIOSTREAM_INTERRUPT_HINT_STOP => {
+            notify(data, Notice::Interrupted)
+        }
+        Hint::AUDIOSTREAM_INTERRUPT_HINT_RESUME => notify(data, Notice::MayResume),
+        _ => {}
+    }
+}
+
+extern "C" fn on_device_change(_: *mut OH_AudioRenderer, data: *mut c_void, reason: OH_AudioStream_DeviceChangeReason) {
+    let is_gone = reason == OH_AudioStream_DeviceChangeReason::REASON_OLD_DEVICE_UNAVAILABLE;
+    notify(data, if is_gone { Notice::Unplugged } else { Notice::Rerouted });
+}
+
+extern "C" fn on_error(_: *mut OH_AudioRenderer, data: *mut c_void, result: OH_AudioStream_Result) {
+    check(result).unwrap_or_else(|error| notify(data, Notice::Failed(error)));
+}
+
+fn notify(data: *mut c_void, notice: Notice) {
+    with_context(data, |feed: &Feed| feed.notify(notice));
+}
