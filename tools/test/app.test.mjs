@@ -90,7 +90,7 @@ for (const [profile, path, reason] of FALL_BACKS) {
   test(`${JSON.stringify(profile)} falls back to ${path} and says why`, withPhone(JSON.stringify(profile), async (phone, device) => {
     await phone.open(clip);
     assert.equal(phone.view.path, path);
-    assert.match(phone.view.fallback.message, reason);
+    assert.match(phone.view.notice.message, reason);
     assert.match(device.takeLog().at(-1), reason);
     await phone.pauseAt(77);
     assert.equal(phone.app.library.preferences().path, 'vulkan');
@@ -100,7 +100,7 @@ for (const [profile, path, reason] of FALL_BACKS) {
 test('a path that the user picks and that fails leaves the video playing', withPhone('{"gles": false}', async (phone) => {
   await phone.open(clip);
   phone.player.choosePath('gl');
-  await until('the notice', () => phone.view.fallback !== undefined);
+  await until('the notice', () => phone.view.notice !== undefined);
   await phone.pauseAt(50);
   assert.equal(phone.view.path, 'vulkan');
 }));

@@ -66,6 +66,7 @@ let stores = 0;
 export class Phone {
   room = { width: 240, height: 300 };
   display = { isKeptOn: false, isFullScreen: false, orientation: 'automatic' };
+  session = {};
   picked = [];
   component = undefined;
   hasSurface = true;
@@ -78,13 +79,26 @@ export class Phone {
       const fd = fs.openSync(uri);
       return { fd, close: () => fs.closeSync(fd) };
     };
+    const savePicture = async (picture, name) => Boolean(Object.assign(this, { saved: { picture, name } }));
     const ports = {
       createPlayer: (onEvent) => new native.Player(onEvent),
-      files: { pickFromGallery: pick, pickFromFiles: pick, describe, open },
+      files: { pickFromGallery: pick, pickFromFiles: pick, pickSubtitles: pick, describe, open, savePicture },
+      session: {
+        open: (commands) => Object.assign(this.session, { commands }),
+        publish: (now) => Object.assign(this.session, { now }),
+        close: () => Object.assign(this, { session: {} }),
+      },
+      floating: {
+        start: async (_, commands) => Object.assign(this, { floating: commands }).floating.setFloating(true),
+        setPlaying: () => undefined,
+        stop: () => Object.assign(this, { floating: undefined }),
+      },
       display: {
         keepOn: (isKeptOn) => Object.assign(this.display, { isKeptOn }),
         setFullScreen: (isFullScreen) => Object.assign(this.display, { isFullScreen }),
         setOrientation: (orientation) => Object.assign(this.display, { orientation }),
+        brightness: () => this.brightness ?? 0.5,
+        setBrightness: (brightness) => Object.assign(this, { brightness }),
       },
     };
     this.app = new (model('AppModel').AppModel)(ports, new native.Store(storePath));

@@ -66,6 +66,10 @@ test('index.d.ts declares exactly the classes and methods that the module has', 
 test('what the module returns has the declared shapes', () => onDevice('no-vulkan', () => withPlayer(async (player, component, events) => {
   assertIs('MediaInfo', await open(player, clip));
   await shows(component, 0);
+  fs.writeFileSync(join(folder, 'a.srt'), '00:00:00,000 --> 00:00:01,000\n{\\pos(1,2)}text');
+  const subtitles = fs.openSync(join(folder, 'a.srt'));
+  await player.loadSubtitles(subtitles).finally(() => fs.closeSync(subtitles));
+  await until('a cue', () => events.some((event) => event.cues?.length === 1));
   await player.setPath('direct');
   await assert.rejects(open(player, join(ROOT, 'README.md')), { code: 'unreadable' });
   await until('the failure', () => events.at(-1).state === 'failed');
@@ -92,6 +96,8 @@ test('wrong arguments throw, and the player carries on', () => onDevice('api23',
     ['open', 0, 0, NaN], ['open', 0, 0, -1, -2], ['attachSurface', Number(id), 1, 1], ['attachSurface', 'x', 1, 1],
     ['attachSurface', id, -1, 1], ['attachSurface', id], ['resizeSurface', Infinity, 1], ['resizeSurface', 2 ** 32 + 5, 5],
     ['resizeSurface', null, {}], ['seek', NaN], ['seek', '1'], ['setPath', 'metal'], ['setPath', 1], ['setFit', 'a\0b'],
+    ['openUrl'], ['scrub', -1], ['step', 0.5], ['setSpeed', 0], ['setVolume', 2], ['setAudioDelay', NaN], ['setLoop', 1],
+    ['selectTrack', 'video', -1], ['selectTrack', 'smell', 0], ['loadSubtitles', 99_999], ['repeatBetween', 1],
   ];
   for (const [method, ...given] of calls) {
     assert.throws(() => player[method](...given), (error) => typeof error.code === 'string' && error.message !== '', `${method} ${given}`);
@@ -100,6 +106,9 @@ test('wrong arguments throw, and the player carries on', () => onDevice('api23',
   assert.throws(() => native.Player.prototype.play.call({}));
   assert.throws(() => new native.Store(join(folder, 's')).setPreferences({ path: 'gl' }));
   await assert.rejects(player.attachSurface('12345', 1, 1), { code: 'invalid-call' });
+  await assert.rejects(player.selectTrack('audio', 0), { code: 'invalid-call' });
+  await assert.rejects(player.repeatBetween(2, 1), { code: 'invalid-call' });
+  await assert.rejects(player.openUrl('file:///a.mp4'), { code: 'unreadable' });
   await player.seek(1);
   await shows(component, 25);
 })));

@@ -3,12 +3,14 @@
 
 export type RenderPath = 'vulkan' | 'gl' | 'direct';
 export type Fit = 'contain' | 'cover';
-export type PlayerState = 'idle' | 'opening' | 'paused' | 'playing' | 'ended' | 'failed';
+export type PlayerState = 'idle' | 'opening' | 'paused' | 'playing' | 'buffering' | 'ended' | 'failed';
 export type ErrorCode =
   | 'unreadable'
   | 'damaged'
   | 'no-video'
   | 'unsupported'
+  | 'network'
+  | 'audio'
   | 'decoder'
   | 'graphics'
   | 'invalid-call'
@@ -26,6 +28,8 @@ export interface Track {
   kind: 'video' | 'audio' | 'subtitle' | 'image' | 'other';
   codec: string;
   language?: string;
+  /** Whether it holds subtitles that can be shown. */
+  isText: boolean;
 }
 
 export interface MediaInfo {
@@ -36,20 +40,50 @@ export interface MediaInfo {
   tracks: Track[];
 }
 
+export interface Picture {
+  width: number;
+  height: number;
+  /** Rows from the top, with no padding. */
+  rgba: Uint8Array;
+}
+
+export interface TextRun {
+  text: string;
+  /** As in `#ff8000`. */
+  colour: string;
+  isBold: boolean;
+  isItalic: boolean;
+  /** As a share of the picture's height. */
+  size: number;
+}
+
+export interface Cue {
+  runs: TextRun[];
+  /** The point of the text that is placed: 0, 0.5 or 1, from the left and from the top. */
+  anchorX: number;
+  anchorY: number;
+  /** Where on the picture that point goes, from 0 to 1. Without it, to the same point, inside a margin. */
+  x?: number;
+  y?: number;
+}
+
 export interface PlayerEvent {
   /**
    * - `state`: with `state`.
-   * - `shown`: the first picture after an open, a seek or a new path is on screen.
+   * - `shown`: the first picture after an open, a seek, a step or a new path is on screen.
    * - `videoSize`: with `width` and `height`.
    * - `path`: with `path`, and with `error` if the player fell back to it.
    * - `surfaceNeeded`: the player has let go of the surface. Attach that of a new XComponent.
+   * - `cues`: with `cues`, the subtitles to show in place of any before.
+   * - `noSound`: with `error`. The picture goes on.
    * - `error`: with `error`. The state becomes `failed`.
    */
-  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'error';
+  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'cues' | 'noSound' | 'error';
   state?: PlayerState;
   width?: number;
   height?: number;
   path?: RenderPath;
+  cues?: Cue[];
   error?: Failure;
 }
 
@@ -77,6 +111,8 @@ export class Player {
    * The player has its own copy of the fd once this call returns.
    */
   open(fd: number, offset: number, length: number, start?: number): Promise<MediaInfo>;
+  /** A whole file over HTTP or HTTPS. */
+  openUrl(url: string, start?: number): Promise<MediaInfo>;
 
   /** `surfaceId` is the string that the XComponentController gives. */
   attachSurface(surfaceId: string, width: number, height: number): Promise<void>;
@@ -88,7 +124,31 @@ export class Player {
 
   play(): Promise<void>;
   pause(): Promise<void>;
+  /** To the exact frame. */
   seek(position: number): Promise<void>;
+  /** Quickly, to the key frame before. Of the calls that wait their turn, the newest wins. */
+  scrub(position: number): Promise<void>;
+  /** Pauses, and moves on or back. */
+  step(frames: number): Promise<void>;
+  /** From 0.25 to 4, with the pitch kept. */
+  setSpeed(speed: number): Promise<void>;
+  /** Without a gap. It also ends a `repeatBetween`. */
+  setLoop(loops: boolean): Promise<void>;
+  repeatBetween(from: number, to: number): Promise<void>;
+
+  /** From 0, which mutes, to 1. */
+  setVolume(volume: number): Promise<void>;
+  setAudioDelay(delay: number): Promise<void>;
+  setSubtitleDelay(delay: number): Promise<void>;
+  /** An `index` of -1 turns audio or subtitles off. A file opens with its first video and audio tracks. */
+  selectTrack(kind: 'video' | 'audio' | 'subtitle', index: number): Promise<void>;
+  /** SRT, WebVTT or ASS. `encoding`, such as `gbk`, overrules the guess. */
+  loadSubtitles(fd: number, encoding?: string): Promise<void>;
+  /** While disabled, the decoder is freed and playback needs no surface. */
+  setVideoEnabled(isEnabled: boolean): Promise<void>;
+  /** The frame on screen, upright and in SDR. The direct path has none. */
+  snapshot(): Promise<Picture>;
+
   setPath(path: RenderPath): Promise<void>;
   /** The direct path stretches the picture to its surface, so there the layout decides. */
   setFit(fit: Fit): Promise<void>;
@@ -104,6 +164,9 @@ export class Player {
 export interface Preferences {
   path: RenderPath;
   fit: Fit;
+  volume: number;
+  subtitleScale: number;
+  playsInBackground: boolean;
 }
 
 export interface RecentFile {

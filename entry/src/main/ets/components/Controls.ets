@@ -8,6 +8,10 @@ import { pathName, playIcon, playLabel } from './Labels';
 
 const PATHS: RenderPath[] = ['vulkan', 'gl', 'direct'];
 
+function shownIf(isShown: boolean): Visibility {
+  return isShown ? Visibility.Visible : Visibility.Hidden;
+}
+
 @Component
 export struct Controls {
   @Require model: PlayerModel;
@@ -24,6 +28,9 @@ export struct Controls {
         .maxLines(1)
         .textOverflow({ overflow: TextOverflow.Ellipsis })
         .layoutWeight(1)
+      IconButton({ icon: $r('app.media.ic_camera'), label: $r('app.string.save_frame'), action: () => this.model.saveFrame() })
+      IconButton({ icon: $r('app.media.ic_float'), label: $r('app.string.picture_in_picture'), action: () => this.model.presence.float() })
+      IconButton({ icon: $r('app.media.ic_options'), label: $r('app.string.options'), action: () => this.model.chrome.showOptions(true) })
       IconButton({ icon: $r('app.media.ic_stats'), label: $r('app.string.stats'), action: () => this.model.chrome.toggleStats() })
     }
     .padding({ left: 8, right: 8, top: 4, bottom: 12 })
@@ -40,7 +47,12 @@ export struct Controls {
         .selectedColor($r('app.color.accent'))
         .trackColor($r('app.color.track'))
         .accessibilityText($r('app.string.position'))
-        .onChange((value: number, mode: SliderChangeMode) => this.model.scrub(value, mode === SliderChangeMode.End))
+        .onChange((value: number, mode: SliderChangeMode) => {
+          // `Begin` still carries the old value.
+          if (mode !== SliderChangeMode.Begin) {
+            this.model.scrub(value, mode !== SliderChangeMode.Moving);
+          }
+        })
       Text(clockTime(this.view.duration)).fontSize(12).fontColor($r('app.color.text'))
     }
   }
@@ -94,9 +106,13 @@ export struct Controls {
     .onTouch(() => this.model.chrome.showControls())
   }
 
-  build() {
-    Column() {
-      this.topBar()
+  @Builder
+  middle() {
+    Row({ space: 12 }) {
+      IconButton({ icon: $r('app.media.ic_previous'), label: $r('app.string.previous'), action: () => this.model.move(-1) })
+        .visibility(shownIf(this.view.current > 0))
+      IconButton({ icon: $r('app.media.ic_frame_back'), label: $r('app.string.frame_back'), action: () => this.model.transport.step(-1) })
+        .visibility(shownIf(this.view.state === 'paused' || this.view.state === 'ended'))
       IconButton({
         icon: playIcon(this.view.state),
         label: playLabel(this.view.state),
@@ -105,7 +121,19 @@ export struct Controls {
       })
         .borderRadius(44)
         .backgroundColor($r('app.color.scrim'))
-        .visibility(this.view.state === 'opening' || this.view.state === 'failed' ? Visibility.Hidden : Visibility.Visible)
+        .visibility(shownIf(this.view.state !== 'opening' && this.view.state !== 'failed'))
+      IconButton({ icon: $r('app.media.ic_frame_on'), label: $r('app.string.frame_on'), action: () => this.model.transport.step(1) })
+        .visibility(shownIf(this.view.state === 'paused'))
+      IconButton({ icon: $r('app.media.ic_next'), label: $r('app.string.next'), action: () => this.model.move(1) })
+        .visibility(shownIf(this.view.current + 1 < this.view.playlist.length))
+    }
+    .hitTestBehavior(HitTestMode.None)
+  }
+
+  build() {
+    Column() {
+      this.topBar()
+      this.middle()
       this.bottomBar()
     }
     .width('100%')

@@ -1,5 +1,5 @@
 import { RecentFile, Saved } from 'libzeroplay.so';
-import { clockTime } from '../model/Format';
+import { clockTime, isUrl } from '../model/Format';
 import { isWide } from '../model/Layout';
 import { app } from '../system/App';
 import { IconButton } from './IconButton';
@@ -8,6 +8,7 @@ import { IconButton } from './IconButton';
 export struct HomePage {
   @State recent: RecentFile[] = [];
   @State pageWidth: number = 0;
+  @State address: string = '';
   private unwatch: () => void = () => {};
 
   aboutToAppear(): void {
@@ -31,7 +32,7 @@ export struct HomePage {
       .layoutWeight(1)
       .alignItems(HorizontalAlign.Start)
       .accessibilityGroup(true)
-      .onClick(() => app().open({ uri: file.key, name: file.name }))
+      .onClick(() => app().openUri(file.key))
 
       IconButton({ icon: $r('app.media.ic_close'), label: $r('app.string.forget'), action: () => app().library.forget(file.key) })
     }
@@ -47,6 +48,15 @@ export struct HomePage {
       Row({ space: 12 }) {
         Button($r('app.string.open_gallery')).layoutWeight(1).height(48).onClick(() => app().openFromGallery())
         Button($r('app.string.open_files')).layoutWeight(1).height(48).onClick(() => app().openFromFiles())
+      }
+      Row({ space: 12 }) {
+        TextInput({ placeholder: $r('app.string.address_hint') })
+          .type(InputType.URL)
+          .layoutWeight(1)
+          .onChange((text: string) => {
+            this.address = text.trim();
+          })
+        Button($r('app.string.play')).enabled(isUrl(this.address)).onClick(() => app().openUri(this.address))
       }
 
       Text($r('app.string.recent')).fontSize(18).fontWeight(FontWeight.Medium).fontColor($r('app.color.text'))

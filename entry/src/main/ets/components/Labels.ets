@@ -1,6 +1,8 @@
 // Resources must be named in full where they are used, so these tables cannot be computed.
 
 import { ErrorCode, PlayerState, RenderPath } from 'libzeroplay.so';
+import { HintKind } from '../model/GestureModel';
+import { NoticeKind } from '../model/PlayerModel';
 
 export function errorText(code: ErrorCode): Resource {
   switch (code) {
@@ -12,6 +14,8 @@ export function errorText(code: ErrorCode): Resource {
       return $r('app.string.error_no_video');
     case 'unsupported':
       return $r('app.string.error_unsupported');
+    case 'network':
+      return $r('app.string.error_network');
     case 'decoder':
       return $r('app.string.error_decoder');
     case 'graphics':
@@ -21,14 +25,44 @@ export function errorText(code: ErrorCode): Resource {
   }
 }
 
+export function noticeText(kind: NoticeKind): Resource {
+  switch (kind) {
+    case 'fellBack':
+      return $r('app.string.fell_back');
+    case 'noSound':
+      return $r('app.string.no_sound');
+    case 'saved':
+      return $r('app.string.saved');
+    default:
+      return $r('app.string.refused');
+  }
+}
+
+export function hintName(kind: HintKind): Resource {
+  switch (kind) {
+    case 'seek':
+      return $r('app.string.position');
+    case 'volume':
+      return $r('app.string.volume');
+    case 'brightness':
+      return $r('app.string.brightness');
+    default:
+      return $r('app.string.speed');
+  }
+}
+
+function isPlaying(state: PlayerState): boolean {
+  return state === 'playing' || state === 'buffering';
+}
+
 export function pathName(path: RenderPath): Resource {
   return path === 'vulkan' ? $r('app.string.path_vulkan') : path === 'gl' ? $r('app.string.path_gl') : $r('app.string.path_direct');
 }
 
 export function playIcon(state: PlayerState): Resource {
-  return state === 'playing' ? $r('app.media.ic_pause') : state === 'ended' ? $r('app.media.ic_replay') : $r('app.media.ic_play');
+  return isPlaying(state) ? $r('app.media.ic_pause') : state === 'ended' ? $r('app.media.ic_replay') : $r('app.media.ic_play');
 }
 
 export function playLabel(state: PlayerState): Resource {
-  return state === 'playing' ? $r('app.string.pause') : state === 'ended' ? $r('app.string.replay') : $r('app.string.play');
+  return isPlaying(state) ? $r('app.string.pause') : state === 'ended' ? $r('app.string.replay') : $r('app.string.play');
 }

@@ -1,10 +1,13 @@
 import { ChromeView } from '../model/ChromeModel';
-import { Extent, surfaceExtent } from '../model/Layout';
+import { Extent, pictureExtent, surfaceExtent } from '../model/Layout';
 import { PlayerModel, PlayerView } from '../model/PlayerModel';
 import { app } from '../system/App';
 import { Controls } from './Controls';
-import { errorText } from './Labels';
+import { CueLayer } from './CueLayer';
+import { errorText, noticeText } from './Labels';
+import { Options } from './Options';
 import { StatsPanel } from './StatsPanel';
+import { TouchLayer } from './TouchLayer';
 import { VideoSurface } from './VideoSurface';
 
 @Component
@@ -48,7 +51,7 @@ export struct PlayerPage {
     Column({ space: 12 }) {
       Text(errorText(this.view.error?.code ?? 'internal')).fontSize(18).fontColor($r('app.color.text')).textAlign(TextAlign.Center)
       Text(this.view.error?.message).fontSize(13).fontColor($r('app.color.text_dim')).textAlign(TextAlign.Center)
-      Button($r('app.string.retry')).onClick(() => this.model.retry())
+      Button($r('app.string.retry')).onClick(() => this.model.move(0))
     }
     .constraintSize({ maxWidth: 420 })
     .margin(24)
@@ -60,10 +63,10 @@ export struct PlayerPage {
   @Builder
   notices() {
     Column({ space: 8 }) {
-      if (this.view.fallback !== undefined) {
+      if (this.view.notice !== undefined) {
         Column({ space: 4 }) {
-          Text($r('app.string.fell_back')).fontSize(14).fontColor($r('app.color.text'))
-          Text(this.view.fallback?.message).fontSize(12).fontColor($r('app.color.text_dim'))
+          Text(noticeText(this.view.notice?.kind ?? 'refused')).fontSize(14).fontColor($r('app.color.text'))
+          Text(this.view.notice?.message).fontSize(12).fontColor($r('app.color.text_dim'))
         }
         .alignItems(HorizontalAlign.Start)
         .padding(12)
@@ -81,17 +84,21 @@ export struct PlayerPage {
     .hitTestBehavior(HitTestMode.None)
   }
 
+  @Builder
+  options() {
+    Column() {
+      Options({ playlist: this.view.playlist, current: this.view.current })
+    }
+  }
+
   build() {
     Stack() {
       this.picture()
-      Row()
-        .width('100%')
-        .height('100%')
-        .accessibilityText($r('app.string.video'))
-        .onClick(() => this.model.chrome.toggleControls())
+      CueLayer({ picture: pictureExtent(this.room, this.view.video, this.view.fit) })
+      TouchLayer({ room: this.room })
       this.notices()
-      if (this.view.state === 'opening') {
-        LoadingProgress().width(56).height(56).color($r('app.color.text'))
+      if (this.view.state === 'opening' || this.view.state === 'buffering') {
+        LoadingProgress().width(56).height(56).color($r('app.color.text')).hitTestBehavior(HitTestMode.None)
       }
       if (this.chrome.showsControls) {
         Controls({ model: this.model, view: this.view, room: this.room, isFullScreen: this.chrome.isFullScreen })
@@ -105,6 +112,12 @@ export struct PlayerPage {
     .width('100%')
     .height('100%')
     .clip(true)
+    .bindSheet(this.chrome.showsOptions, this.options(), {
+      detents: [SheetSize.MEDIUM, SheetSize.LARGE],
+      backgroundColor: $r('app.color.card'),
+      title: { title: $r('app.string.options') },
+      onDisappear: () => this.model.chrome.showOptions(false),
+    })
     .onSizeChange((_: SizeOptions, now: SizeOptions) => {
       this.room = { width: now.width as number, height: now.height as number };
     })

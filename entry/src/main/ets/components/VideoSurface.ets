@@ -1,4 +1,5 @@
 import { SurfaceLink } from '../model/SurfaceLink';
+import { offerForFloating } from '../system/SystemFloatingWindow';
 
 /** These callbacks fire only because the XComponent has no `libraryname`. */
 class SurfaceController extends XComponentController {
@@ -24,6 +25,7 @@ export struct VideoSurface {
 
   aboutToAppear(): void {
     this.controller.link = this.link;
+    offerForFloating(this.controller);
   }
 
   build() {

@@ -2,10 +2,11 @@ import { ConfigurationConstant, UIAbility, Want } from '@kit.AbilityKit';
 import { window } from '@kit.ArkUI';
 import { app, startApp, useWindow } from '../system/App';
 import { logFailure } from '../system/Log';
+import { SystemFloatingWindow } from '../system/SystemFloatingWindow';
 
 export default class EntryAbility extends UIAbility {
   onCreate(want: Want): void {
-    startApp(this.context).openUri(want.uri);
+    startApp(this.context, new SystemFloatingWindow(this.context)).openUri(want.uri);
   }
 
   onNewWant(want: Want): void {

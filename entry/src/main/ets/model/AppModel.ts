@@ -1,6 +1,5 @@
 import type { Store } from 'libzeroplay.so';
-import type { PlayerPorts } from './PlayerModel';
-import type { VideoFile } from './Ports';
+import type { PlayerPorts, VideoFile } from './Ports';
 import { LibraryModel } from './LibraryModel';
 import { Observable } from './Observable';
 import { PlayerModel } from './PlayerModel';
@@ -31,18 +30,18 @@ export class AppModel extends Observable<AppView> {
     return this.openPicked(this.ports.files.pickFromFiles());
   }
 
-  /** For another app's "open with". A plain launch has no URI. */
+  /** For a typed address, and for another app's "open with". A plain launch has no URI. */
   async openUri(uri: string | undefined): Promise<void> {
     if (uri !== undefined && uri !== '') {
-      await this.open(this.ports.files.describe(uri));
+      await this.open([this.ports.files.describe(uri)]);
     }
   }
 
-  async open(file: VideoFile): Promise<void> {
+  async open(playlist: VideoFile[]): Promise<void> {
     await Promise.all([this.library.settled(), this.closing]);
     this.player ??= new PlayerModel(this.ports, this.library);
     this.update({ showsPlayer: true });
-    await this.player.open(file);
+    await this.player.open(playlist);
   }
 
   /** Leaves full screen, or else the player. Returns whether there was anything to leave. */
@@ -64,13 +63,13 @@ export class AppModel extends Observable<AppView> {
   }
 
   setInBackground(isInBackground: boolean): void {
-    this.player?.setInBackground(isInBackground);
+    this.player?.presence.setInBackground(isInBackground);
   }
 
   private async openPicked(picking: Promise<VideoFile[]>): Promise<void> {
     const picked = await picking;
     if (picked.length > 0) {
-      await this.open(picked[0]);
+      await this.open(picked);
     }
   }
 }

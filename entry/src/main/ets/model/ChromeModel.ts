@@ -7,6 +7,7 @@ const HIDE_AFTER_MS = 3500;
 export interface ChromeView {
   showsControls: boolean;
   showsStats: boolean;
+  showsOptions: boolean;
   isFullScreen: boolean;
 }
 
@@ -17,7 +18,7 @@ export class ChromeModel extends Observable<ChromeView> {
   private isPlaying = false;
 
   constructor(display: Display) {
-    super({ showsControls: true, showsStats: false, isFullScreen: false });
+    super({ showsControls: true, showsStats: false, showsOptions: false, isFullScreen: false });
     this.display = display;
   }
 
@@ -46,6 +47,10 @@ export class ChromeModel extends Observable<ChromeView> {
     }
   }
 
+  showOptions(showsOptions: boolean): void {
+    this.update({ showsOptions });
+  }
+
   toggleStats(): void {
     this.update({ showsStats: !this.view.showsStats });
   }
@@ -65,6 +70,7 @@ export class ChromeModel extends Observable<ChromeView> {
   /** Gives the display back as it was. */
   close(): void {
     this.setPlaying(false);
+    this.display.setBrightness(undefined);
     this.display.setFullScreen(false);
     this.display.setOrientation('automatic');
   }

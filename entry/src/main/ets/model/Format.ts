@@ -41,10 +41,15 @@ export function toFailure(error: unknown, otherwise: ErrorCode): Failure {
 
 /** The last part of a URI, as people would write it. */
 export function fileName(uri: string): string {
-  const last = uri.slice(uri.lastIndexOf('/') + 1);
+  const path = isUrl(uri) ? uri.replace(/[?#].*/, '') : uri;
+  const last = path.slice(path.lastIndexOf('/') + 1);
   try {
     return decodeURIComponent(last);
   } catch {
     return last;
   }
+}
+
+export function isUrl(uri: string): boolean {
+  return /^https?:\/\//i.test(uri);
 }

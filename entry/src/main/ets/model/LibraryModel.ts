@@ -1,8 +1,8 @@
 import type { Preferences, RecentFile, Saved, Store } from 'libzeroplay.so';
-import type { Memory } from './PlayerModel';
+import type { Memory } from './Ports';
 import { Observable } from './Observable';
 
-const DEFAULTS: Saved = { preferences: { path: 'vulkan', fit: 'contain' }, recent: [] };
+const DEFAULTS: Saved = { preferences: { path: 'vulkan', fit: 'contain', volume: 1, subtitleScale: 1, playsInBackground: false }, recent: [] };
 
 /** The recent files and the preferences. If the disk fails, playback does not. */
 export class LibraryModel extends Observable<Saved> implements Memory {

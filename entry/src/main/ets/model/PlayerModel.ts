@@ -1,18 +1,33 @@
-import type { Failure, Fit, Player, PlayerEvent, PlayerState, Preferences, RecentFile, RenderPath } from 'libzeroplay.so';
+import type { Failure, Fit, MediaInfo, Player, PlayerEvent, PlayerState, Preferences, RenderPath } from 'libzeroplay.so';
 import type { StatsText } from './Format';
 import type { Extent } from './Layout';
-import type { Display, Files, PlayerFactory, VideoFile } from './Ports';
+import type { Files, Memory, PlayerPorts, Send, VideoFile } from './Ports';
 import { ChromeModel } from './ChromeModel';
-import { statsText, toFailure } from './Format';
+import { clockTime, isUrl, statsText, toFailure } from './Format';
+import { GestureModel } from './GestureModel';
 import { Observable } from './Observable';
+import { PresenceModel } from './PresenceModel';
 import { SurfaceLink } from './SurfaceLink';
 import { Timer } from './Timer';
+import { TracksModel } from './TracksModel';
+import { TransportModel } from './TransportModel';
 
 const REFRESH_MS = 250;
 const NOTICE_MS = 6000;
 
+export type NoticeKind = 'fellBack' | 'noSound' | 'refused' | 'saved';
+
+/** Something to tell the user, while playback goes on. */
+export interface Notice {
+  kind: NoticeKind;
+  message: string;
+}
+
 export interface PlayerView {
   title: string;
+  playlist: VideoFile[];
+  /** Which of the playlist is open. */
+  current: number;
   state: PlayerState;
   position: number;
   duration: number;
@@ -23,46 +38,40 @@ export interface PlayerView {
   surfaceGeneration: number;
   stats?: StatsText;
   error?: Failure;
-  /** Why the player left the chosen path. */
-  fallback?: Failure;
-}
-
-/** Where a player page keeps what should outlast it. */
-export interface Memory {
-  preferences(): Preferences;
-  prefer(change: Partial<Preferences>): void;
-  resumePosition(uri: string): number;
-  remember(file: RecentFile): void;
-}
-
-export interface PlayerPorts {
-  createPlayer: PlayerFactory;
-  files: Files;
-  display: Display;
+  notice?: Notice;
 }
 
 function initialView({ path, fit }: Preferences): PlayerView {
   const video = { width: 0, height: 0 };
-  return { title: '', state: 'idle', position: 0, duration: 0, video, path, fit, surfaceGeneration: 0 };
+  return { title: '', playlist: [], current: 0, state: 'idle', position: 0, duration: 0, video, path, fit, surfaceGeneration: 0 };
 }
 
-/** The player page. */
+/** The player page: the playlist, the position and the path. Its parts have models of their own. */
 export class PlayerModel extends Observable<PlayerView> {
   readonly chrome: ChromeModel;
   readonly surface: SurfaceLink;
+  readonly transport: TransportModel;
+  readonly tracks: TracksModel;
+  readonly gestures: GestureModel;
+  readonly presence: PresenceModel;
   private readonly player: Player;
   private readonly files: Files;
   private readonly memory: Memory;
   private readonly refreshTimer = new Timer();
   private readonly noticeTimer = new Timer();
+  /** Set once it is open. */
   private file: VideoFile | undefined = undefined;
   private codec = '';
   /** Counts opens, so that a slow one cannot overrule a later one. */
   private opening = 0;
   private isClosed = false;
-  private isScrubbing = false;
-  private isInBackground = false;
-  private resumesInForeground = false;
+  /** While the position is being dragged, whether the video was playing. */
+  private playsAfterScrub: boolean | undefined = undefined;
+
+  /** What ends playback arrives as an event too, and a request that was merely refused needs no word. */
+  private readonly send: Send = (request) => void request.catch(() => undefined);
+  /** For what the user has asked for by name. */
+  private readonly ask: Send = (request) => void request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
 
   constructor(ports: PlayerPorts, memory: Memory) {
     super(initialView(memory.preferences()));
@@ -70,76 +79,100 @@ export class PlayerModel extends Observable<PlayerView> {
     this.files = ports.files;
     this.memory = memory;
     this.chrome = new ChromeModel(ports.display);
-    this.surface = new SurfaceLink(this.player, (request) => this.send(request));
+    this.surface = new SurfaceLink(this.player, this.send);
+    this.transport = new TransportModel(this.player, this.send, memory);
+    this.tracks = new TracksModel(this.player, this.ask, ports.files, memory);
+    this.gestures = new GestureModel(this, ports.display);
+    this.presence = new PresenceModel(this, this.player, this.ask, ports.session, ports.floating);
     this.send(this.player.setPath(this.view.path));
     this.send(this.player.setFit(this.view.fit));
   }
 
-  async open(file: VideoFile): Promise<void> {
+  open(playlist: VideoFile[]): Promise<void> {
+    this.update({ playlist });
+    return this.openAt(0);
+  }
+
+  async openAt(current: number): Promise<void> {
     this.savePosition();
-    const opening = ++this.opening;
+    const [file, opening] = [this.view.playlist[current], ++this.opening];
     const position = this.memory.resumePosition(file.uri);
     this.file = undefined;
-    this.update({ title: file.name, state: 'opening', position, duration: 0, error: undefined });
+    this.transport.forgetMarks();
+    this.update({ title: file.name, current, state: 'opening', position, duration: 0, error: undefined });
     try {
-      const handle = await this.files.open(file.uri);
-      const opened = opening === this.opening ? this.player.open(handle.fd, 0, -1, position) : undefined;
-      handle.close();
-      const info = await opened;
+      const info = await this.openNatively(file.uri, position, opening);
       if (info !== undefined && opening === this.opening) {
         this.file = file;
         this.codec = info.tracks.find((track) => track.kind === 'video')?.codec ?? '';
         this.update({ duration: info.duration ?? 0 });
+        this.tracks.load(info.tracks, !isUrl(file.uri));
         this.savePosition();
         this.play();
       }
     } catch (error) {
       if (opening === this.opening) {
-        this.file = file;
         this.send(this.player.pause());
         this.update({ state: 'failed', error: toFailure(error, 'unreadable') });
       }
     }
   }
 
-  retry(): void {
-    if (this.file !== undefined) {
-      void this.open(this.file);
+  /** Through the playlist, as far as it goes. Moving by 0 tries the same file again. */
+  move(by: number): void {
+    const next = this.view.current + by;
+    if (next >= 0 && next < this.view.playlist.length) {
+      void this.openAt(next);
     }
   }
 
+  isPlaying(): boolean {
+    return this.view.state === 'playing' || this.view.state === 'buffering';
+  }
+
   play(): void {
-    this.resumesInForeground = this.isInBackground;
-    if (!this.isInBackground) {
+    if (this.presence.wish(true)) {
       this.send(this.player.play());
     }
   }
 
   pause(): void {
-    this.resumesInForeground = false;
+    this.presence.wish(false);
     this.send(this.player.pause());
   }
 
   togglePlay(): void {
-    if (this.view.state === 'playing') {
+    if (this.isPlaying()) {
       this.pause();
     } else {
       this.play();
     }
   }
 
-  /** For the seek bar, which reports each move and then the release. */
+  /** For a drag, which shows key frames as it moves and the exact frame on its release. */
   scrub(position: number, isReleased: boolean): void {
-    this.isScrubbing = !isReleased;
     this.update({ position });
-    if (isReleased) {
-      this.send(this.player.seek(position));
+    if (!isReleased) {
+      this.playsAfterScrub ??= this.isPlaying();
+      this.send(this.player.pause());
+      this.send(this.player.scrub(position));
+      return;
     }
+    this.send(this.player.seek(position));
+    this.presence.publish();
+    if (this.playsAfterScrub === true) {
+      this.play();
+    }
+    this.playsAfterScrub = undefined;
+  }
+
+  skip(seconds: number): void {
+    this.scrub(Math.max(this.player.getPosition() + seconds, 0), true);
   }
 
   choosePath(path: RenderPath): void {
     this.memory.prefer({ path });
-    this.update({ fallback: undefined });
+    this.update({ notice: undefined });
     this.send(this.player.setPath(path));
   }
 
@@ -154,22 +187,21 @@ export class PlayerModel extends Observable<PlayerView> {
     this.chrome.toggleFullScreen(this.view.video.width > this.view.video.height);
   }
 
-  /** The system may freeze the decoder and purge the surface, so playback waits. */
-  setInBackground(isInBackground: boolean): void {
-    if (isInBackground === this.isInBackground) {
-      return;
-    }
-    this.isInBackground = isInBackground;
-    if (isInBackground) {
-      const wasPlaying = this.view.state === 'playing';
-      this.pause();
-      this.resumesInForeground = wasPlaying;
-      this.savePosition();
-    } else {
-      this.send(this.player.redraw());
-      if (this.resumesInForeground) {
-        this.play();
+  /** On the direct path only the system has the picture. */
+  saveFrame(): void {
+    const name = `${this.view.title.replace(/\.[^.]*$/, '')} ${clockTime(this.view.position).replace(/:/g, '-')}.png`;
+    const taken = this.view.path === 'direct' ? this.files.captureSurface(this.surface.id) : this.player.snapshot();
+    this.ask(taken.then(async (picture) => {
+      if (await this.files.savePicture(picture, name)) {
+        this.tell('saved', name);
       }
+    }));
+  }
+
+  savePosition(): void {
+    const { position, duration } = this.view;
+    if (this.file !== undefined && duration > 0) {
+      this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration });
     }
   }
 
@@ -181,7 +213,20 @@ export class PlayerModel extends Observable<PlayerView> {
     this.refreshTimer.stop();
     this.noticeTimer.stop();
     this.chrome.close();
+    this.presence.close();
     await this.player.close();
+  }
+
+  private async openNatively(uri: string, position: number, opening: number): Promise<MediaInfo | undefined> {
+    if (isUrl(uri)) {
+      return this.player.openUrl(uri, position);
+    }
+    const handle = await this.files.open(uri);
+    try {
+      return opening === this.opening ? this.player.open(handle.fd, 0, -1, position) : undefined;
+    } finally {
+      handle.close();
+    }
   }
 
   private onEvent(event: PlayerEvent): void {
@@ -190,15 +235,17 @@ export class PlayerModel extends Observable<PlayerView> {
       return;
     }
     if (event.state !== undefined) {
-      this.update({ state: event.state });
-      this.chrome.setPlaying(event.state === 'playing');
+      this.update({ state: event.state, error: event.state === 'opening' ? undefined : this.view.error });
+      this.chrome.setPlaying(this.isPlaying());
     }
     if (event.width !== undefined && event.height !== undefined) {
       this.update({ video: { width: event.width, height: event.height } });
     }
     if (event.path !== undefined) {
-      this.update({ path: event.path, fallback: event.error });
-      this.noticeTimer.start(NOTICE_MS, () => this.update({ fallback: undefined }));
+      this.update({ path: event.path });
+    }
+    if (event.cues !== undefined) {
+      this.tracks.showCues(event.cues);
     }
     if (event.type === 'surfaceNeeded') {
       this.surface.retire();
@@ -206,10 +253,18 @@ export class PlayerModel extends Observable<PlayerView> {
     }
     if (event.type === 'error') {
       this.update({ error: event.error });
+    } else if (event.error !== undefined) {
+      this.tell(event.type === 'noSound' ? 'noSound' : 'fellBack', event.error.message);
     }
     this.refresh();
-    if (event.state === 'ended' || event.state === 'failed') {
+    if (event.type === 'state' || event.type === 'shown') {
+      this.presence.publish();
+    }
+    if (event.state === 'ended' || event.state === 'failed' || event.state === 'paused' && this.playsAfterScrub === undefined) {
       this.savePosition();
+    }
+    if (event.state === 'ended' && this.file !== undefined) {
+      this.move(1);
     }
   }
 
@@ -217,7 +272,7 @@ export class PlayerModel extends Observable<PlayerView> {
   private refresh(): void {
     const { video, state } = this.view;
     const stats = statsText(this.player.getStats(), `${this.codec} ${video.width}×${video.height}`);
-    const isSettled = this.file !== undefined && !this.isScrubbing;
+    const isSettled = this.file !== undefined && this.playsAfterScrub === undefined;
     this.update({ stats, position: isSettled ? this.player.getPosition() : this.view.position });
     this.refreshTimer.stop();
     if (state === 'playing') {
@@ -225,15 +280,10 @@ export class PlayerModel extends Observable<PlayerView> {
     }
   }
 
-  private savePosition(): void {
-    const { position, duration } = this.view;
-    if (this.file !== undefined && duration > 0) {
-      this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration });
+  private tell(kind: NoticeKind, message: string): void {
+    if (!this.isClosed) {
+      this.update({ notice: { kind, message } });
+      this.noticeTimer.start(NOTICE_MS, () => this.update({ notice: undefined }));
     }
-  }
-
-  /** What ends playback arrives as an event too, and a request that was merely refused needs no word. */
-  private send(request: Promise<void>): void {
-    request.catch(() => undefined);
   }
 }

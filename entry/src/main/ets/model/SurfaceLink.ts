@@ -1,15 +1,21 @@
 import type { Player } from 'libzeroplay.so';
+import type { Send } from './Ports';
 
 /** Ties XComponent callbacks to a player. An old component's callbacks can come after its successor's. */
 export class SurfaceLink {
   private readonly player: Player;
-  private readonly send: (request: Promise<void>) => void;
+  private readonly send: Send;
   private attachedId: string | undefined = undefined;
   private readonly retiredIds = new Set<string>();
 
-  constructor(player: Player, send: (request: Promise<void>) => void) {
+  constructor(player: Player, send: Send) {
     this.player = player;
     this.send = send;
+  }
+
+  /** Empty while there is no surface. */
+  get id(): string {
+    return this.attachedId ?? '';
   }
 
   /** For both creation and a new size. */

@@ -3,6 +3,8 @@ import type { window } from '@kit.ArkUI';
 import { Player, Store } from 'libzeroplay.so';
 import type { PlayerEvent } from 'libzeroplay.so';
 import { AppModel } from '../model/AppModel';
+import type { FloatingWindow } from '../model/Ports';
+import { SystemSession } from './SystemSession';
 import { SystemDisplay } from './SystemDisplay';
 import { SystemFiles } from './SystemFiles';
 
@@ -10,10 +12,10 @@ const display = new SystemDisplay();
 let model: AppModel | undefined = undefined;
 
 /** Wires the models to the system. The ability calls it before any page is loaded. */
-export function startApp(context: common.UIAbilityContext): AppModel {
+export function startApp(context: common.UIAbilityContext, floating: FloatingWindow): AppModel {
   const createPlayer = (onEvent: (event: PlayerEvent) => void): Player => new Player(onEvent);
   const store = new Store(`${context.filesDir}/state.json`);
-  model = new AppModel({ createPlayer, files: new SystemFiles(context), display }, store);
+  model = new AppModel({ createPlayer, files: new SystemFiles(context), display, session: new SystemSession(context), floating }, store);
   return model;
 }
 

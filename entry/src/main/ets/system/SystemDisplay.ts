@@ -8,6 +8,8 @@ const ORIENTATIONS: Record<Orientation, window.Orientation> = {
   landscape: window.Orientation.AUTO_ROTATION_LANDSCAPE,
 };
 
+const SYSTEM_BRIGHTNESS = -1;
+
 export class SystemDisplay implements Display {
   /** Set once the ability has a window. */
   window: window.Window | undefined = undefined;
@@ -23,5 +25,15 @@ export class SystemDisplay implements Display {
 
   setOrientation(orientation: Orientation): void {
     this.window?.setPreferredOrientation(ORIENTATIONS[orientation]).catch(logFailure('rotating'));
+  }
+
+  /** An app is not told the system's own level, so a first swipe starts from the middle. */
+  brightness(): number {
+    const level = this.window?.getWindowProperties().brightness ?? SYSTEM_BRIGHTNESS;
+    return level < 0 ? 0.5 : level;
+  }
+
+  setBrightness(level: number | undefined): void {
+    this.window?.setWindowBrightness(level ?? SYSTEM_BRIGHTNESS).catch(logFailure('setting the brightness'));
   }
 }

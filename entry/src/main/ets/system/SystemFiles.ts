@@ -1,11 +1,15 @@
 import type { common } from '@kit.AbilityKit';
 import { fileIo, fileShare, picker } from '@kit.CoreFileKit';
+import { image } from '@kit.ImageKit';
 import { photoAccessHelper } from '@kit.MediaLibraryKit';
+import type { Picture } from 'libzeroplay.so';
 import type { Files, OpenFile, VideoFile } from '../model/Ports';
 import { fileName } from '../model/Format';
 import { logFailure } from './Log';
 
 const VIDEO_SUFFIXES = '.mp4,.m4v,.mov,.mkv,.webm,.ts,.m2ts,.mts,.flv,.avi,.mpg,.mpeg,.3gp,.wmv';
+const SUBTITLE_SUFFIXES = '.srt,.vtt,.ass,.ssa';
+const LONGEST_PLAYLIST = 100;
 const KEEPS_GRANTS = 'SystemCapability.FileManagement.AppFileService.FolderAuthorization';
 
 function readPolicy(uri: string): fileShare.PolicyInfo[] {
@@ -23,18 +27,17 @@ export class SystemFiles implements Files {
     return this.pick(async () => {
       const options = new photoAccessHelper.PhotoSelectOptions();
       options.MIMEType = photoAccessHelper.PhotoViewMIMETypes.VIDEO_TYPE;
-      options.maxSelectNumber = 1;
+      options.maxSelectNumber = LONGEST_PLAYLIST;
       return (await new photoAccessHelper.PhotoViewPicker().select(options)).photoUris;
     });
   }
 
   pickFromFiles(): Promise<VideoFile[]> {
-    return this.pick(() => {
-      const options = new picker.DocumentSelectOptions();
-      options.fileSuffixFilters = [VIDEO_SUFFIXES];
-      options.maxSelectNumber = 1;
-      return new picker.DocumentViewPicker(this.context).select(options);
-    });
+    return this.pickDocuments(VIDEO_SUFFIXES, LONGEST_PLAYLIST);
+  }
+
+  pickSubtitles(): Promise<VideoFile[]> {
+    return this.pickDocuments(SUBTITLE_SUFFIXES, 1);
   }
 
   describe(uri: string): VideoFile {
@@ -55,6 +58,45 @@ export class SystemFiles implements Files {
       fileShare.persistPermission(readPolicy(uri)).catch(logFailure('keeping access'));
     }
     return { fd: file.fd, close: (): void => fileIo.closeSync(file) };
+  }
+
+  async captureSurface(surfaceId: string): Promise<Picture> {
+    const pixels = await image.createPixelMapFromSurface(surfaceId);
+    try {
+      const { size } = await pixels.getImageInfo();
+      const rgba = new ArrayBuffer(pixels.getPixelBytesNumber());
+      await pixels.readPixelsToBuffer(rgba);
+      return { width: size.width, height: size.height, rgba: new Uint8Array(rgba) };
+    } finally {
+      await pixels.release();
+    }
+  }
+
+  async savePicture({ width, height, rgba }: Picture, name: string): Promise<boolean> {
+    const options = new picker.DocumentSaveOptions();
+    options.newFileNames = [name];
+    const uris = await new picker.DocumentViewPicker(this.context).save(options);
+    if (uris.length === 0) {
+      return false;
+    }
+    const format = image.PixelMapFormat.RGBA_8888;
+    const pixels = await image.createPixelMap(rgba.buffer, { size: { width, height }, srcPixelFormat: format, pixelFormat: format });
+    const [file, packer] = [await fileIo.open(uris[0], fileIo.OpenMode.READ_WRITE | fileIo.OpenMode.TRUNC), image.createImagePacker()];
+    try {
+      await packer.packToFile(pixels, file.fd, { format: 'image/png', quality: 100 });
+      return true;
+    } finally {
+      await Promise.all([fileIo.close(file), packer.release(), pixels.release()]);
+    }
+  }
+
+  private pickDocuments(suffixes: string, most: number): Promise<VideoFile[]> {
+    return this.pick(() => {
+      const options = new picker.DocumentSelectOptions();
+      options.fileSuffixFilters = [suffixes];
+      options.maxSelectNumber = most;
+      return new picker.DocumentViewPicker(this.context).select(options);
+    });
   }
 
   private async pick(select: () => Promise<string[]>): Promise<VideoFile[]> {

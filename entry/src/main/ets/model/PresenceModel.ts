@@ -1,0 +1,98 @@
+import type { Player } from 'libzeroplay.so';
+import type { PlayerModel } from './PlayerModel';
+import type { FloatingWindow, MediaSession, Send } from './Ports';
+
+/** The player outside its page: the background, picture in picture and the system's media controls. */
+export class PresenceModel {
+  private readonly page: PlayerModel;
+  private readonly player: Player;
+  private readonly send: Send;
+  private readonly session: MediaSession;
+  private readonly floating: FloatingWindow;
+  private isInBackground = false;
+  private isFloating = false;
+  /** Whether playback is waiting for the page to be seen again. */
+  private isOwedPlay = false;
+
+  constructor(page: PlayerModel, player: Player, send: Send, session: MediaSession, floating: FloatingWindow) {
+    this.page = page;
+    this.player = player;
+    this.send = send;
+    this.session = session;
+    this.floating = floating;
+    session.open({
+      play: () => page.play(),
+      pause: () => page.pause(),
+      seek: (position) => page.scrub(position, true),
+      move: (by) => page.move(by),
+      setSpeed: (speed) => page.transport.setSpeed(speed),
+    });
+    let published = '';
+    page.transport.watch(({ speed, playsInBackground }) => {
+      if (published !== `${speed} ${playsInBackground}`) {
+        published = `${speed} ${playsInBackground}`;
+        this.publish();
+      }
+    });
+  }
+
+  setInBackground(isInBackground: boolean): void {
+    this.change(isInBackground, this.isFloating);
+  }
+
+  float(): void {
+    this.send(this.floating.start(this.page.view.video, {
+      togglePlay: () => this.page.togglePlay(),
+      setFloating: (isFloating) => this.change(this.isInBackground, isFloating),
+    }));
+  }
+
+  /** Notes a wish to play or pause. Returns whether playing is allowed now. */
+  wish(toPlay: boolean): boolean {
+    const mayPlay = this.isSeen() || this.page.transport.view.playsInBackground;
+    this.isOwedPlay = toPlay && !mayPlay;
+    return mayPlay;
+  }
+
+  /** The system counts on from the position by itself, so this is only for changes. */
+  publish(): void {
+    const { title, duration, position } = this.page.view;
+    const { speed, playsInBackground } = this.page.transport.view;
+    const isPlaying = this.page.isPlaying();
+    this.session.publish({ title, duration, position, speed, isPlaying, needsBackground: isPlaying && playsInBackground });
+    this.floating.setPlaying(isPlaying);
+  }
+
+  close(): void {
+    this.session.close();
+    this.floating.stop();
+  }
+
+  private isSeen(): boolean {
+    return !this.isInBackground || this.isFloating;
+  }
+
+  /** Out of sight, the system may freeze the decoder and purge the surface. */
+  private change(isInBackground: boolean, isFloating: boolean): void {
+    const wasSeen = this.isSeen();
+    this.isInBackground = isInBackground;
+    this.isFloating = isFloating;
+    if (this.isSeen() === wasSeen) {
+      return;
+    }
+    if (!wasSeen) {
+      this.send(this.player.setVideoEnabled(true));
+      this.send(this.player.redraw());
+      if (this.isOwedPlay) {
+        this.page.play();
+      }
+    } else if (this.page.transport.view.playsInBackground) {
+      this.send(this.player.setVideoEnabled(false));
+    } else {
+      const wasPlaying = this.page.isPlaying();
+      this.page.pause();
+      this.isOwedPlay = wasPlaying;
+    }
+    this.page.savePosition();
+  }
+}

@@ -1,0 +1,124 @@
+import type { Cue, Player, Track } from 'libzeroplay.so';
+import type { CueGroup } from './Layout';
+import type { Files, Memory, Send, VideoFile } from './Ports';
+import { groupCues } from './Layout';
+import { Observable } from './Observable';
+
+/** The empty name leaves it to the guess. */
+export const ENCODINGS: string[] = ['', 'utf-8', 'gbk', 'big5', 'shift_jis', 'euc-kr', 'windows-1250', 'windows-1251', 'windows-1252'];
+export const OFF = -1;
+export const FROM_FILE = -2;
+
+export type TrackKind = 'video' | 'audio' | 'subtitle';
+
+export interface Choice {
+  /** A track's index, `OFF` or `FROM_FILE`. */
+  index: number;
+  label: string;
+}
+
+export interface Menu {
+  choices: Choice[];
+  chosen: number;
+}
+
+export interface TracksView {
+  video: Menu;
+  audio: Menu;
+  subtitle: Menu;
+  encoding: string;
+  audioDelay: number;
+  subtitleDelay: number;
+  subtitleScale: number;
+  cueGroups: CueGroup[];
+}
+
+const NO_MENU: Menu = { choices: [], chosen: OFF };
+
+function menuOf(tracks: Track[], mayBeOff: boolean): Menu {
+  const choices = tracks.map(({ index, language, codec }, at) => ({ index, label: `${at + 1} · ${language ?? codec}` }));
+  return { choices: mayBeOff ? [{ index: OFF, label: '' }, ...choices] : choices, chosen: choices[0]?.index ?? OFF };
+}
+
+function tenths(value: number): number {
+  return Math.round(value * 10) / 10;
+}
+
+/** Which tracks play, how they are timed, and the subtitles that are showing. */
+export class TracksModel extends Observable<TracksView> {
+  private readonly player: Player;
+  private readonly send: Send;
+  private readonly files: Files;
+  private readonly memory: Memory;
+  private subtitleFile: VideoFile | undefined = undefined;
+
+  /** `send` is to tell the user of a refusal. */
+  constructor(player: Player, send: Send, files: Files, memory: Memory) {
+    const { subtitleScale } = memory.preferences();
+    super({ video: NO_MENU, audio: NO_MENU, subtitle: NO_MENU, encoding: '', audioDelay: 0, subtitleDelay: 0, subtitleScale, cueGroups: [] });
+    this.player = player;
+    this.send = send;
+    this.files = files;
+    this.memory = memory;
+  }
+
+  /** For a file that has just been opened. */
+  load(tracks: Track[], showsSubtitles: boolean): void {
+    const of = (kind: TrackKind): Track[] => tracks.filter((track) => track.kind === kind);
+    const subtitle = menuOf(tracks.filter((track) => showsSubtitles && track.isText), true);
+    this.subtitleFile = undefined;
+    this.update({ video: menuOf(of('video'), false), audio: menuOf(of('audio'), true), subtitle, encoding: '', cueGroups: [] });
+    this.nudgeSubtitleDelay(-this.view.subtitleDelay);
+    this.choose('subtitle', subtitle.chosen);
+  }
+
+  choose(kind: TrackKind, index: number): void {
+    this.update({ [kind]: { ...this.view[kind], chosen: index } });
+    this.send(index === FROM_FILE ? this.readSubtitles() : this.player.selectTrack(kind, index));
+  }
+
+  async pickSubtitles(): Promise<void> {
+    for (const file of await this.files.pickSubtitles()) {
+      const choices = [...this.view.subtitle.choices.filter(({ index }) => index !== FROM_FILE), { index: FROM_FILE, label: file.name }];
+      this.subtitleFile = file;
+      this.update({ subtitle: { choices, chosen: FROM_FILE } });
+      this.setEncoding('');
+    }
+  }
+
+  setEncoding(encoding: string): void {
+    this.update({ encoding });
+    this.choose('subtitle', FROM_FILE);
+  }
+
+  nudgeAudioDelay(seconds: number): void {
+    this.update({ audioDelay: tenths(this.view.audioDelay + seconds) });
+    this.send(this.player.setAudioDelay(this.view.audioDelay));
+  }
+
+  nudgeSubtitleDelay(seconds: number): void {
+    this.update({ subtitleDelay: tenths(this.view.subtitleDelay + seconds) });
+    this.send(this.player.setSubtitleDelay(this.view.subtitleDelay));
+  }
+
+  nudgeSubtitleScale(by: number): void {
+    const subtitleScale = Math.min(Math.max(tenths(this.view.subtitleScale + by), 0.5), 3);
+    this.memory.prefer({ subtitleScale });
+    this.update({ subtitleScale });
+  }
+
+  showCues(cues: Cue[]): void {
+    this.update({ cueGroups: groupCues(cues) });
+  }
+
+  private async readSubtitles(): Promise<void> {
+    if (this.subtitleFile !== undefined) {
+      const handle = await this.files.open(this.subtitleFile.uri);
+      try {
+        await this.player.loadSubtitles(handle.fd, this.view.encoding === '' ? undefined : this.view.encoding);
+      } finally {
+        handle.close();
+      }
+    }
+  }
+}

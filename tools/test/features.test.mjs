@@ -1,0 +1,204 @@
+// Sound, transport, subtitles and the system's part, through the app's models.
+
+import assert from 'node:assert/strict';
+import * as fs from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { FPS, ffmpeg, folder, model, numberOf, numberedClip, until, withPhone } from './bench.mjs';
+
+const tone = (hertz) => `-f lavfi -i aevalsrc=0.5*sin(2*PI*${hertz}*t):d=60 `;
+const clip = numberedClip('clip.mp4', 60, `${tone(500)}${tone(2000)}-map 0 -map 1 -map 2 `);
+const short = numberedClip('short.mp4', 0.4);
+
+/** Waits for a tenth of a second of the tone, at the level. */
+async function hears(device, hertz, level = 0.5) {
+  let heard = [];
+  device.takeSound();
+  await until(`${hertz} Hz at ${level}`, () => {
+    heard = [...heard, ...device.takeSound()].slice(-4800);
+    const crossings = heard.filter((sample, at) => at > 0 && sample < 0 !== heard[at - 1] < 0).length;
+    return heard.length === 4800 && Math.abs(crossings * 5 - hertz) < 20 && Math.abs(Math.max(...heard) - level) < 0.02;
+  });
+}
+
+const state = (phone, wanted) => until(wanted, () => phone.view.state === wanted);
+
+test('tracks, volume and speed change what is heard', withPhone('api23', async (phone, device) => {
+  await phone.open(clip);
+  await hears(device, 500);
+  const { tracks, transport } = phone.player;
+  tracks.choose('audio', tracks.view.audio.choices[2].index);
+  await hears(device, 2000);
+  transport.setSpeed(2);
+  transport.setVolume(0.5);
+  await hears(device, 2000, 0.5 / 8);
+  transport.toggleMute();
+  await hears(device, 0, 0);
+}));
+
+test('a call pauses and resumes, and unplugged headphones only pause', withPhone('api23', async (phone, device) => {
+  await phone.open(clip);
+  await hears(device, 500);
+  device.cause('CallBegins');
+  await state(phone, 'paused');
+  device.cause('CallEnds');
+  await hears(device, 500);
+  device.cause('HeadphonesIn');
+  const before = phone.number;
+  await until('more frames', () => phone.number > before + 20);
+  await hears(device, 500);
+  device.cause('HeadphonesOut');
+  await state(phone, 'paused');
+}));
+
+async function playInBackground(phone, device, path) {
+  await phone.open(clip);
+  phone.player.choosePath(path);
+  await until(path, () => phone.view.path === path && phone.picture !== undefined);
+  phone.player.transport.setPlaysInBackground(true);
+  phone.app.setInBackground(true);
+  phone.change({ hasSurface: false });
+  await until('the decoder to go', () => !device.findings().includes('leak: OH_AVCodec'));
+  await hears(device, 500);
+  phone.session.commands.seek(30);
+  assert.equal(phone.session.now.position, 30);
+  await until('the position to move', () => phone.view.position > 30.5);
+  await hears(device, 500);
+  assert.deepEqual([phone.session.now.title, phone.session.now.needsBackground], ['clip.mp4', true]);
+  phone.session.commands.pause();
+  await until('the session to hear of it', () => !phone.session.now.isPlaying);
+  phone.change({ hasSurface: true });
+  phone.app.setInBackground(false);
+  await until('the picture', () => phone.number === Math.floor(phone.view.position * FPS));
+  assert.ok(phone.view.position > 30.5);
+}
+
+for (const path of ['vulkan', 'direct']) {
+  test(`on ${path}, background audio needs no surface, and the picture returns in step`,
+    withPhone('api23', (phone, device) => playInBackground(phone, device, path)));
+}
+
+test('picture in picture plays on in the background, until it is closed', withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  phone.player.presence.float();
+  phone.app.setInBackground(true);
+  const before = phone.number;
+  await until('more frames', () => phone.number > before + 10);
+  phone.floating.setFloating(false);
+  await state(phone, 'paused');
+}));
+
+test('gestures skip, seek, and set volume, brightness and speed', withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  await phone.pauseAt(100);
+  const { gestures, transport } = phone.player;
+  gestures.doubleTap(0.9);
+  await until('a skip', () => phone.number === 350);
+  gestures.beginSwipe(0.5, true);
+  gestures.moveSwipe(0.26, 0);
+  await until('a key frame', () => phone.number > 350);
+  assert.ok(phone.number < 740 && gestures.view.text === '00:29');
+  gestures.endSwipe();
+  await until('the exact frame', () => phone.number === 740);
+  for (const side of [0.1, 0.9]) {
+    gestures.beginSwipe(side, false);
+    gestures.moveSwipe(0, 0.25);
+    gestures.endSwipe();
+  }
+  assert.deepEqual([phone.brightness, transport.view.volume, phone.app.library.preferences().volume], [0.125, 0.625, 0.625]);
+  gestures.doubleTap(0.5);
+  gestures.hold(true);
+  const began = Date.now();
+  await until('two seconds of film', () => phone.number > 790);
+  assert.ok(Date.now() - began > 900 && gestures.view.kind === 'speed');
+}));
+
+test('steps add up, a frame can be saved, and A-B repeats', withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  await phone.pauseAt(100);
+  const { transport } = phone.player;
+  transport.markRepeat();
+  [1, 1, 1, 1, 1, 1, -1, 1].forEach((frames) => transport.step(frames));
+  await until('frame 106', () => phone.number === 106);
+  phone.player.saveFrame();
+  await until('the notice', () => phone.view.notice?.kind === 'saved');
+  assert.deepEqual([numberOf(phone.saved.picture), phone.saved.name], [106, 'clip 00-04.png']);
+  transport.markRepeat();
+  phone.player.play();
+  for (const isEarly of [true, false, true]) {
+    await until('another lap', () => {
+      assert.ok(phone.number >= 100 && phone.number <= 106);
+      return phone.number < 103 === isEarly;
+    });
+  }
+}));
+
+test('a playlist goes on by itself, and a loop holds it', withPhone('api23', async (phone) => {
+  phone.picked = [short, clip];
+  await phone.app.openFromFiles();
+  await until('the second video', () => phone.view.title === 'clip.mp4' && phone.view.state === 'playing');
+  phone.player.transport.setLoops(true);
+  phone.session.commands.move(-1);
+  await until('the first video', () => phone.view.title === 'short.mp4' && phone.view.state === 'playing');
+  const before = Number(phone.view.stats.presented);
+  await until('three laps', () => Number(phone.view.stats.presented) > before + 30);
+  assert.ok(phone.view.title === 'short.mp4' && phone.view.position < 0.4);
+}));
+
+test('subtitles come from a Matroska track or a file, on any path', withPhone('api23', async (phone) => {
+  const srt = (text) => Buffer.concat([Buffer.from('1\n00:00:40,000 --> 00:00:41,000\n'), Buffer.from(text)]);
+  fs.writeFileSync(join(folder, 'inside.srt'), srt('<i>inside</i>'));
+  fs.writeFileSync(join(folder, 'outside.srt'), srt([0xe9]));
+  fs.writeFileSync(join(folder, 'letter.srt'), 'Dear reader');
+  ffmpeg('-i clip.mp4 -i inside.srt -map 0:v -map 1 -c copy subtitled.mkv');
+  await phone.open(join(folder, 'subtitled.mkv'));
+  const { tracks } = phone.player;
+  const shows = (text) => until(`"${text}"`, () => tracks.view.cueGroups.map((group) => group.runs[0].text).join() === text);
+  phone.player.choosePath('direct');
+  await phone.pauseAt(1010);
+  await shows('inside');
+  assert.ok(tracks.view.cueGroups[0].runs[0].isItalic && tracks.view.cueGroups[0].y > 0.9);
+  tracks.nudgeSubtitleDelay(0.5);
+  await shows('');
+  tracks.nudgeSubtitleDelay(-0.5);
+  phone.picked = [join(folder, 'outside.srt')];
+  await tracks.pickSubtitles();
+  await until('the file', () => tracks.view.cueGroups[0]?.runs[0].text.length === 1);
+  tracks.setEncoding('windows-1251');
+  await shows('й');
+  tracks.choose('subtitle', model('TracksModel').OFF);
+  await shows('');
+  tracks.choose('subtitle', tracks.view.subtitle.choices[1].index);
+  await shows('inside');
+  phone.picked = [join(folder, 'letter.srt')];
+  await tracks.pickSubtitles();
+  await until('the notice', () => /not an SRT/.test(phone.view.notice?.message));
+  assert.equal(phone.view.state, 'paused');
+}));
+
+test('a stalled server means buffering, with no frame skipped, and a missing file an error', withPhone('api23', async (phone) => {
+  // Large frames, so that opening does not read as far as the stall.
+  const bytes = fs.readFileSync(numberedClip('remote.mp4', 30, '-vf noise=alls=30:allf=t -crf 10 -movflags faststart '));
+  const [stall, held] = [Math.floor(bytes.length / 10), []];
+  const server = createServer((request, response) => {
+    response.writeHead(request.url === '/film.mp4' ? 200 : 404, { 'Content-Length': bytes.length }).write(bytes.subarray(0, stall));
+    held.push(response);
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  try {
+    const address = `http://127.0.0.1:${server.address().port}`;
+    await phone.app.openUri(`${address}/film.mp4`);
+    await until('buffering', () => phone.view.state === 'buffering' && phone.number > 10);
+    const stalledAt = phone.view.position;
+    await new Promise((resolve) => setTimeout(resolve, 500));
+    held.forEach((response) => response.end(bytes.subarray(stall)));
+    await state(phone, 'playing');
+    assert.ok(phone.view.position - stalledAt < 0.4);
+    await until('more frames', () => phone.number > stalledAt * FPS + 10);
+    await phone.app.openUri(`${address}/other.mp4`);
+    assert.equal(phone.view.error.code, 'network');
+  } finally {
+    server.close().closeAllConnections();
+  }
+}));
