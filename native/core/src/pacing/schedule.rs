@@ -14,6 +14,8 @@ const SMOOTHING_FRAMES: u32 = 32;
 const USUAL_PERIOD: Span = Span::from_nanos(16_666_667);
 /// A frame's refresh is settled when it is this many periods ahead: late, so that the grid is fresh.
 const PLANNING_HORIZON: f64 = 2.0;
+/// Frames this many periods apart never need to share a refresh.
+const ROOMY_STEP: f64 = 1.1;
 
 /// One refresh of the display.
 #[derive(Clone, Copy, Debug)]
@@ -111,6 +113,7 @@ struct Planner {
     rate: RateEstimator,
     snapper: Snapper,
     previous: Option<(MediaTime, Moment)>,
+    previous_refresh: Moment,
     frames_averaged: u32,
 }
 
@@ -136,7 +139,12 @@ impl Planner {
                 by_clock
             }
         };
-        self.previous = Some((time, smooth));
-        Some(self.snapper.snap(smooth, grid, self.frames_averaged == SMOOTHING_FRAMES))
+        let step = self.previous.replace((time, smooth)).map(|(_, previous)| smooth - previous);
+        let refresh = self.snapper.snap(smooth, grid, self.frames_averaged == SMOOTHING_FRAMES);
+        // A bias that lets go must not put two frames on one refresh when each could have its own.
+        let has_room = self.frames_averaged > 1 && step.is_some_and(|step| step > grid.period * ROOMY_STEP);
+        let collides = has_room && (refresh - self.previous_refresh).abs() < grid.period / 2.0;
+        self.previous_refresh = if collides { refresh + grid.period } else { refresh };
+        Some(self.previous_refresh)
     }
 }

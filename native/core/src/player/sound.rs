@@ -113,8 +113,12 @@ impl<P: Platform> Sound<P> {
                 self.silence();
                 (self.mixer, self.epoch, self.has_complained) = (None, None, false);
                 *self.shared.sound_end.lock() = MediaTime::ZERO;
-                self.mixer = track.map(|track| Mixer::spawn(Arc::clone(&self.shared), track)).transpose()?;
-                self.shared.has_sound.store(self.mixer.is_some(), Ordering::Relaxed);
+                // The control thread says when there is no track, and may have chosen the next by now.
+                if let Some(track) = track {
+                    let mixer = Mixer::spawn(Arc::clone(&self.shared), track);
+                    self.shared.has_sound.store(mixer.is_ok(), Ordering::Relaxed);
+                    self.mixer = Some(mixer?);
+                }
             }
         }
         Ok(())
@@ -145,8 +149,8 @@ impl<P: Platform> Sound<P> {
             let take = Take { from: clock.position(now), speed: clock.speed(), delay: self.delay, lap: clock.lap };
             match &self.mixer {
                 Some(mixer) if clock.is_running() => self.playing = Some(Playing::Priming(take, mixer.begin(take))),
-                Some(_) => {}
-                None => self.release_clock(),
+                None if !self.shared.has_sound.load(Ordering::Relaxed) => self.release_clock(),
+                _ => {}
             }
         }
         match self.playing.take() {

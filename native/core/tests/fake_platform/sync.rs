@@ -95,6 +95,8 @@ fn offsets(audio_rate: f64) -> Vec<Span> {
         ticks.iter().for_each(|ticks| ticks.send(fake.now()).unwrap());
     }
     let drawn = fake.drawn.lock();
+    let skips = drawn[FPS as usize..].windows(2).filter(|pair| pair[1].0 != pair[0].0 + 1).count();
+    assert_eq!(skips, 0, "frames were dropped, though each could have had a refresh");
     let flashes = drawn.iter().filter(|(frame, _)| frame % FPS == 0).map(|&(_, at)| at + REFRESH);
     // The first frame is on screen before playback begins.
     flashes.zip(beeps).skip(1).take(SECONDS).map(|(flash, beep)| flash - beep).collect()
