@@ -4,6 +4,7 @@ DEVICE_CRATES := $(addprefix -p zeroplay-,core import render ohos napi)
 TOOLS := tools/node_modules/.package-lock.json
 NODE_BIN := tools/node_modules/.bin
 PRODUCT ?= default
+SECONDS ?= 300
 SHADERC := target/shaderc/libshaderc_combined.a
 export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 
@@ -11,7 +12,7 @@ export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 override FILE := $(value FILE)
 export FILE
 
-.PHONY: play build test lint cross hap shaders setup-play setup-test
+.PHONY: play build test fuzz soak memcheck lint cross hap shaders setup-play setup-test
 .NOTPARALLEL:
 
 play: build
@@ -34,6 +35,16 @@ lint: setup-test $(SHADERC) $(TOOLS)
 	shellcheck scripts/* .ci/run
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	scripts/cross-cargo clippy --locked $(DEVICE_CRATES) --all-targets -- -D warnings
+
+fuzz: setup-test
+	scripts/fuzz $(SECONDS)
+
+# The runs that the tests make in small, at full length.
+soak: setup-test $(SHADERC)
+	ZEROPLAY_SOAK=full cargo test --locked --release --workspace --test endurance -- --nocapture
+
+memcheck: setup-test build
+	scripts/memcheck
 
 # Links the device's library without the SDK, to check what it imports.
 cross: setup-test

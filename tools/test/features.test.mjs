@@ -202,3 +202,31 @@ test('a stalled server means buffering, with no frame skipped, and a missing fil
     server.close().closeAllConnections();
   }
 }));
+
+test('a full disk is told of once, and loses nothing that was stored', withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  await phone.app.library.settled();
+  const stored = fs.readFileSync(phone.storePath, 'utf8');
+  fs.symlinkSync('/dev/full', `${phone.storePath}.new`);
+  phone.player.toggleFit();
+  await until('the notice', () => phone.view.notice?.kind === 'notStored');
+  assert.match(phone.view.notice.message, /No space left/);
+  assert.deepEqual([fs.readFileSync(phone.storePath, 'utf8'), phone.view.state, phone.view.fit], [stored, 'playing', 'cover']);
+}));
+
+test('the page tells of a software decoder', withPhone('{"hardware_side": 100}', async (phone) => {
+  await phone.open(clip);
+  assert.equal(phone.view.notice.kind, 'softwareDecoder');
+}));
+
+test('a surface that is destroyed mid-frame is replaced', withPhone('{"faults": [{"call": "SurfaceDestroyed", "code": 0, "after": 5, "times": 1}]}', async (phone) => {
+  await phone.open(clip);
+  await until('a later frame on a new surface', () => phone.view.surfaceGeneration === 1 && phone.number > 10);
+  assert.equal(phone.view.path, 'vulkan');
+}));
+
+test('names and titles reach the page as plain text', withPhone('api23', async (phone) => {
+  await phone.open(numberedClip('titled.mkv', 20, `${tone(500)}-t 20 -metadata:s:a title=<b>%s\u001b\u202e导演 `));
+  assert.equal(phone.player.tracks.view.audio.choices[1].label, '1 · <b>%s  导演');
+  assert.equal(model('Format').fileName('file://docs/..%2F%00a%E2%80%AE%0A视频😀.mp4'), '..\ufffd\ufffda\ufffd\ufffd视频😀.mp4');
+}));

@@ -28,6 +28,7 @@ export interface Track {
   kind: 'video' | 'audio' | 'subtitle' | 'image' | 'other';
   codec: string;
   language?: string;
+  title?: string;
   /** Whether it holds subtitles that can be shown. */
   isText: boolean;
 }
@@ -76,9 +77,11 @@ export interface PlayerEvent {
    * - `surfaceNeeded`: the player has let go of the surface. Attach that of a new XComponent.
    * - `cues`: with `cues`, the subtitles to show in place of any before.
    * - `noSound`: with `error`. The picture goes on.
+   * - `softwareDecoder`: with `error`, why the hardware decoder was given up.
+   * - `damaged`: with `error`. The rest of the file plays on.
    * - `error`: with `error`. The state becomes `failed`.
    */
-  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'cues' | 'noSound' | 'error';
+  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'cues' | 'noSound' | 'softwareDecoder' | 'damaged' | 'error';
   state?: PlayerState;
   width?: number;
   height?: number;

@@ -1,5 +1,6 @@
 //! The command line's grammar and help.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{FalseyValueParser, PossibleValuesParser, TypedValueParser};
@@ -8,6 +9,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::subtitle::Subtitles;
+use zeroplay_core::text::{printable, steers};
 use zeroplay_core::time::MediaTime;
 
 use crate::failure::{Failure, Outcome};
@@ -63,8 +65,17 @@ impl<H: Args> Call<H> {
             words.insert(1, "play".into());
             grammar.try_get_matches_from_mut(&words)
         });
-        matches.and_then(|matches| Self::from_arg_matches(&matches)).unwrap_or_else(|error| error.exit())
+        matches.and_then(|matches| Self::from_arg_matches(&matches)).unwrap_or_else(|error| refuse(&error, &words))
     }
+}
+
+/// clap quotes a wrong argument as it came, and that may be the name of a file from anywhere.
+fn refuse(error: &clap::Error, words: &[OsString]) -> ! {
+    if !words.iter().any(|word| word.to_string_lossy().contains(steers)) {
+        error.exit();
+    }
+    error.to_string().lines().for_each(|line| eprintln!("{}", printable(line)));
+    std::process::exit(error.exit_code())
 }
 
 #[derive(Subcommand)]

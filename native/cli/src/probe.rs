@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use zeroplay_core::container::Container;
 use zeroplay_core::media::{MediaInfo, Track, TrackKind};
 use zeroplay_core::subtitle::{Cue, Subtitles};
-use zeroplay_core::text::printable;
+use zeroplay_core::text::{printable, steers};
 
 use crate::args::Probe;
 use crate::failure::{Failure, Outcome};
@@ -22,7 +22,7 @@ pub fn run(host: &impl Host, args: &Probe) -> Outcome {
         Some(Err(error)) if subtitles::is_named_as_such(&args.file) => return Err(about_file(error)),
         _ => {
             let (info, damage) = zeroplay_core::probe(&host.platform(), source).map_err(about_file)?;
-            (if args.json { format!("{:#}", to_json(&info)) } else { to_text(&info) }, damage)
+            (if args.json { inert(&to_json(&info)) } else { to_text(&info) }, damage)
         }
     };
     match writeln!(std::io::stdout(), "{text}") {
@@ -35,16 +35,28 @@ pub fn run(host: &impl Host, args: &Probe) -> Outcome {
     damage.map(about_file).map_or(Ok(()), Err)
 }
 
+/// JSON needs only the ASCII controls escaped, but a terminal obeys more.
+fn inert(json: &Value) -> String {
+    let mut text = String::new();
+    for character in format!("{json:#}").chars() {
+        match character {
+            '\x7f'.. if steers(character) => text += &format!("\\u{:04x}", u32::from(character)),
+            _ => text.push(character),
+        }
+    }
+    text
+}
+
 fn describe_cues(cues: &[Cue], as_json: bool) -> String {
     if as_json {
         let cues = cues
             .iter()
             .map(|cue| json!({ "start": cue.start.seconds(), "end": cue.end.seconds(), "text": cue.text() }));
-        return format!("{:#}", json!({ "cues": cues.collect::<Value>() }));
+        return inert(&json!({ "cues": cues.collect::<Value>() }));
     }
     cues.iter().fold(format!("subtitles, {} cues", cues.len()), |text, cue| {
         let [start, end] = [cue.start, cue.end].map(|time| clock_time(time.since_zero()));
-        format!("{text}\n  {start} to {end}: {}", printable(&cue.text()))
+        text + &format!("\n  {start} to {end}: {}", printable(&cue.text()))
     })
 }
 
@@ -84,6 +96,7 @@ fn track_json(track: &Track) -> Value {
     value["index"] = track.index.into();
     value["type"] = track.kind.name().into();
     value["codec"] = track.codec.as_str().into();
+    value["title"] = track.title.as_deref().into();
     value["language"] = track.language.as_deref().into();
     value
 }
@@ -110,6 +123,6 @@ fn track_text(track: &Track) -> String {
         TrackKind::Audio { sample_rate, channels } => facts.push(format!("{sample_rate} Hz, {channels} channels")),
         _ => {}
     }
-    facts.extend(track.language.clone());
+    facts.extend(track.language.iter().chain(&track.title).cloned());
     facts.join(", ")
 }

@@ -55,6 +55,7 @@ pub fn take<H: Host>(
     loop {
         match events.recv().map_err(|_| ErrorKind::Internal.because("the player fell silent"))? {
             Event::Shown => break,
+            Event::WindowNeeded => return Err(ErrorKind::Window.because("the window was lost")),
             Event::Cues(showing) => cues = showing,
             Event::Failed(error) | Event::Path { reason: Some(error), .. } => return Err(error),
             Event::State(State::Ended) => {

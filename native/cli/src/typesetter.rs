@@ -7,6 +7,8 @@ use zeroplay_core::geometry::Size;
 const LINE_HEIGHT: f32 = 1.25;
 /// The outline's width, as a share of the letters' size.
 const OUTLINE: f32 = 0.06;
+/// In pixels. The work grows with its square, and a cue may ask for any size.
+const WIDEST_OUTLINE: f32 = 8.0;
 
 /// A stretch of text in one style.
 pub struct Run<'a> {
@@ -56,11 +58,12 @@ impl Typesetter {
         text.set_size(Some(room.width as f32), Some(room.height as f32));
         text.set_rich_text(spans, &plain, Shaping::Advanced, Some(align));
         let height = text.layout_runs().map(|line| line.line_top + line.line_height).fold(0.0, f32::max);
-        let mut dots = Vec::new();
+        // Marks can be piled on one another without end.
+        let (mut dots, most) = (Vec::new(), room.width as usize * room.height as usize);
         text.draw(&mut self.glyphs, Color::rgb(255, 255, 255), |x, y, _, _, colour| {
-            dots.extend((colour.a() > 0).then_some((x, y, colour.as_rgba())));
+            dots.extend((colour.a() > 0 && dots.len() < most).then_some((x, y, colour.as_rgba())));
         });
-        outlined(&dots, height.ceil() as i32, (metrics(largest).font_size * OUTLINE).ceil() as i32)
+        outlined(&dots, height.ceil() as i32, (metrics(largest).font_size * OUTLINE).min(WIDEST_OUTLINE).ceil() as i32)
     }
 }
 

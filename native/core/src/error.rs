@@ -18,8 +18,10 @@ pub enum ErrorKind {
     Audio,
     /// The decoder failed.
     Decoder,
-    /// The GPU, its driver or the window failed.
+    /// The GPU or its driver failed.
     Graphics,
+    /// The window can no longer be drawn to. To a front end this is a failure of the graphics.
+    Window,
     /// The caller asked for something impossible.
     InvalidCall,
     /// The work was called off: by a later request, or because the player closed.
@@ -56,7 +58,7 @@ impl ErrorKind {
             Self::Network => "network",
             Self::Audio => "audio",
             Self::Decoder => "decoder",
-            Self::Graphics => "graphics",
+            Self::Graphics | Self::Window => "graphics",
             Self::InvalidCall => "invalid-call",
             Self::Interrupted => "interrupted",
             Self::Internal => "internal",

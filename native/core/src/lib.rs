@@ -13,6 +13,7 @@ mod error;
 mod file;
 pub mod frame;
 pub mod geometry;
+pub mod limits;
 pub mod media;
 mod pacing;
 pub mod platform;

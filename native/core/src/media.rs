@@ -4,7 +4,7 @@ use crate::colour::ColourTags;
 use crate::container::Container;
 use crate::geometry::{Orientation, Size};
 use crate::time::{MediaTime, Span};
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Result, text};
 
 #[derive(Clone, Debug, Default)]
 pub struct MediaInfo {
@@ -16,6 +16,23 @@ pub struct MediaInfo {
 }
 
 impl MediaInfo {
+    /// Takes titles and subtitle tracks from the file's own list, since a device's demuxer knows few of them.
+    pub(crate) fn complete(&mut self, listed: Vec<Track>) {
+        for track in listed {
+            let is_subtitle = matches!(track.kind, TrackKind::Subtitle);
+            match self.tracks.iter_mut().find(|known| known.index == track.index) {
+                Some(known) if is_subtitle && matches!(known.kind, TrackKind::Subtitle | TrackKind::Other) => {
+                    *known = track
+                }
+                Some(known) => known.title = known.title.take().or(track.title),
+                None => self.tracks.extend(is_subtitle.then_some(track)),
+            }
+        }
+        for label in self.tracks.iter_mut().flat_map(|track| [&mut track.title, &mut track.language]) {
+            *label = label.as_deref().and_then(text::label);
+        }
+    }
+
     /// The track that plays: the first real video.
     pub fn video(&self) -> Result<(&Track, &VideoFormat)> {
         let video = self.tracks.iter().find_map(|track| match &track.kind {
@@ -40,6 +57,7 @@ pub struct Track {
     /// A short lower-case name, such as `h264`.
     pub codec: String,
     pub language: Option<String>,
+    pub title: Option<String>,
     pub kind: TrackKind,
 }
 
@@ -109,6 +127,8 @@ pub struct Packet {
     pub is_key: bool,
     /// An edit list cuts this picture out: later ones need it, but it is never shown.
     pub is_hidden: bool,
+    /// The demuxer had to skip something on the way to it, or knows that it is incomplete.
+    pub is_damaged: bool,
     /// The codec's set-up data, if the container changes it from this picture on.
     pub new_config: Option<Vec<u8>>,
 }

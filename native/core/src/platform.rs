@@ -73,6 +73,11 @@ pub trait Platform: Send + Sync + 'static {
     /// A decoder that feeds `window`, for [`RenderPath::Direct`].
     fn direct_decoder(&self, codec: &Self::Codec, window: &Self::Window) -> Result<Box<dyn VideoDecoder>>;
 
+    /// Has later decoders for `codec` be software ones. False if they are already, or there is none.
+    fn prefer_software(&self, _codec: &mut Self::Codec) -> bool {
+        false
+    }
+
     /// Called on the render thread, where the renderer then stays.
     fn renderer(
         &self,
@@ -119,6 +124,11 @@ pub trait VideoDecoder: Send + Sync {
     /// The next picture in display order, or `None` after the last.
     fn next_picture(&self, stop: &Stop) -> Result<Option<Box<dyn Picture + '_>>>;
 
+    /// Whether it has skipped or patched up bad data since the last call. Few decoders can tell.
+    fn take_damage(&self) -> bool {
+        false
+    }
+
     /// Forgets all input and output. The exclusive borrow proves that no picture is still held.
     fn flush(&mut self) -> Result<()>;
 }
@@ -138,8 +148,13 @@ pub trait Picture {
 
 /// Where rendered pictures arrive, on the render thread.
 pub trait FrameSource<B>: Send {
-    /// The oldest waiting frame, without blocking. It may date from before a flush.
+    /// The oldest frame whose pixels are complete, without blocking. It may date from before a flush.
     fn acquire(&mut self) -> Result<Option<Frame<B>>>;
+
+    /// Whether a frame has come ahead of its pixels. No wake will say when they are complete.
+    fn awaits_pixels(&self) -> bool {
+        false
+    }
 }
 
 /// How much unfinished work a renderer has on the GPU.
@@ -178,6 +193,6 @@ pub trait Vsync {
     /// The time between refreshes, once known. It can change at any frame.
     fn period(&self) -> Option<Span>;
 
-    /// Tells a display that can adapt how many frames a second are coming.
-    fn hint_frame_rate(&mut self, _frames_per_second: f64) {}
+    /// Tells a display that can adapt how many frames a second are coming, or that it is free again.
+    fn hint_frame_rate(&mut self, _frames_per_second: Option<f64>) {}
 }

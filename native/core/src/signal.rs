@@ -4,6 +4,7 @@ use std::any::Any;
 use std::convert::Infallible;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
@@ -68,6 +69,46 @@ impl Stop {
             recv(channel) -> message => message.map_err(|_| interrupted()),
         }
     }
+
+    /// `None` if nothing comes within `limit`.
+    pub fn recv_within<T>(&self, channel: &Receiver<T>, limit: Duration) -> Result<Option<T>> {
+        select_biased! {
+            recv(self.triggered) -> _ => Err(interrupted()),
+            recv(channel) -> message => message.map(Some).map_err(|_| interrupted()),
+            default(limit) => Ok(None),
+        }
+    }
+}
+
+/// A thread that is joined on drop.
+pub struct Worker {
+    thread: Option<JoinHandle<()>>,
+    stop: Option<Stop>,
+}
+
+impl Worker {
+    pub fn spawn(name: &str, body: impl FnOnce() + Send + 'static) -> Result<Self> {
+        let thread = thread::Builder::new().name(name.to_owned()).spawn(body).map_err(no_thread)?;
+        Ok(Self { thread: Some(thread), stop: None })
+    }
+
+    /// Has `stop` triggered before the thread is joined.
+    pub fn stopped_by(mut self, stop: Stop) -> Self {
+        self.stop = Some(stop);
+        self
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.stop.iter().for_each(Stop::trigger);
+        // Each body reports its own panics.
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+pub fn no_thread(error: std::io::Error) -> Error {
+    ErrorKind::Internal.because(format!("no thread could be started: {error}"))
 }
 
 pub(crate) fn interrupted() -> Error {

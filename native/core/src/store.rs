@@ -98,7 +98,8 @@ impl Store {
         if !self.0.try_exists()? {
             return Ok(Saved::default());
         }
-        let _lock = self.lock()?;
+        // A save is atomic, so a disk that is too full for the lock can still be read.
+        let _lock = self.lock();
         self.read()
     }
 

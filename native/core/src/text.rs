@@ -1,17 +1,29 @@
 //! Makes text from users and files safe to print.
 
-/// `text` on one line, with characters that would steer a terminal or a log written as escapes.
+use crate::limits::LABEL_CHARACTERS;
+
+/// Whether a character would steer a terminal or a log, or reorder the text around it.
+pub fn steers(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` on one line, with the characters that steer written as escapes.
 pub fn printable(text: &str) -> String {
     let mut line = String::with_capacity(text.len());
     for character in text.chars() {
-        let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || reorders_text {
+        if steers(character) {
             line.extend(character.escape_default());
         } else {
             line.push(character);
         }
     }
     line
+}
+
+/// `text` as a short name for a menu, unless nothing is left of it.
+pub(crate) fn label(text: &str) -> Option<String> {
+    let plain: String = text.chars().take(LABEL_CHARACTERS).map(|it| if steers(it) { ' ' } else { it }).collect();
+    Some(plain.trim().to_owned()).filter(|label| !label.is_empty())
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! FFmpeg's decoder in the shape that the player expects of a hardware one.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use parking_lot::Mutex;
@@ -28,6 +29,7 @@ pub fn open(setup: &CodecSetup, waker: Waker, counters: &Arc<Counters>) -> Resul
         codec: Mutex::new(SoftwareDecoder::decoding_into(setup, Arc::clone(&allocator))?),
         decoded: bounded(DECODED_AHEAD),
         framer: Mutex::new(Framer::new(setup, allocator)),
+        has_met_damage: AtomicBool::new(false),
         surface,
         waker,
     };
@@ -39,6 +41,7 @@ struct Decoder {
     /// `None` follows the last picture.
     decoded: (Sender<Option<Decoded>>, Receiver<Option<Decoded>>),
     framer: Mutex<Framer>,
+    has_met_damage: AtomicBool,
     surface: Sender<Frame<HostBuffer>>,
     waker: Waker,
 }
@@ -51,6 +54,7 @@ impl Decoder {
         while let Some(picture) = codec.receive()? {
             stop.send(&self.decoded.0, Some(picture))?;
         }
+        self.has_met_damage.fetch_or(codec.take_damage(), Ordering::Relaxed);
         Ok(())
     }
 }
@@ -69,9 +73,14 @@ impl VideoDecoder for Decoder {
         Ok(stop.recv(&self.decoded.1)?.map(|decoded| Box::new(Output { decoder: self, decoded }) as _))
     }
 
+    fn take_damage(&self) -> bool {
+        self.has_met_damage.swap(false, Ordering::Relaxed)
+    }
+
     fn flush(&mut self) -> Result<()> {
         self.decoded.1.try_iter().for_each(drop);
         self.codec.get_mut().flush();
+        self.codec.get_mut().take_damage();
         Ok(())
     }
 }

@@ -23,6 +23,7 @@ pub struct Track {
     pub kind: String,
     pub codec: String,
     pub language: Option<String>,
+    pub title: Option<String>,
     pub is_text: bool,
 }
 
@@ -43,6 +44,7 @@ impl From<media::MediaInfo> for MediaInfo {
             kind: track.kind.name().to_owned(),
             codec: track.codec,
             language: track.language,
+            title: track.title,
         });
         Self {
             duration: info.duration.map(|it| it.seconds()),
@@ -122,6 +124,8 @@ impl PlayerEvent {
             Event::WindowNeeded => named("surfaceNeeded"),
             Event::Cues(cues) => Self { cues: Some(cues.into_iter().map(Cue::from).collect()), ..named("cues") },
             Event::NoSound(error) => Self { error: Some(error.into()), ..named("noSound") },
+            Event::SoftwareDecoder(error) => Self { error: Some(error.into()), ..named("softwareDecoder") },
+            Event::Damaged(error) => Self { error: Some(error.into()), ..named("damaged") },
             Event::Failed(error) => Self { error: Some(error.into()), ..named("error") },
             _ => return None,
         })

@@ -214,6 +214,8 @@ fn log(event: &Event) {
     match event {
         Event::Failed(error) => tracing::error!("playback failed: {error}"),
         Event::Path { path, reason: Some(reason) } => tracing::warn!("switching to {}, because {reason}", path.name()),
+        Event::SoftwareDecoder(reason) => tracing::warn!("decoding in software, because {reason}"),
+        Event::Damaged(error) => tracing::warn!("{error}"),
         Event::NoSound(reason) => tracing::warn!("playing without sound, because {reason}"),
         _ => {}
     }

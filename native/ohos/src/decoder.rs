@@ -47,7 +47,7 @@ impl Decoder {
             return Err(ErrorKind::Damaged.because("the video track has no picture size"));
         }
         let configuration = configuration(setup, matches!(output, ndk::Output::Window(_)))?;
-        let mut codec = Codec::new(&setup.mime, output, Description::of)?;
+        let mut codec = Codec::new(&setup.mime, setup.chosen_decoder.as_deref(), output, Description::of)?;
         codec.configure(&configuration).map_err(|error| {
             ErrorKind::Unsupported
                 .because(format!("this device's {name} decoder refuses {} video: {error}", format.size))

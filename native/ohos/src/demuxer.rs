@@ -3,16 +3,14 @@
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
 use zeroplay_core::container::{Container, unopenable};
 use zeroplay_core::media::{MediaInfo, Packet};
-use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{Error, ErrorKind, Result, Source};
+use zeroplay_core::{Error, ErrorKind, Result, Source, limits};
 
 use crate::ndk::{self, Access, Format, Key, api_level};
-use crate::tracks::{self, CodecSetup};
+use crate::tracks;
 
-/// A larger sample arrives in several pieces.
-const READ_SIZE: i32 = 1 << 20;
-const MAX_PACKET_SIZE: usize = 128 << 20;
+/// A sample that is larger than this, and than a raw picture, arrives in several pieces.
+const LEAST_READ_SIZE: usize = 1 << 20;
 
 /// The NDK refuses a file without saying why.
 fn explain_refusal(is_remote: bool, container: Option<Container>) -> Error {
@@ -34,9 +32,17 @@ fn explain_refusal(is_remote: bool, container: Option<Container>) -> Error {
     }
 }
 
+struct Piece {
+    packet: Packet,
+    /// Every piece of a large sample is flagged as incomplete, so only a short one is known to be the last.
+    may_go_on: bool,
+}
+
 pub struct TrackReader {
     file: ndk::Demuxer,
     sample: ndk::AvBuffer,
+    /// The start of the next sample, read to learn that the one before was whole.
+    ahead: Option<Piece>,
     track: u32,
     /// The container's timestamp for media time zero.
     start: Span,
@@ -51,49 +57,58 @@ impl TrackReader {
         let format = file.source_format()?;
         let micros = |key| format.get().long(key).map(Span::from_micros);
         let track_count = format.get().int(Key::TrackCount).unwrap_or(0).max(0).unsigned_abs();
+        limits::require_tracks(track_count as usize)?;
         let tracks = (0..track_count).map(|index| Ok(tracks::describe(index, file.track_format(index)?.get())));
         let duration = micros(Key::Duration).filter(|&duration| duration > Span::ZERO);
         let start = micros(Key::StartTime).unwrap_or_default();
         let info = MediaInfo { container, duration, origin: start, tracks: tracks.collect::<Result<_>>()? };
-        Ok((Self { file, sample: ndk::AvBuffer::new(READ_SIZE)?, track: 0, start, track_start: start }, info))
+        Ok((
+            Self {
+                file,
+                sample: ndk::AvBuffer::new(LEAST_READ_SIZE)?,
+                ahead: None,
+                track: 0,
+                start,
+                track_start: start,
+            },
+            info,
+        ))
     }
 
     pub fn select(&mut self, track: u32) -> Result<Format> {
         let format = self.file.track_format(track)?;
         self.file.select(track)?;
         self.track = track;
+        let [width, height] = [Key::Width, Key::Height].map(|key| format.get().int(key).unwrap_or(0).max(0) as usize);
+        self.sample = ndk::AvBuffer::new((width * height / 2 * 3).clamp(LEAST_READ_SIZE, limits::PACKET_BYTES))?;
         self.track_start = format.get().long(Key::TrackStartTime).map_or(self.start, Span::from_micros);
         Ok(format)
     }
-}
 
-impl Demuxer<CodecSetup> for TrackReader {
-    fn select_video(&mut self, track: u32) -> Result<CodecSetup> {
-        self.select(track).map(|format| CodecSetup::of(format.get()))
-    }
-
-    fn read(&mut self) -> Result<Option<Packet>> {
-        let mut packet = Packet::default();
-        loop {
-            let (attributes, piece) = self.file.read(self.track, &mut self.sample)?;
-            let has = |flag: Flag| attributes.flags & flag.0 != 0;
-            if has(Flag::EOS) {
-                return Ok(None);
-            }
-            packet.data.extend_from_slice(piece);
-            packet.pts.get_or_insert(MediaTime::at(Span::from_micros(attributes.pts) - self.start));
-            packet.is_key |= has(Flag::SYNC_FRAME);
-            packet.is_hidden |= has(Flag::DISCARD);
-            if !has(Flag::INCOMPLETE_FRAME) {
-                return Ok(Some(packet));
-            }
-            if piece.is_empty() || packet.data.len() > MAX_PACKET_SIZE {
-                return Err(ErrorKind::Damaged.because("the file is damaged: a picture's data does not end"));
-            }
+    pub fn read(&mut self) -> Result<Option<Packet>> {
+        let first = self.ahead.take().map_or_else(|| self.read_piece(), |piece| Ok(Some(piece)))?;
+        let Some(Piece { mut packet, mut may_go_on }) = first else { return Ok(None) };
+        while may_go_on {
+            self.ahead = self.read_piece()?;
+            let Some(piece) = self.ahead.take_if(|piece| piece.packet.pts == packet.pts) else { break };
+            packet.data.extend(piece.packet.data);
+            may_go_on = piece.may_go_on;
+            limits::require_packet(packet.data.len())?;
         }
+        Ok(Some(packet))
     }
 
-    fn seek(&mut self, time: MediaTime) -> Result<()> {
+    pub fn seek(&mut self, time: MediaTime) -> Result<()> {
+        self.ahead = None;
         self.file.seek((time.since_zero() + self.start - self.track_start).max(Span::ZERO))
+    }
+
+    fn read_piece(&mut self) -> Result<Option<Piece>> {
+        let ndk::Sample { micros, flags, data, fills_buffer } = self.file.read(self.track, &mut self.sample)?;
+        let has = |flag: Flag| flags & flag.0 != 0;
+        let pts = micros.map(|micros| MediaTime::at(Span::from_micros(micros) - self.start));
+        let packet =
+            Packet { data, pts, is_key: has(Flag::SYNC_FRAME), is_hidden: has(Flag::DISCARD), ..Packet::default() };
+        Ok((!has(Flag::EOS)).then_some(Piece { packet, may_go_on: fills_buffer && has(Flag::INCOMPLETE_FRAME) }))
     }
 }

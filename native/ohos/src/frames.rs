@@ -2,16 +2,17 @@
 
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use ohos_window_sys::native_buffer::buffer_common::OH_NativeBuffer_Format as PixelFormat;
 use parking_lot::Mutex;
-use zeroplay_core::Result;
 use zeroplay_core::colour::{ColourTags, Depth, Matrix, Range, Transfer};
 use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, PoolId};
 use zeroplay_core::geometry::{Geometry, Rect, Size};
 use zeroplay_core::media::{Stamp, VideoFormat};
 use zeroplay_core::platform::FrameSource;
 use zeroplay_core::stats::Counters;
+use zeroplay_core::{ErrorKind, Result};
 use zeroplay_render::Fenced;
 
 use crate::colour;
@@ -19,6 +20,7 @@ use crate::ndk::{Acquired, ConsumerSurface, FormatRef, Key, NativeBuffer};
 
 /// The most buffers that a queue can have. Having seen more, we know that some have been freed.
 const MAX_BUFFERS: usize = 64;
+const FENCE_PATIENCE: Duration = Duration::from_secs(2);
 
 /// What the decoder last said of its output.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,10 +53,6 @@ pub struct SurfaceBuffer {
 impl Fenced for SurfaceBuffer {
     const TAKES_RELEASE_FENCE: bool = true;
 
-    fn take_acquire_fence(&mut self) -> Option<OwnedFd> {
-        self.acquired.acquire_fence.take()
-    }
-
     fn set_release_fence(&mut self, fence: OwnedFd) {
         self.acquired.release_fence = Some(fence);
     }
@@ -67,6 +65,8 @@ pub struct Frames {
     pool: PoolId,
     /// Our references keep these pointers from being reused, which sequence numbers can be.
     known: Vec<Arc<NativeBuffer>>,
+    /// A buffer whose fence has not signalled, and when it came.
+    unfinished: Option<(Acquired, Instant)>,
     counters: Arc<Counters>,
 }
 
@@ -77,7 +77,28 @@ impl Frames {
         description: Arc<Mutex<Description>>,
         counters: &Arc<Counters>,
     ) -> Self {
-        Self { surface, track, description, pool: PoolId::unique(), known: Vec::new(), counters: Arc::clone(counters) }
+        Self {
+            surface,
+            track,
+            description,
+            pool: PoolId::unique(),
+            known: Vec::new(),
+            unfinished: None,
+            counters: Arc::clone(counters),
+        }
+    }
+
+    /// A GPU that was made to wait for a fence that never signals could not be stopped, so the wait is here.
+    fn next_finished(&mut self) -> Result<Option<Acquired>> {
+        if self.unfinished.is_none() {
+            self.unfinished = self.surface.acquire()?.map(|acquired| (acquired, Instant::now()));
+        }
+        match self.unfinished.take_if(|(acquired, _)| acquired.is_written()) {
+            None if self.unfinished.as_ref().is_some_and(|(_, came)| came.elapsed() > FENCE_PATIENCE) => {
+                Err(ErrorKind::Decoder.because("the decoder never finished writing a picture"))
+            }
+            finished => Ok(finished.map(|(acquired, _)| acquired)),
+        }
     }
 
     /// The NDK does not announce a new pool, but a buffer of another size or format shows one.
@@ -131,7 +152,7 @@ impl Frames {
 
 impl FrameSource<SurfaceBuffer> for Frames {
     fn acquire(&mut self) -> Result<Option<Frame<SurfaceBuffer>>> {
-        let Some(acquired) = self.surface.acquire()? else { return Ok(None) };
+        let Some(acquired) = self.next_finished()? else { return Ok(None) };
         let index = self.identify(acquired.buffer()?);
         let memory = Arc::clone(&self.known[index]);
         let (stamp, format) = (Stamp(acquired.timestamp), self.format(&acquired, &memory));
@@ -141,6 +162,10 @@ impl FrameSource<SurfaceBuffer> for Frames {
             stamp,
             format,
         }))
+    }
+
+    fn awaits_pixels(&self) -> bool {
+        self.unfinished.is_some()
     }
 }
 

@@ -6,10 +6,13 @@ mod audio;
 mod colour;
 mod decoder;
 mod demuxer;
+mod errand;
 mod frames;
 mod gl;
 mod log;
 mod ndk;
+mod pcm;
+mod reader;
 mod tracks;
 mod vulkan;
 
@@ -58,7 +61,7 @@ impl Platform for OpenHarmony {
     }
 
     fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
-        let (demuxer, info) = demuxer::TrackReader::open(source, container, ndk::Access::Descriptor)?;
+        let (demuxer, info) = reader::Reader::open(source, container, ndk::Access::Descriptor)?;
         Ok((Box::new(demuxer), info))
     }
 
@@ -71,6 +74,11 @@ impl Platform for OpenHarmony {
 
     fn direct_decoder(&self, codec: &CodecSetup, window: &Window) -> Result<Box<dyn VideoDecoder>> {
         Ok(Box::new(Decoder::new(codec, ndk::Output::Window(window.clone()))?))
+    }
+
+    fn prefer_software(&self, codec: &mut CodecSetup) -> bool {
+        let spare = ndk::spare_software_decoder(&codec.mime).filter(|_| codec.chosen_decoder.is_none());
+        spare.map(|name| codec.chosen_decoder = Some(name)).is_some()
     }
 
     fn renderer(
@@ -90,7 +98,7 @@ impl Platform for OpenHarmony {
     }
 
     fn audio_reader(&self, source: Source, container: Option<Container>, track: u32) -> Result<Box<dyn AudioReader>> {
-        Ok(Box::new(audio::AudioTrack::open(source, container, track)?))
+        audio::open(source, container, track)
     }
 
     fn audio_output(&self, feed: Feed) -> Result<Box<dyn AudioOutput>> {

@@ -14,6 +14,8 @@ use crate::ndk::{FormatRef, Key};
 pub struct CodecSetup {
     pub(crate) mime: CString,
     pub(crate) name: String,
+    /// By its name, in place of the one that the system prefers.
+    pub(crate) chosen_decoder: Option<CString>,
     pub(crate) config: Vec<u8>,
     pub(crate) format: VideoFormat,
 }
@@ -26,7 +28,13 @@ impl CodecSetup {
             mime => mime,
         };
         let name = codec_name(&mime.to_string_lossy());
-        Self { mime, name, config: format.bytes(Key::CodecConfig).unwrap_or_default(), format: video_format(format) }
+        Self {
+            mime,
+            name,
+            chosen_decoder: None,
+            config: format.bytes(Key::CodecConfig).unwrap_or_default(),
+            format: video_format(format),
+        }
     }
 
     /// Whether the set-up data is a piece of the bitstream, which the decoder must be fed.
@@ -51,7 +59,7 @@ pub fn describe(index: u32, format: FormatRef) -> Track {
         Some(OH_MediaType::MEDIA_TYPE_SUBTITLE) => TrackKind::Subtitle,
         _ => TrackKind::Other,
     };
-    Track { index, codec: codec_name(&mime), language: text(Key::Language).filter(|it| it != "und"), kind }
+    Track { index, codec: codec_name(&mime), language: text(Key::Language).filter(|it| it != "und"), title: None, kind }
 }
 
 fn video_format(format: FormatRef) -> VideoFormat {
@@ -106,6 +114,10 @@ pub fn codec_name(mime: &str) -> String {
         "mpeg2" => "mpeg2video",
         "mp4a-latm" => "aac",
         "jpeg" => "mjpeg",
+        "x-vnd.on2.vp8" => "vp8",
+        "x-vnd.on2.vp9" => "vp9",
+        "mpeg" if mime.starts_with("audio") => "mp3",
+        "raw" => "pcm",
         "" | "invalid" => "unknown",
         other => other,
     }

@@ -25,6 +25,7 @@ impl Backend for OhosVulkan {
     type Buffer = SurfaceBuffer;
 
     const LIBRARY: &str = "libvulkan.so";
+    const RESIZES_IMAGES: bool = true;
 
     fn surface_extensions(&self) -> Result<Vec<&'static CStr>> {
         Ok(vec![ffi::SURFACE_EXTENSION])

@@ -1,9 +1,13 @@
 //! The draws that the GPU has not finished, and the frames that must wait for them.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use zeroplay_core::frame::{BufferKey, Frame};
 use zeroplay_core::platform::Load;
+use zeroplay_core::{ErrorKind, Result};
+
+use crate::GPU_PATIENCE;
 
 pub const MAX_DRAWS: usize = 2;
 
@@ -12,6 +16,7 @@ struct Draw<B, W> {
     /// Whether the producer has a fence for this draw, and so can have the buffer back early.
     is_fenced: bool,
     retired: Option<Frame<B>>,
+    began: Instant,
     work: W,
 }
 
@@ -26,7 +31,7 @@ impl<B, W> Default for InFlight<B, W> {
 
 impl<B, W> InFlight<B, W> {
     pub fn push(&mut self, key: BufferKey, is_fenced: bool, work: W) {
-        self.0.push_back(Draw { key, is_fenced, retired: None, work });
+        self.0.push_back(Draw { key, is_fenced, retired: None, began: Instant::now(), work });
     }
 
     pub fn newest(&self) -> Option<&W> {
@@ -40,11 +45,14 @@ impl<B, W> InFlight<B, W> {
         }
     }
 
-    pub fn poll<E>(&mut self, mut is_done: impl FnMut(&W) -> Result<bool, E>) -> Result<Load, E> {
+    pub fn poll(&mut self, mut is_done: impl FnMut(&W) -> Result<bool>) -> Result<Load> {
         while let Some(oldest) = self.0.front()
             && is_done(&oldest.work)?
         {
             self.0.pop_front();
+        }
+        if self.0.front().is_some_and(|oldest| oldest.began.elapsed() > GPU_PATIENCE) {
+            return Err(ErrorKind::Graphics.because("the GPU has stopped"));
         }
         Ok(match self.0.len() {
             0 => Load::Idle,

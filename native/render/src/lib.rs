@@ -18,9 +18,10 @@ pub use buffer::Fenced;
 use zeroplay_core::frame::Image;
 use zeroplay_core::stats::Counter;
 
-/// A GPU or a decoder that takes longer than this over one frame has hung.
-const GPU_PATIENCE: Duration = Duration::from_secs(20);
-const FENCE_PATIENCE: Duration = Duration::from_secs(2);
+/// A GPU that takes longer than this over one frame has hung.
+const GPU_PATIENCE: Duration = Duration::from_secs(10);
+/// A stream can change its peak brightness at any frame, and each peak is a pipeline.
+const MAX_PIPELINES: usize = 16;
 
 /// Ways to watch or hobble a renderer. The default is none of them.
 #[derive(Clone, Default)]

@@ -9,7 +9,7 @@ use zeroplay_core::audio::{AudioOutput, RATE, Stereo, frames_in};
 use zeroplay_desktop::speaker::{Listener, Speaker, Speakers};
 use zeroplay_desktop::timer::now;
 
-use crate::audit::{Checked, export, given, require};
+use crate::audit::{Checked, call_late, due_fault, export, given, require};
 use crate::handles::{self, Handle, Object};
 
 const OK: i32 = 0;
@@ -65,12 +65,23 @@ impl Listener for App {
         let write = |(on_write, data): (OnWrite, usize)| {
             on_write(self.1, data, frames.as_mut_ptr(), size_of_val(frames) as i32)
         };
-        if self.0.on_write.map(write) != Some(DATA_VALID) {
+        if self.0.on_write.filter(|_| due_fault("OH_AudioRenderer_OnWriteData").is_none()).map(write)
+            != Some(DATA_VALID)
+        {
             frames.fill([0.0; 2]);
+        }
+        if due_fault("OH_AudioRenderer_OnError").is_some() {
+            self.report_error();
         }
     }
 
     fn fail(&self, _: Error) {
+        self.report_error();
+    }
+}
+
+impl App {
+    fn report_error(&self) {
         self.0.on_error.into_iter().for_each(|(on_error, data)| on_error(self.1, data, ERR_SYSTEM as u32));
     }
 }
@@ -84,6 +95,8 @@ struct Stream {
     was_interrupted: bool,
     /// The frames played from the last flush to the last start.
     played_before: i64,
+    /// What an earlier route played. No flush clears it.
+    carried: i64,
 }
 
 impl Stream {
@@ -133,11 +146,10 @@ pub fn happen(event: AudioEvent) {
             }
             AudioEvent::CallEnds if std::mem::take(&mut stream.was_interrupted) => interrupt(SHARE, RESUME),
             AudioEvent::HeadphonesIn | AudioEvent::HeadphonesOut => {
-                // On a new route the position starts again.
                 if stream.pause() {
                     stream.start();
                 }
-                stream.played_before = 0;
+                stream.carried += std::mem::take(&mut stream.played_before);
                 let reason = if event == AudioEvent::HeadphonesIn { NEW_DEVICE } else { OLD_DEVICE_GONE };
                 setup.on_device_change.into_iter().for_each(|(call, data)| call(handle, data, reason));
             }
@@ -212,7 +224,13 @@ export! {
     }
 
     fn OH_AudioRenderer_Release(renderer: Handle) -> i32 {
-        handles::release::<Renderer>(renderer).map(|_| OK)
+        if let Some((app, _)) = handles::release::<Renderer>(renderer)?.0.lock().output {
+            call_late(move || {
+                app.fill(&mut [[0.0; 2]; 16]);
+                app.report_error();
+            });
+        }
+        Ok(OK)
     }
 
     fn OH_AudioRenderer_Start(renderer: Handle) -> i32 {
@@ -237,7 +255,7 @@ export! {
 
     fn OH_AudioRenderer_GetAudioTimestampInfo(renderer: Handle, frame: Option<&mut i64>, nanos: Option<&mut i64>) -> i32 {
         with_stream(renderer, |stream| {
-            (*given(frame)?, *given(nanos)?) = (stream.position(), now().since_zero().nanos());
+            (*given(frame)?, *given(nanos)?) = (stream.carried + stream.position(), now().since_zero().nanos());
             Ok(if stream.is_running { OK } else { ERR_ILLEGAL_STATE })
         })
     }

@@ -10,9 +10,9 @@ use zeroplay_core::signal::contain_panic;
 use zeroplay_desktop::speaker::Speakers;
 use zeroplay_desktop::timer::RefreshPeriod;
 
-use crate::graphics::Buffer;
+use crate::graphics::{self, Buffer};
 use crate::handles::{self, Handle};
-use crate::{AudioEvent, Fault, Profile, audio, fence};
+use crate::{AudioEvent, Fault, Profile, audio, fence, media};
 
 /// A misuse in a loop would otherwise fill the memory.
 const MAX_MISUSES: usize = 100;
@@ -64,6 +64,15 @@ impl Device {
         FAULTS.lock().push(fault);
     }
 
+    pub fn clear_faults(&self) {
+        FAULTS.lock().clear();
+    }
+
+    /// The highest frame rate that the app is asking of the display.
+    pub fn expected_frame_rate(&self) -> i32 {
+        graphics::expected_frame_rate()
+    }
+
     /// Sets every byte of the buffers that the app has seen, behind its back.
     pub fn overwrite_buffers(&self, byte: u8) {
         handles::all::<Buffer>().iter().for_each(|buffer| buffer.fill(byte));
@@ -76,7 +85,9 @@ impl Device {
         Report { misuses: MISUSES.lock().clone(), leaks }
     }
 
+    /// Downloads are cut off first, as a time-out would in the end, so that the app can free their sources.
     pub fn shut_down(self) -> Report {
+        media::cut_network();
         self.inspect()
     }
 }
@@ -105,6 +116,16 @@ pub fn profile() -> Arc<Profile> {
 
 pub fn refresh_period() -> RefreshPeriod {
     REFRESH.read().clone()
+}
+
+/// Runs `callbacks` shortly, on a thread of the system's, if the profile has them come late.
+pub fn call_late(callbacks: impl FnOnce() + Send + 'static) {
+    if profile().late_callbacks {
+        std::thread::spawn(move || {
+            std::thread::sleep(std::time::Duration::from_millis(2));
+            callbacks();
+        });
+    }
 }
 
 /// A breach of the platform's contract.
@@ -182,17 +203,20 @@ pub fn take_last_call_failed() -> bool {
     HAS_FAILED.take()
 }
 
+pub fn fail<R: Returned>(code: Option<i32>) -> R {
+    HAS_FAILED.set(true);
+    R::failure(code)
+}
+
 /// The frame of every exported function: injects faults, records misuses, and stops panics.
 pub fn call<R: Returned>(function: &str, body: impl FnOnce() -> Checked<R>) -> R {
     if let Some(code) = due_fault(function) {
-        HAS_FAILED.set(true);
-        return R::failure(Some(code));
+        return fail(Some(code));
     }
     let outcome = contain_panic(|| Ok(body())).unwrap_or_else(|panic| misuse(panic.to_string()));
     outcome.unwrap_or_else(|misuse| {
         report(function, misuse);
-        HAS_FAILED.set(true);
-        R::failure(None)
+        fail(None)
     })
 }
 

@@ -12,6 +12,17 @@ pub struct Profile {
     pub driver_api_level: Option<i32>,
     /// FFmpeg's names for the codecs that have a decoder; `None` for all.
     pub decoders: Option<Vec<String>>,
+    /// H.264 and HEVC go to a hardware decoder, which refuses a longer side at once and more bits at the first picture.
+    pub hardware_side: u32,
+    pub hardware_bits: u8,
+    /// Whether those two have a software decoder as well.
+    pub software_decoders: bool,
+    /// Whether bad data makes a decoder fail. Otherwise it patches the picture up, and says nothing.
+    pub fails_on_damage: bool,
+    /// Whether a decoder, a surface and an audio renderer call back once more after they are destroyed.
+    pub late_callbacks: bool,
+    /// Buffers' sequence numbers wrap at this.
+    pub sequence_modulus: u16,
     pub output_buffers: usize,
     /// How long a decoder's pixels trail its acquire fence; `None` for no fences.
     pub fence_delay_ms: Option<u64>,
@@ -39,6 +50,12 @@ impl Default for Profile {
             api_level: 23,
             driver_api_level: None,
             decoders: None,
+            hardware_side: 8_192,
+            hardware_bits: 12,
+            software_decoders: true,
+            fails_on_damage: false,
+            late_callbacks: false,
+            sequence_modulus: u16::MAX,
             output_buffers: 8,
             fence_delay_ms: Some(2),
             reallocation_ms: 100,
@@ -63,6 +80,12 @@ pub struct Fault {
     /// An NDK, Vulkan or EGL function that the simulator implements, or one of these steps inside it:
     ///
     /// - `OH_AVCodecOnError`: at a packet, the decoder fails with `code`.
+    /// - `DecoderHang`: at a packet, the decoder stops and says nothing.
+    /// - `AcquireFence`: a picture is never written, and its fence never signals.
+    /// - `SurfaceDestroyed`: the display behind the window goes away in the middle of a present or a swap.
+    /// - `SurfaceResized`: a resize overtakes a new swapchain, whose images come out half as large.
+    /// - `OH_AudioRenderer_OnWriteData`: the output fails to ask for sound.
+    /// - `OH_AudioRenderer_OnError`: at a request for sound, the output fails.
     /// - `FlushBuffer`: a rendered picture never reaches its surface.
     /// - `QueueBuffer`: a present consumes its image, shows nothing, and returns `code`.
     /// - `OH_NativeVSync_FrameCallback`: a requested tick never comes.

@@ -34,7 +34,12 @@ fn prove<P: Platform>(platform: &P, path: RenderPath, window: &P::Window, overwr
     decoder.finish(&stop).unwrap();
     decoder.next_picture(&stop).unwrap().unwrap().render(None).unwrap();
     wakes.recv().unwrap();
-    let mut frame = frames.acquire().unwrap().unwrap();
+    let mut frame = loop {
+        match frames.acquire().unwrap() {
+            Some(frame) => break frame,
+            None => assert!(frames.awaits_pixels()),
+        }
+    };
 
     let mut renderer = platform.renderer(path, window, &counters).unwrap();
     for level in [255.0, GREY_LEVEL] {

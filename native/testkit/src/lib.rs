@@ -1,9 +1,11 @@
 //! Clips, and checks of pictures and sound, for the tests. Everything here panics on failure, with the reason.
 
+mod heap;
 mod picture;
 mod sound;
 mod studio;
 
+pub use heap::CountingHeap;
 pub use picture::Picture;
 pub use sound::Sound;
 pub use studio::{Raw, Studio};

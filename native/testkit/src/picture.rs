@@ -45,11 +45,16 @@ impl Picture {
     }
 
     /// The number that a frame of a numbered clip shows, if it is as wide as the picture.
+    #[track_caller]
     pub fn number(&self) -> usize {
+        self.try_number().expect("bars that are black or white")
+    }
+
+    pub fn try_number(&self) -> Option<usize> {
         let bit = |bar: usize| match self.at((2 * bar + 1) * self.width / (2 * NUMBER_BITS), self.height / 2) {
-            [0..64, 0..64, 0..64] => 0,
-            [192..=255, 192..=255, 192..=255] => 1 << bar,
-            other => panic!("bar {bar} is {other:?}, neither black nor white"),
+            [0..64, 0..64, 0..64] => Some(0),
+            [192..=255, 192..=255, 192..=255] => Some(1 << bar),
+            _ => None,
         };
         (0..NUMBER_BITS).map(bit).sum()
     }

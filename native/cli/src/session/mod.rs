@@ -227,6 +227,13 @@ impl<'a, H: Host> Session<'a, H> {
             Event::NoSound(reason) => {
                 tracing::warn!("{}: playing without sound, because {reason}", self.playlist.current().display())
             }
+            Event::SoftwareDecoder(reason) => {
+                tracing::warn!("{}: decoding in software, because {reason}", self.playlist.current().display())
+            }
+            Event::Damaged(error) => {
+                self.osd.say(error.to_string());
+                self.note_error(error);
+            }
             Event::Failed(error) => {
                 self.note_failure(error);
                 return Ok(self.next_file());
@@ -332,6 +339,10 @@ impl<'a, H: Host> Session<'a, H> {
     fn note_failure(&mut self, error: Error) {
         // Going round again could spin on a file that never plays.
         self.playlist.goes_round = false;
+        self.note_error(error);
+    }
+
+    fn note_error(&mut self, error: Error) {
         let failure = Failure::about(self.playlist.current(), error).printed();
         if self.outcome.is_ok() {
             self.outcome = Err(failure);

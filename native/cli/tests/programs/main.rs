@@ -4,14 +4,17 @@
 mod bad_input;
 mod colour;
 mod commands;
+mod damage;
 mod geometry;
 mod hdr;
+mod limits;
 mod network;
 mod playback;
 mod program;
 mod recovery;
 mod sound;
 mod subtitles;
+mod text;
 mod transport;
 mod window;
 mod zero_copy;

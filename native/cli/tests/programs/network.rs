@@ -7,18 +7,23 @@ use std::sync::Arc;
 
 use zeroplay_testkit::{H264, Picture, Raw, Studio};
 
-use crate::program::{BOTH, DESKTOP, up_to};
+use crate::program::{BOTH, DESKTOP, SIM, up_to};
 use crate::sound::listen;
 use crate::window::Running;
 
 /// Serves `bytes` as `/clip`, with ranges, but never a byte from `cut` on.
-fn serve(bytes: Vec<u8>, cut: usize) -> String {
+pub fn serve(bytes: Vec<u8>, cut: usize) -> String {
+    serve_and(bytes, cut, |_| ())
+}
+
+/// `after` gets each connection once its bytes are sent.
+fn serve_and(bytes: Vec<u8>, cut: usize, after: fn(&TcpStream)) -> String {
     let (listener, bytes) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(bytes));
     let address = format!("http://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || {
         for stream in listener.incoming().flatten() {
             let bytes = Arc::clone(&bytes);
-            std::thread::spawn(move || answer(&stream, &bytes, cut));
+            std::thread::spawn(move || answer(&stream, &bytes, cut).map(|()| after(&stream)));
         }
     });
     address
@@ -82,7 +87,7 @@ fn a_connection_that_fails_or_breaks_is_named_as_the_cause() {
 }
 
 #[test]
-fn https_plays_only_from_a_server_that_is_trusted() {
+fn https_plays_and_on_the_desktop_only_from_a_server_that_is_trusted() {
     let studio = Studio::default();
     studio.numbered_from(7, "clip.mp4", Raw::frames(5), &format!("{H264} -movflags faststart"));
     let openssl = |arguments: &str| {
@@ -102,9 +107,42 @@ fn https_plays_only_from_a_server_that_is_trusted() {
             Running(openssl("s_server -WWW -accept 127.0.0.1:0 -cert cert.pem -key key.pem").spawn().unwrap());
         let mut lines = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().map_while(Result::ok);
         let url = lines.find_map(|line| Some(format!("https://{}/clip.mp4", line.strip_prefix("ACCEPT ")?))).unwrap();
-        program.refuse(&studio, &format!("probe {url}"), 1, &["connection failed"]);
+        // OpenHarmony's client checks no certificate, and so neither does the simulator's.
+        if program.path() == DESKTOP.path() {
+            program.refuse(&studio, &format!("probe {url}"), 1, &["connection failed"]);
+        }
         let mut trusting = program.command(&studio, &format!("shot {url} -o shot.png"));
         assert!(trusting.env("SSL_CERT_FILE", "cert.pem").status().unwrap().success());
         assert_eq!(Picture::load(&studio.path("shot.png")).number(), 7);
     }
+}
+
+#[test]
+fn a_server_that_stalls_is_given_up_and_can_be_left_at_any_time() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(500), &format!("{H264} -movflags faststart"));
+    studio.numbered_from(900, "next.mp4", Raw::frames(2), H264);
+    let bytes = studio.read("clip.mp4");
+    let server = serve_and(bytes.clone(), bytes.len() * 3 / 4, |mut stream| {
+        drop(std::io::copy(&mut stream, &mut std::io::sink()))
+    });
+    for program in BOTH {
+        let played = program.play(&studio, &format!("{server}/clip next.mp4 --untimed --script 'pause; wait 1; next'"));
+        assert_eq!((played.numbers(), played.stderr.as_str()), (vec![0, 900, 901], ""));
+    }
+    std::thread::scope(|scope| {
+        for program in BOTH {
+            let (studio, call) = (&studio, format!("{server}/clip --headless --untimed"));
+            scope.spawn(move || program.refuse(studio, &call, 1, &["connection broke"]));
+        }
+    });
+}
+
+#[test]
+fn a_device_reads_on_after_its_buffer_ran_dry_and_believes_a_short_tracks_end() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(30), &format!("-f lavfi -i sine=d=5 {H264}"));
+    let server = serve(studio.read("clip.mp4"), usize::MAX);
+    let fault = crate::recovery::fault("OH_AVDemuxer_ReadSampleBuffer", 6, 10, "2");
+    assert_eq!(SIM.play(&studio, &format!("{server}/clip --untimed {fault}")).numbers(), up_to(30));
 }

@@ -10,10 +10,12 @@ pub struct Program {
     path: &'static str,
     /// Arguments for every call.
     flags: &'static str,
+    /// A command that runs the program.
+    wrapper: &'static str,
 }
 
-pub const DESKTOP: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay"), flags: "" };
-pub const SIM: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay-sim"), flags: "" };
+pub const DESKTOP: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay"), flags: "", wrapper: "" };
+pub const SIM: Program = Program { path: env!("CARGO_BIN_EXE_zeroplay-sim"), flags: "", wrapper: "" };
 pub const BOTH: [Program; 2] = [DESKTOP, SIM];
 /// Every way of drawing with our own shaders.
 pub const SHADED: [Program; 4] = [DESKTOP, SIM, DESKTOP.with(GL), SIM.with(GL)];
@@ -32,6 +34,10 @@ impl Program {
         Self { flags, ..self }
     }
 
+    pub const fn under(self, wrapper: &'static str) -> Self {
+        Self { wrapper, ..self }
+    }
+
     pub fn path(self) -> &'static str {
         self.path
     }
@@ -40,7 +46,11 @@ impl Program {
     pub fn command(self, studio: &Studio, arguments: &str) -> Command {
         // A hang fails the test, and does not stall the suite.
         let mut command = Command::new("timeout");
-        command.args(["--kill-after=5", "300", self.path]).current_dir(studio.folder());
+        command
+            .args(["--kill-after=5", "300"])
+            .args(self.wrapper.split_whitespace())
+            .arg(self.path)
+            .current_dir(studio.folder());
         for (index, part) in format!("{arguments} {}", self.flags).split('\'').enumerate() {
             match index % 2 {
                 0 => command.args(part.split_whitespace()),

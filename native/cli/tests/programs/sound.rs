@@ -190,3 +190,21 @@ fn sound_reaches_a_real_pulseaudio_server() {
         assert!((sound.pitch_after(sound.onsets()[1] + 0.02) - 1_000.0).abs() < 30.0);
     }
 }
+
+#[test]
+fn uncompressed_sound_plays_at_every_depth() {
+    let studio = Studio::default();
+    for codec in ["pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_s32le", "pcm_f32le"] {
+        studio.numbered(
+            "clip.mkv",
+            Raw::frames(15),
+            &format!("-f lavfi -i aevalsrc=0.5*sin(2*PI*1000*t):d=0.6 {H264} -c:a {codec}"),
+        );
+        let (_, sound) = listen(crate::program::SIM, &studio, "clip.mkv");
+        let at = sound.onsets()[0] + 0.05;
+        assert!(
+            (sound.pitch_after(at) - 1_000.0).abs() < 30.0 && (sound.level_after(at) - 0.5).abs() < 0.02,
+            "{codec}"
+        );
+    }
+}

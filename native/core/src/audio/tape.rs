@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::resample::Resampler;
 use super::{AudioReader, RATE, Samples, Stereo, downmix, frames_in, span_of};
 use crate::Result;
+use crate::player::{BACKWARD_SPLICE, FORWARD_SPLICE};
 use crate::signal::Stop;
 use crate::time::{MediaTime, Span};
 
@@ -16,8 +17,6 @@ const REACH: i64 = 3 * RATE as i64;
 const WARM_UP: Span = Span::from_millis(200);
 /// Timestamps are rounded. Within this, sound is taken to be unbroken.
 const SLACK: Span = Span::from_millis(15);
-const BACKWARD_SPLICE: Span = Span::from_millis(1_000);
-const FORWARD_SPLICE: Span = Span::from_millis(5_000);
 /// Keeps sums of frame numbers from overflowing, whatever a file claims.
 const FARTHEST: i64 = 1 << 50;
 
@@ -119,6 +118,7 @@ impl Tape {
             None => {
                 self.end_stretch();
                 self.end = frames_in(time.since_zero()).clamp(-FARTHEST, FARTHEST);
+                self.blocks.retain(|(start, _)| *start < self.end);
                 Stretch { rate: samples.rate, resampler: Resampler::new(samples.rate)?, began: time, frames_taken: 0 }
             }
         };
@@ -145,6 +145,10 @@ impl Tape {
                 if time - expected < -BACKWARD_SPLICE || (self.may_leap && time - expected >= FORWARD_SPLICE) =>
             {
                 self.splice_offset = self.splice_offset + (expected - time);
+                expected
+            }
+            // Timestamps that stand still would have all the track pile up in one place.
+            (Some(time), Some(expected)) if self.stretch.as_ref().is_some_and(|it| time <= it.began + SLACK) => {
                 expected
             }
             (time, _) => time.or(expected).unwrap_or(MediaTime::at(span_of(self.end))),
@@ -183,6 +187,34 @@ mod tests {
         fn seek(&mut self, time: MediaTime) -> Result<()> {
             self.0 = (frames_in(time.since_zero()) + 24_000) / 1_000 * 1_000;
             Ok(())
+        }
+    }
+
+    /// Sound without end, all of it stamped with the same time.
+    struct Stuck;
+
+    impl AudioReader for Stuck {
+        fn read(&mut self, _: &Stop) -> Result<Option<Samples>> {
+            Ok(Some(Samples {
+                time: Some(MediaTime::ZERO),
+                rate: RATE,
+                channels: 1,
+                layout: 0,
+                data: vec![0.5; 1_024],
+            }))
+        }
+
+        fn seek(&mut self, _: MediaTime) -> Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn timestamps_that_stand_still_play_on_in_bounded_memory() {
+        let (mut tape, mut frames) = (Tape::new(Box::new(Stuck), false, None), [[0.0; 2]; 4_800]);
+        for from in (0..960_000).step_by(frames.len()) {
+            tape.read(from, &mut frames, &Stop::default()).unwrap();
+            assert!(frames.iter().all(|frame| frame[0] == 0.5) && tape.blocks.len() < 200, "{from}");
         }
     }
 

@@ -6,17 +6,19 @@
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use crate::Result;
 use crate::clock::Clock;
 use crate::frame::Frame;
 use crate::geometry::Size;
 use crate::media::Stamp;
 use crate::platform::FrameSource;
 use crate::time::{MediaTime, Moment, Span};
+use crate::{ErrorKind, Result};
 
 /// A rendered picture that has not arrived by its time counts as lost, within these bounds.
 const SHORTEST_WAIT: Span = Span::from_millis(100);
 const LONGEST_WAIT: Span = Span::from_millis(1_000);
+/// A change of size can lose a queue's worth. More in a row mean that nothing will come.
+const MAX_LOST_IN_A_ROW: usize = 5;
 
 #[derive(Clone, Copy)]
 pub struct Ticket {
@@ -57,12 +59,13 @@ pub struct Intake<B> {
     releases: Option<Sender<Moment>>,
     expected: Option<(Ticket, Moment)>,
     end: Option<MediaTime>,
+    lost_in_a_row: usize,
 }
 
 impl<B> Intake<B> {
     /// Without a source, the path is direct.
     pub fn new(source: Option<Box<dyn FrameSource<B>>>) -> Self {
-        Self { source, notices: None, releases: None, expected: None, end: None }
+        Self { source, notices: None, releases: None, expected: None, end: None, lost_in_a_row: 0 }
     }
 
     /// Starts on a new run. Whatever still comes from the old one has no ticket.
@@ -94,6 +97,10 @@ impl<B> Intake<B> {
         self.expected.map(|(_, deadline)| deadline)
     }
 
+    pub fn awaits_pixels(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.awaits_pixels())
+    }
+
     /// For a run that has no pictures.
     pub fn set_end(&mut self, end: Option<MediaTime>) {
         self.end = end;
@@ -115,6 +122,12 @@ impl<B> Intake<B> {
             }
         }
         let settled = self.expected.take_if(|(_, deadline)| showable.is_some() || now >= *deadline);
+        if settled.is_some() {
+            self.lost_in_a_row = if showable.is_some() { 0 } else { self.lost_in_a_row + 1 };
+        }
+        if self.lost_in_a_row > MAX_LOST_IN_A_ROW {
+            return Err(ErrorKind::Decoder.because("the decoder's pictures do not arrive"));
+        }
         Ok(settled.map(|(ticket, _)| showable.map_or(Arrival::Lost, |it| Arrival::Picture(ticket.time, it))))
     }
 }

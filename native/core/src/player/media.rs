@@ -6,26 +6,22 @@ use parking_lot::Mutex;
 
 use super::packets::Packets;
 use super::read_ahead::{Hunger, ReadAhead};
-use super::run::{Entry, Run, Stream};
+use super::run::{Entry, Stream};
 use super::timeline::Timeline;
 use super::{Lap, Repeat, Shared, Start};
 use crate::container::Container;
 use crate::media::{MediaInfo, TrackKind};
 use crate::platform::{Demuxer, Platform, VideoDecoder};
-use crate::signal::Stop;
-use crate::subtitle::embedded;
+use crate::signal::{Stop, Worker};
 use crate::time::{MediaTime, Span};
-use crate::{Error, Result, Source};
-
-const MAX_REBUILDS: usize = 3;
-const REBUILD_WINDOW: Span = Span::from_millis(10_000);
+use crate::{Error, Result, Source, limits};
 
 /// Tracks that begin or end this close together are meant to do so at once. The rest is codec padding.
 const PADDING: Span = Span::from_millis(150);
 
 pub struct Media<P: Platform> {
     // Declared first: the threads stop before what they use is dropped.
-    pub run: Option<Run>,
+    pub run: Option<Worker>,
     pub stream: Arc<Mutex<Stream<P::Codec>>>,
     pub codec: P::Codec,
     pub source: Source,
@@ -37,8 +33,6 @@ pub struct Media<P: Platform> {
     pub unshown: Option<Entry>,
     /// The error to end with, after playing what can be played.
     pub damage: Option<Error>,
-    /// Where the decoder has lately been rebuilt.
-    rebuilds: Vec<MediaTime>,
 }
 
 impl<P: Platform> Media<P> {
@@ -52,6 +46,7 @@ impl<P: Platform> Media<P> {
             _ => None,
         });
         let (track, format) = chosen.unwrap_or(first);
+        limits::require_picture(format.size)?;
         let codec = demuxer.select_video(track.index)?;
         let frame_duration = format.nominal_frame_duration();
         let hunger = source.file().is_none().then(|| Arc::clone(&shared.hunger));
@@ -74,30 +69,18 @@ impl<P: Platform> Media<P> {
             laps_done: Span::ZERO,
         };
         let stream = Arc::new(Mutex::new(stream));
-        Ok(Self {
-            run: None,
-            stream,
-            codec,
-            source,
-            info,
-            start,
-            has_decoder: false,
-            unshown: None,
-            damage,
-            rebuilds: Vec::new(),
-        })
+        Ok(Self { run: None, stream, codec, source, info, start, has_decoder: false, unshown: None, damage })
     }
 
     /// Stops the run, and leaves the packets at the start. `None` if only a seek at the end can repeat.
     pub fn measure_lap(&mut self, repeat: Repeat, has_sound: bool, hunger: &Hunger) -> Result<Option<Lap>> {
-        self.run = None;
+        let stop = self.take_over(hunger);
         let duration = match (repeat, self.info.duration) {
             (Repeat::Between(from, to), _) => return Ok(Some(Lap { from, to, is_gapless: false })),
             (Repeat::Whole, Some(duration)) if self.damage.is_none() => MediaTime::at(duration),
             _ => return Ok(None),
         };
-        let (stop, stream) = (Stop::default(), &mut *self.stream.lock());
-        *hunger.stop.lock() = stop.clone();
+        let stream = &mut *self.stream.lock();
         let last = stream.packets.seek(duration, &stop);
         stream.packets.rewind()?;
         let first = stream.packets.next_time().filter(|first| (Span::ZERO..PADDING).contains(&first.since_zero()));
@@ -106,11 +89,18 @@ impl<P: Platform> Media<P> {
         Ok(to.ok().filter(|&to| to > from).map(|to| Lap { from, to, is_gapless: true }))
     }
 
-    /// A system can take a decoder away at any time. One that keeps failing at one place is hopeless.
-    pub fn may_rebuild_at(&mut self, position: MediaTime) -> bool {
-        self.rebuilds.retain(|&earlier| (position - earlier).abs() < REBUILD_WINDOW);
-        self.rebuilds.push(position);
-        self.rebuilds.len() <= MAX_REBUILDS
+    /// Stops the run, and finds the first place after `time` at which decoding can begin afresh.
+    pub fn key_after(&mut self, time: MediaTime, hunger: &Hunger) -> Result<Option<MediaTime>> {
+        let stop = self.take_over(hunger);
+        self.stream.lock().packets.key_after(time, &stop)
+    }
+
+    /// For the control thread to read the packets itself.
+    fn take_over(&mut self, hunger: &Hunger) -> Stop {
+        self.run = None;
+        let stop = Stop::default();
+        *hunger.stop.lock() = stop.clone();
+        stop
     }
 
     /// Stops the run, and destroys the decoder there was.
@@ -135,9 +125,11 @@ impl<Codec> Opened<Codec> {
     fn new(platform: &impl Platform<Codec = Codec>, source: Source) -> Result<Self> {
         let container = source.file().and_then(Container::of);
         let damage = source.file().zip(container).and_then(|(file, container)| container.truncation(file));
+        let listed = source.file().zip(container).map(|(file, container)| container.tracks(file)).unwrap_or_default();
+        limits::require_tracks(listed.len())?;
         let (demuxer, mut info) =
             platform.demuxer(source.clone(), container).map_err(|refusal| damage.clone().unwrap_or(refusal))?;
-        source.file().into_iter().for_each(|file| embedded::complete(&mut info.tracks, file, container));
+        info.complete(listed);
         Ok(Self { demuxer, info: MediaInfo { container, ..info }, damage })
     }
 }

@@ -31,6 +31,10 @@ pub enum Event {
     Cues(Vec<Cue>),
     /// Why the picture goes on without its sound.
     NoSound(Error),
+    /// Why a software decoder has taken over from the hardware one.
+    SoftwareDecoder(Error),
+    /// A part of the file cannot be read, and the rest plays on.
+    Damaged(Error),
     /// Why the state is about to be [`State::Failed`].
     Failed(Error),
 }
@@ -74,12 +78,16 @@ pub(super) enum Report {
     Skipped,
     /// The file can be read no further. What came before still plays.
     CutShort(Error),
+    /// Some of the data was bad, and was skipped or patched up.
+    Damaged,
     Ended,
     Cues(Vec<Cue>),
+    /// Why the rest of the subtitle track cannot be read.
+    BadSubtitles(Error),
     Starved(bool),
     Audio(Notice),
     NoSound(Error),
-    RendererFailed(RenderPath, Error),
+    RendererFailed(Error),
     Failed(Error),
 }
 

@@ -43,7 +43,6 @@ struct Desk {
 pub struct Mixer {
     desk: Arc<Mutex<Desk>>,
     waker: Waker,
-    stop: Stop,
     _thread: Worker,
 }
 
@@ -51,12 +50,12 @@ impl Mixer {
     pub fn spawn<P: Platform>(shared: Arc<Shared<P>>, track: AudioTrack) -> Result<Self> {
         let (desk, stop, (waker, wakes)) = (Arc::<Mutex<Desk>>::default(), Stop::default(), Waker::new());
         let (own_desk, own_stop) = (Arc::clone(&desk), stop.clone());
-        let _thread = Worker::spawn("zp-mixer", move || {
+        let thread = Worker::spawn("zp-mixer", move || {
             let failure = contain_panic(|| serve(&shared, track, &own_desk, &wakes, &own_stop)).err();
             own_desk.lock().failure = failure.filter(|error| error.kind() != ErrorKind::Interrupted);
             shared.sound_waker.wake();
         })?;
-        Ok(Self { desk, waker, stop, _thread })
+        Ok(Self { desk, waker, _thread: thread.stopped_by(stop) })
     }
 
     /// The take goes on until its queue is dropped. The sound thread is woken when that is half full.
@@ -73,12 +72,6 @@ impl Mixer {
 
     pub fn take_failure(&self) -> Option<Error> {
         self.desk.lock().failure.take()
-    }
-}
-
-impl Drop for Mixer {
-    fn drop(&mut self) {
-        self.stop.trigger();
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod captions;
 mod control;
+mod damage;
 mod intake;
 mod media;
 mod messages;
@@ -15,11 +16,11 @@ mod screen;
 mod sound;
 mod state;
 mod timeline;
+mod watchdog;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::thread::{self, JoinHandle};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossbeam_channel::{Receiver, Sender, TrySendError, bounded};
 use parking_lot::Mutex;
@@ -34,16 +35,18 @@ pub use self::repeat::Repeat;
 pub use self::screen::Captioner;
 use self::sound::Order;
 pub use self::state::State;
+pub(crate) use self::timeline::{BACKWARD_SPLICE, FORWARD_SPLICE};
+use self::watchdog::Pulse;
 use crate::clock::Clock;
 use crate::frame::{Image, Sprite};
 use crate::geometry::{Fit, Size};
 use crate::media::MediaInfo;
 use crate::platform::{Platform, RenderPath};
-use crate::signal::{Stop, Waker};
+use crate::signal::{Stop, Waker, Worker};
 use crate::stats::{Counters, Stats};
 use crate::subtitle::Subtitles;
 use crate::time::{MediaTime, Span};
-use crate::{Error, ErrorKind, Result, Source};
+use crate::{ErrorKind, Result, Source};
 
 const SPEEDS: RangeInclusive<f64> = 0.01..=100.0;
 const QUEUED_REQUESTS: usize = 256;
@@ -82,10 +85,25 @@ struct Shared<P> {
     sound_waker: Waker,
     render_waker: Waker,
     hunger: Arc<Hunger>,
+    pulse: Pulse,
     counters: Arc<Counters>,
     clock: Mutex<Clock>,
     state: Mutex<State>,
     path: Mutex<RenderPath>,
+}
+
+impl<P: Platform> Shared<P> {
+    fn position(&self) -> MediaTime {
+        self.clock.lock().place(self.platform.now())
+    }
+
+    fn has_sound(&self) -> bool {
+        self.has_sound.load(Ordering::Relaxed)
+    }
+
+    fn set_has_sound(&self, has_sound: bool) {
+        self.has_sound.store(has_sound, Ordering::Relaxed);
+    }
 }
 
 type Request<P> = Box<dyn FnOnce(&mut Control<P>) + Send>;
@@ -116,6 +134,7 @@ impl<P: Platform> Player<P> {
             has_sound: AtomicBool::new(false),
             sound_end: Mutex::default(),
             hunger: Arc::new(Hunger::new(render_waker.clone())),
+            pulse: Pulse::default(),
             sound_waker,
             render_waker,
             counters: Arc::default(),
@@ -270,7 +289,7 @@ impl<P: Platform> Player<P> {
     }
 
     pub fn position(&self) -> MediaTime {
-        self.shared.clock.lock().place(self.shared.platform.now())
+        self.shared.position()
     }
 
     pub fn stats(&self) -> Stats {
@@ -294,25 +313,4 @@ impl<P: Platform> Drop for Player<P> {
     fn drop(&mut self) {
         self.download.get_mut().trigger();
     }
-}
-
-/// A thread that is joined on drop.
-struct Worker(Option<JoinHandle<()>>);
-
-impl Worker {
-    fn spawn(name: &str, body: impl FnOnce() + Send + 'static) -> Result<Self> {
-        let thread = thread::Builder::new().name(name.to_owned()).spawn(body);
-        thread.map(|thread| Self(Some(thread))).map_err(no_thread)
-    }
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        // Each body reports its own panics.
-        let _ = self.0.take().map(JoinHandle::join);
-    }
-}
-
-fn no_thread(error: std::io::Error) -> Error {
-    ErrorKind::Internal.because(format!("no thread could be started: {error}"))
 }

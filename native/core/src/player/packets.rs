@@ -9,9 +9,11 @@ use crate::time::{MediaTime, Span};
 use crate::{Error, ErrorKind, Result};
 
 /// No codec we play shows a picture before more than this many that precede it in the file.
-const REORDER_DEPTH: usize = 16;
+pub const REORDER_DEPTH: usize = 16;
 const MAX_QUEUED_BYTES: usize = 64 << 20;
 const MAX_QUEUED_PACKETS: usize = 20_000;
+/// A demuxer may find its footing again after bad data. One that fails this often in a row will not.
+const MAX_READ_ERRORS: usize = 10;
 /// How much earlier to seek after landing too late. It doubles with each try.
 const FIRST_RETREAT: Span = Span::from_millis(500);
 /// Covers the rounding of times on their way through containers, decoders and callers.
@@ -106,6 +108,18 @@ impl<Codec> Packets<Codec> {
         Ok(skipped)
     }
 
+    /// The time of the first key frame after `time`. It leaves the packets anywhere.
+    pub fn key_after(&mut self, time: MediaTime, stop: &Stop) -> Result<Option<MediaTime>> {
+        self.seek(time, stop)?;
+        while let Some(next) = self.next_time() {
+            stop.check()?;
+            if self.pop().is_some_and(|packet| packet.is_key) && next > time + TIME_TOLERANCE {
+                return Ok(Some(next));
+            }
+        }
+        Ok(None)
+    }
+
     fn landing(&self, target: MediaTime) -> MediaTime {
         if self.is_full() {
             return target - self.frame_duration;
@@ -135,7 +149,7 @@ impl<Codec> Packets<Codec> {
         if self.end.is_some() {
             return false;
         }
-        match self.demuxer.read() {
+        match self.read_past_damage() {
             Ok(Some(packet)) => {
                 let estimate = self.last_time.map_or(MediaTime::ZERO, |last| last + self.frame_duration);
                 let time = *self.last_time.insert(packet.pts.unwrap_or(estimate));
@@ -145,6 +159,15 @@ impl<Codec> Packets<Codec> {
             ending => self.end = Some(ending.err()),
         }
         self.end.is_none()
+    }
+
+    fn read_past_damage(&mut self) -> Result<Option<Packet>> {
+        let damage = match self.demuxer.read() {
+            Err(error) if error.kind() == ErrorKind::Damaged => error,
+            outcome => return outcome,
+        };
+        let next = (0..MAX_READ_ERRORS).find_map(|_| self.demuxer.read().ok()).flatten();
+        next.map(|packet| Some(Packet { is_damaged: true, ..packet })).ok_or(damage)
     }
 
     fn pop(&mut self) -> Option<Packet> {

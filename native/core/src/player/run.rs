@@ -7,13 +7,14 @@ use std::thread;
 use crossbeam_channel::{Receiver, Sender, bounded};
 use parking_lot::Mutex;
 
+use super::damage::DamageWatch;
 use super::intake::{Notice, OutputLink, Ticket};
 use super::packets::{Packets, TIME_TOLERANCE};
 use super::timeline::Timeline;
-use super::{Lap, Report, Reporter, Shared, Start, Worker, no_thread};
+use super::{Lap, Report, Reporter, Shared, Start};
 use crate::pacing::lateness;
 use crate::platform::{Picture, Platform, VideoDecoder};
-use crate::signal::{Stop, contain_panic};
+use crate::signal::{Stop, Worker, contain_panic, no_thread};
 use crate::time::{MediaTime, Moment, Span};
 use crate::{ErrorKind, Result};
 
@@ -57,33 +58,21 @@ impl Entry {
     }
 }
 
-/// Dropping it stops both threads and waits for them.
-pub struct Run {
-    stop: Stop,
-    _input: Worker,
-}
-
-impl Run {
-    pub fn start<P: Platform>(
-        shared: Arc<Shared<P>>,
-        stream: Arc<Mutex<Stream<P::Codec>>>,
-        entry: Entry,
-        link: OutputLink,
-        reporter: Reporter,
-    ) -> Result<Self> {
-        let stop = Stop::default();
-        *shared.hunger.stop.lock() = stop.clone();
-        let lap = shared.clock.lock().lap;
-        let context = Context { shared, lap, stop: stop.clone(), reporter };
-        let body = move || context.guard(|| context.run(&mut stream.lock(), entry, link));
-        Ok(Self { stop, _input: Worker::spawn("zp-input", body)? })
-    }
-}
-
-impl Drop for Run {
-    fn drop(&mut self) {
-        self.stop.trigger();
-    }
+/// Dropping the result stops both threads and waits for them.
+pub fn start<P: Platform>(
+    shared: Arc<Shared<P>>,
+    stream: Arc<Mutex<Stream<P::Codec>>>,
+    entry: Entry,
+    link: OutputLink,
+    reporter: Reporter,
+) -> Result<Worker> {
+    let stop = Stop::default();
+    *shared.hunger.stop.lock() = stop.clone();
+    let lap = shared.clock.lock().lap;
+    let damage = Mutex::new(Some(DamageWatch::new(matches!(entry, Entry::At(Start::Beginning)))));
+    let context = Context { shared, lap, stop: stop.clone(), reporter, damage };
+    let body = move || context.guard(|| context.run(&mut stream.lock(), entry, link));
+    Ok(Worker::spawn("zp-input", body)?.stopped_by(stop))
 }
 
 struct Context<P> {
@@ -91,6 +80,8 @@ struct Context<P> {
     lap: Option<Lap>,
     stop: Stop,
     reporter: Reporter,
+    /// `None` once damage has been reported.
+    damage: Mutex<Option<DamageWatch>>,
 }
 
 impl<P: Platform> Context<P> {
@@ -108,8 +99,10 @@ impl<P: Platform> Context<P> {
         let Stream { packets, timeline, decoder: Some(decoder), is_fed, in_flight, laps_done } = stream else {
             return Err(ErrorKind::Internal.because("a run began without a decoder"));
         };
+        self.shared.pulse.set_waiting(false);
         if std::mem::replace(is_fed, true) {
             decoder.flush()?;
+            decoder.take_damage();
         }
         let (lost_in_flush, mut lead_in) = (std::mem::take(in_flight.get_mut()), LeadIn::default());
         if let Some(time) = entry.time() {
@@ -139,6 +132,17 @@ impl<P: Platform> Context<P> {
         })
     }
 
+    fn finish(&self, decoder: &dyn VideoDecoder) -> Result<()> {
+        self.shared.pulse.set_waiting(true);
+        decoder.finish(&self.stop)
+    }
+
+    fn note_damage(&self, has_complained: bool) {
+        if self.damage.lock().take_if(|watch| has_complained && watch.is_settled()).is_some() {
+            self.reporter.report(Report::Damaged);
+        }
+    }
+
     fn feed(
         &self,
         packets: &mut Packets<P::Codec>,
@@ -159,7 +163,11 @@ impl<P: Platform> Context<P> {
                 Ok(Some(mut packet)) => {
                     packet.pts = packet.pts.map(|pts| pts + *laps_done);
                     in_flight.fetch_add(1, Ordering::Relaxed);
+                    self.damage.lock().iter_mut().for_each(|watch| watch.observe(&packet));
+                    self.shared.pulse.set_waiting(true);
                     decoder.feed(&packet, &self.stop)?;
+                    self.shared.pulse.set_waiting(false);
+                    self.note_damage(decoder.take_damage() || packet.is_damaged);
                 }
                 Ok(None) => {
                     match self.lap.filter(|lap| lap.is_gapless && in_flight.load(Ordering::Relaxed) < MAX_IN_FLIGHT) {
@@ -168,13 +176,13 @@ impl<P: Platform> Context<P> {
                             packets.rewind()?;
                             *laps_done = *laps_done + lap.length();
                         }
-                        None => return decoder.finish(&self.stop),
+                        None => return self.finish(decoder),
                     }
                 }
                 Err(damage) => {
                     self.stop.check()?;
                     self.reporter.report(Report::CutShort(damage));
-                    return decoder.finish(&self.stop);
+                    return self.finish(decoder);
                 }
             }
         }
@@ -214,6 +222,7 @@ impl<P: Platform> Output<'_, P> {
         let mut last_time = MediaTime::ZERO;
         while let Some(picture) = decoder.next_picture(stop)? {
             shared.counters.frames_decoded.add(1);
+            shared.pulse.beat();
             let stamp = picture.stamp();
             if !stamp.is_hidden() {
                 last_time = self.timeline.place(stamp.pts());
@@ -227,6 +236,7 @@ impl<P: Platform> Output<'_, P> {
             // A damaged packet can give more than one picture.
             let _ = self.in_flight.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |count| count.checked_sub(1));
         }
+        self.context.note_damage(decoder.take_damage());
         stop.send(&self.link.notices, Notice::End(last_time + self.timeline.frame_duration()))
     }
 

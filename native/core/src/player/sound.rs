@@ -3,7 +3,7 @@
 //! The clock runs by itself, and sound only corrects it. So sound that fails cannot stop the picture.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
@@ -13,7 +13,7 @@ use crate::audio::{AudioOutput, Chunk, Feed, LEAD_IN, Notice, frames_in, span_of
 use crate::platform::Platform;
 use crate::signal::{contain_panic, interrupted};
 use crate::time::{MediaTime, Moment, Span};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// How long a starting clock waits to hear from the output.
 pub const START_PATIENCE: Span = Span::from_millis(600);
@@ -26,6 +26,8 @@ const LOST: Span = Span::from_millis(300);
 const GUESS_AFTER: Span = Span::from_millis(500);
 const USUAL_OUTPUT_DELAY: Span = Span::from_millis(80);
 const LONGEST_OUTPUT_DELAY: Span = Span::from_millis(1_000);
+/// An output that pulls nothing for this long is gone. One that is gone is tried again this often.
+const OUTPUT_PATIENCE: Duration = Duration::from_secs(3);
 
 pub enum Order {
     Select(Option<AudioTrack>),
@@ -45,10 +47,21 @@ impl SoundHandle {
         let (orders, inbox) = bounded(64);
         let _thread = Worker::spawn("zp-sound", move || {
             let (feed, notices) = Feed::new(shared.sound_waker.clone());
-            let (output, mixer, playing, epoch, delay) = Default::default();
+            let (output, mixer, playing, epoch, delay, is_rerouted) = Default::default();
             let (output_delay, has_complained) = (span_of(LEAD_IN), false);
-            let sound =
-                Sound { output, mixer, playing, epoch, delay, output_delay, has_complained, feed, shared, reporter };
+            let sound = Sound {
+                output,
+                mixer,
+                playing,
+                epoch,
+                delay,
+                output_delay,
+                has_complained,
+                is_rerouted,
+                feed,
+                shared,
+                reporter,
+            };
             sound.serve(&inbox, &notices, &wakes);
         })?;
         Ok(Self { orders, _thread })
@@ -83,6 +96,8 @@ struct Sound<P> {
     /// From a start until the sound is heard, as last measured.
     output_delay: Span,
     has_complained: bool,
+    /// After a change of route, an output may no longer count from zero. It is replaced at the next start.
+    is_rerouted: bool,
     feed: Feed,
     shared: Arc<Shared<P>>,
     reporter: Reporter,
@@ -91,6 +106,7 @@ struct Sound<P> {
 impl<P: Platform> Sound<P> {
     fn serve(mut self, orders: &Receiver<Order>, notices: &Receiver<Notice>, wakes: &Receiver<()>) {
         loop {
+            let should_sound = self.mixer.is_some() && self.shared.clock.lock().is_running();
             let outcome = select_biased! {
                 recv(orders) -> order => match order {
                     Ok(order) => contain_panic(|| self.obey(order)),
@@ -98,11 +114,21 @@ impl<P: Platform> Sound<P> {
                 },
                 recv(notices) -> notice => notice.map_or(Ok(()), |notice| self.heed(notice)),
                 recv(wakes) -> _ => Ok(()),
+                default(if should_sound { OUTPUT_PATIENCE } else { Duration::MAX }) => self.on_quiet(),
             };
             if let Err(error) = outcome.and_then(|()| contain_panic(|| self.advance())) {
                 self.go_without(error);
             }
         }
+    }
+
+    fn on_quiet(&mut self) -> Result<()> {
+        match self.playing {
+            Some(Playing::Started(_)) => return Err(ErrorKind::Audio.because("the audio output has stopped")),
+            Some(Playing::Priming(..)) => {}
+            None => self.epoch = None,
+        }
+        Ok(())
     }
 
     fn obey(&mut self, order: Order) -> Result<()> {
@@ -116,7 +142,7 @@ impl<P: Platform> Sound<P> {
                 // The control thread says when there is no track, and may have chosen the next by now.
                 if let Some(track) = track {
                     let mixer = Mixer::spawn(Arc::clone(&self.shared), track);
-                    self.shared.has_sound.store(mixer.is_ok(), Ordering::Relaxed);
+                    self.shared.set_has_sound(mixer.is_ok());
                     self.mixer = Some(mixer?);
                 }
             }
@@ -125,12 +151,10 @@ impl<P: Platform> Sound<P> {
     }
 
     fn heed(&mut self, notice: Notice) -> Result<()> {
+        self.is_rerouted |= matches!(notice, Notice::Rerouted | Notice::Unplugged);
         match notice {
-            Notice::Failed(error) => {
-                self.output = None;
-                return Err(error);
-            }
-            // The position may have begun again from zero, and the new route has another delay.
+            Notice::Failed(error) => return Err(error),
+            // The new route has another delay.
             Notice::Rerouted => self.epoch = None,
             _ => self.reporter.report(Report::Audio(notice)),
         }
@@ -140,7 +164,7 @@ impl<P: Platform> Sound<P> {
     fn advance(&mut self) -> Result<()> {
         if let Some(error) = self.mixer.as_ref().and_then(Mixer::take_failure) {
             self.mixer = None;
-            self.shared.has_sound.store(false, Ordering::Relaxed);
+            self.shared.set_has_sound(false);
             return Err(error);
         }
         let (clock, now) = (*self.shared.clock.lock(), self.shared.platform.now());
@@ -149,7 +173,7 @@ impl<P: Platform> Sound<P> {
             let take = Take { from: clock.position(now), speed: clock.speed(), delay: self.delay, lap: clock.lap };
             match &self.mixer {
                 Some(mixer) if clock.is_running() => self.playing = Some(Playing::Priming(take, mixer.begin(take))),
-                None if !self.shared.has_sound.load(Ordering::Relaxed) => self.release_clock(),
+                None if !self.shared.has_sound() => self.release_clock(),
                 _ => {}
             }
         }
@@ -162,6 +186,7 @@ impl<P: Platform> Sound<P> {
     }
 
     fn start(&mut self, take: Take, queue: Receiver<Chunk>) -> Result<()> {
+        self.output.take_if(|_| std::mem::take(&mut self.is_rerouted));
         let output = match &mut self.output {
             Some(output) => output,
             none => none.insert(self.shared.platform.audio_output(self.feed.clone())?),
@@ -214,12 +239,17 @@ impl<P: Platform> Sound<P> {
         self.feed.load(None, 0);
     }
 
-    /// The output is tried again when the clock next starts.
+    /// An output that was working is replaced at once, as when the system's audio service restarts.
     fn go_without(&mut self, error: Error) {
+        let was_working = matches!(&self.playing, Some(Playing::Started(started)) if started.readings > 0);
         self.silence();
         self.output = None;
         self.release_clock();
-        if !std::mem::replace(&mut self.has_complained, true) {
+        if was_working && self.mixer.is_some() {
+            tracing::info!("reopening the audio output, because {error}");
+            self.epoch = None;
+            self.shared.sound_waker.wake();
+        } else if !std::mem::replace(&mut self.has_complained, true) {
             self.reporter.report(Report::NoSound(error));
         }
     }

@@ -3,8 +3,8 @@
 use crate::time::{MediaTime, Span};
 
 /// A step back by less than this is a misordered timestamp; by more, a splice.
-const BACKWARD_SPLICE: Span = Span::from_millis(1_000);
-const FORWARD_SPLICE: Span = Span::from_millis(5_000);
+pub const BACKWARD_SPLICE: Span = Span::from_millis(1_000);
+pub const FORWARD_SPLICE: Span = Span::from_millis(5_000);
 
 const TINY_STEP: Span = Span::from_micros(500);
 

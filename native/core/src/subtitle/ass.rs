@@ -1,7 +1,10 @@
 //! ASS and SSA: position, colour, bold, italic and size. Animation and drawings are left out.
 
+use std::collections::HashMap;
+
 use super::timed_text::time;
 use super::{Cue, Place, Style};
+use crate::Result;
 
 /// The size that coordinates refer to, unless the script names one.
 const USUAL_CANVAS: [f32; 2] = [384.0, 288.0];
@@ -9,47 +12,51 @@ const USUAL_CANVAS: [f32; 2] = [384.0, 288.0];
 const LINE_OVER_LETTERS: f32 = 1.17;
 const USUAL_EVENT_FORMAT: &str = "layer,start,end,style,name,marginl,marginr,marginv,effect,text";
 
+/// A style has 23 fields. Past these, a format's fields and a script's styles are left out.
+const MAX_FIELDS: usize = 64;
+const MAX_STYLES: usize = 100_000;
+
 /// A script's header.
 #[derive(Default)]
 pub struct Script {
     canvas: [Option<f32>; 2],
-    styles: Vec<(String, Style, Place)>,
+    /// By their names in lower case.
+    styles: HashMap<String, (Style, Place)>,
 }
 
 impl Script {
-    pub fn parse(lines: &[&str]) -> (Self, Vec<Cue>) {
-        let (mut script, mut cues) = (Self::default(), Vec::new());
-        let (mut format, mut is_ssa) = (USUAL_EVENT_FORMAT.to_owned(), false);
+    pub fn parse<'a>(lines: impl Iterator<Item = &'a str>, add: impl Fn(Cue) -> Result<()>) -> Result<Self> {
+        let fields_of = |format: &'a str| format.split(',').take(MAX_FIELDS).map(str::trim).collect::<Vec<_>>();
+        let (mut script, mut format, mut is_ssa) = (Self::default(), fields_of(USUAL_EVENT_FORMAT), false);
         for line in lines {
             if line.starts_with('[') {
-                (format, is_ssa) = (USUAL_EVENT_FORMAT.to_owned(), line.eq_ignore_ascii_case("[v4 styles]"));
+                (format, is_ssa) = (fields_of(USUAL_EVENT_FORMAT), line.eq_ignore_ascii_case("[v4 styles]"));
             }
             let Some((key, value)) = line.split_once(':') else { continue };
             let field = |name: &str| {
-                let at = format.split(',').position(|it| it.trim() == name)?;
-                value.splitn(format.split(',').count(), ',').nth(at).map(str::trim)
+                let at = format.iter().position(|it| it.eq_ignore_ascii_case(name))?;
+                value.splitn(format.len(), ',').nth(at).map(str::trim)
             };
             match &*key.trim().to_ascii_lowercase() {
                 "playresx" => script.canvas[0] = number(value).filter(|&it| it > 0.0),
                 "playresy" => script.canvas[1] = number(value).filter(|&it| it > 0.0),
-                "format" => format = value.to_ascii_lowercase(),
-                "style" => script.add_style(field, is_ssa),
+                "format" => format = fields_of(value),
+                "style" if script.styles.len() < MAX_STYLES => script.add_style(field, is_ssa),
                 "dialogue" => {
                     if let (Some(start), Some(end)) = (field("start").and_then(time), field("end").and_then(time)) {
                         let [style, text] = ["style", "text"].map(|name| field(name).unwrap_or_default());
-                        cues.push(script.styled(Cue { start, end, ..Cue::default() }, style, text));
+                        add(script.styled(Cue { start, end, ..Cue::default() }, style, text))?;
                     }
                 }
                 _ => {}
             }
         }
-        (script, cues)
+        Ok(script)
     }
 
     /// `cue`, with an event's text as its runs.
     pub fn styled(&self, mut cue: Cue, style_name: &str, text: &str) -> Cue {
-        let named = |name: &str| self.styles.iter().rfind(|it| it.0.eq_ignore_ascii_case(name.trim_start_matches('*')));
-        let (base, place) = named(style_name).or_else(|| named("default")).map(|it| (it.1, it.2)).unwrap_or_default();
+        let (base, place) = self.named(style_name).or_else(|| self.named("default")).unwrap_or_default();
         let (mut style, mut is_drawing, mut rest) = (base, false, text);
         cue.place = place;
         while !rest.is_empty() {
@@ -87,7 +94,7 @@ impl Script {
                     place.point = x.zip(y).map(|(x, y)| [x / width, y / height].map(|it| it.clamp(-1.0, 2.0)));
                 }
                 "p" => is_drawing = number(value).map(|it| it != 0.0),
-                "r" => *style = self.styles.iter().rfind(|it| it.0 == value).map_or(base, |it| it.1),
+                "r" => *style = self.named(value).map_or(base, |(style, _)| style),
                 _ => {}
             }
         }
@@ -103,7 +110,11 @@ impl Script {
             size: field("fontsize").and_then(|it| self.size(it)).unwrap_or(usual.size),
         };
         let place = field("alignment").and_then(|it| anchor(it, is_ssa)).map(|anchor| Place { anchor, point: None });
-        self.styles.push((field("name").unwrap_or_default().to_owned(), style, place.unwrap_or_default()));
+        self.styles.insert(field("name").unwrap_or_default().to_ascii_lowercase(), (style, place.unwrap_or_default()));
+    }
+
+    fn named(&self, name: &str) -> Option<(Style, Place)> {
+        self.styles.get(&name.trim_start_matches('*').to_ascii_lowercase()).copied()
     }
 
     fn canvas(&self) -> [f32; 2] {

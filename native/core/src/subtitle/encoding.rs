@@ -5,6 +5,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{ErrorKind, Result};
 
+/// The guess is slow, and no surer from more bytes than this.
+const GUESSED_FROM: usize = 1 << 18;
+
 pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<String> {
     let chosen = match label {
         Some(label) => Encoding::for_label_no_replacement(label.as_bytes())
@@ -27,7 +30,8 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         return UTF_8;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
+    let telling = &bytes[bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(2)..];
+    detector.feed(&telling[..telling.len().min(GUESSED_FROM)], telling.len() <= GUESSED_FROM);
     detector.guess(None, Utf8Detection::Deny)
 }
 

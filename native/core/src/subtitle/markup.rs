@@ -29,7 +29,8 @@ const LONGEST_TAG: usize = 200;
 pub fn styled(mut cue: Cue, mut text: &str) -> Cue {
     let mut style = Style::default();
     while let Some(character) = text.chars().next() {
-        let up_to = |end: u8| text.bytes().take(LONGEST_TAG).position(|byte| byte == end);
+        let inside = || text.bytes().take(LONGEST_TAG).skip(1).take_while(|&byte| char::from(byte) != character);
+        let up_to = |end: u8| inside().position(|byte| byte == end).map(|at| at + 1);
         let mut length = character.len_utf8();
         if let Some(end) = (character == '<').then(|| up_to(b'>')).flatten()
             && let Some(changed) = after_tag(style, &text[1..end].to_ascii_lowercase())

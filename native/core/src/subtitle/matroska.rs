@@ -1,85 +1,129 @@
-//! Subtitles inside Matroska and WebM. They lie between the pictures, so all the file is read.
+//! Subtitles inside Matroska and WebM. They lie between the pictures, so every block's header is read.
 
-use std::io::BufReader;
-
-use matroska_demuxer::{ContentCompAlgo, ContentEncodingValue, Frame, MatroskaFile, TrackEntry, TrackType};
-
-use super::embedded::{damaged, track};
+use super::embedded::{Sink, damaged};
 use super::{Cue, ass, markup, timed_text};
-use crate::media::Track;
+use crate::container::matroska::{Element, TrackEntry, tick_nanos, variable_number};
+use crate::limits::CUE_SAMPLE_BYTES;
 use crate::signal::Stop;
 use crate::time::{MediaTime, Span};
-use crate::{FileRange, FileReader, Result};
+use crate::{FileRange, Result};
+
+const CLUSTER: u32 = 0x1f43_b675;
+const TIMESTAMP: u32 = 0xe7;
+const SIMPLE_BLOCK: u32 = 0xa3;
+const BLOCK_GROUP: u32 = 0xa0;
+const BLOCK: u32 = 0xa1;
+const BLOCK_DURATION: u32 = 0x9b;
 
 /// A cue that began this long ago may still be showing.
 const LOOK_BACK: Span = Span::from_millis(15_000);
 const USUAL_DURATION: Span = Span::from_millis(3_000);
-const MAX_CUE_SIZE: usize = 1 << 20;
+/// How much is searched at a time for the next cluster, after damage.
+const SEARCH_BYTES: u64 = 4_096;
 
-fn open(file: &FileRange) -> Result<MatroskaFile<BufReader<FileReader>>> {
-    MatroskaFile::open(BufReader::with_capacity(512, file.reader())).map_err(damaged)
-}
-
-fn codec(entry: &TrackEntry) -> &str {
-    match entry.codec_id() {
-        "S_TEXT/UTF8" | "S_TEXT/ASCII" => "subrip",
-        "S_TEXT/ASS" | "S_TEXT/SSA" | "S_ASS" | "S_SSA" => "ass",
-        "S_TEXT/WEBVTT" | "D_WEBVTT/SUBTITLES" | "D_WEBVTT/CAPTIONS" => "webvtt",
-        "S_HDMV/PGS" => "hdmv_pgs_subtitle",
-        "S_VOBSUB" => "dvd_subtitle",
-        other => other,
-    }
-}
-
-pub fn tracks(file: &FileRange) -> Result<Vec<Track>> {
-    let file = open(file)?;
-    let subtitles = (0..).zip(file.tracks()).filter(|(_, entry)| entry.track_type() == TrackType::Subtitle);
-    Ok(subtitles.map(|(index, entry)| track(index, codec(entry), entry.language())).collect())
-}
-
-pub fn scan(range: &FileRange, index: u32, first: MediaTime, stop: &Stop, add: impl Fn(Cue)) -> Result<()> {
-    let mut file = open(range)?;
-    let entry = file.tracks().get(index as usize).ok_or_else(|| damaged("it is missing"))?.clone();
-    let tick = file.info().timestamp_scale().get() as f64;
-    let span = |ticks: u64| Span::from_nanos((ticks as f64 * tick) as i64);
-    let header = String::from_utf8_lossy(entry.codec_private().unwrap_or_default());
-    let (script, _) = ass::Script::parse(&header.lines().map(str::trim).collect::<Vec<_>>());
-    let mut frame = Frame::default();
-    let mut read_until = |file: &mut MatroskaFile<_>, until: u64| {
-        while file.next_frame(&mut frame).map_err(damaged)? && frame.timestamp <= until {
-            stop.check()?;
-            if frame.track == entry.track_number().get() {
-                let start = MediaTime::at(span(frame.timestamp));
-                let cue = Cue { start, end: start + frame.duration.map_or(USUAL_DURATION, span), ..Cue::default() };
-                add(styled(cue, &entry, &script, &unpack(&entry, &frame.data)));
-            }
-        }
-        Ok(())
+pub(super) fn scan(file: &FileRange, index: u32, first: MediaTime, sink: &mut Sink) -> Result<()> {
+    let entry = TrackEntry::all(file).nth(index as usize).ok_or_else(damaged)?;
+    let header = entry.text_header();
+    let track = TextTrack {
+        file,
+        number: entry.number().ok_or_else(damaged)?,
+        tick_nanos: tick_nanos(file) as f64,
+        is_deflated: entry.is_deflated(),
+        script: (entry.describe(index).codec == "ass")
+            .then(|| ass::Script::parse(header.lines().map(str::trim), |_| Ok(())))
+            .transpose()?,
+        has_settings: entry.codec_id().starts_with("D_WEBVTT"),
     };
     // What is about to show comes first, and then what lies before it.
-    let middle = ((first - LOOK_BACK).since_zero().nanos() as f64 / tick) as u64;
-    let skipped = middle > 0 && file.seek(middle).is_ok() && read_until(&mut file, u64::MAX).is_ok();
-    read_until(&mut open(range)?, if skipped { middle.saturating_mul(2) } else { u64::MAX })
+    track.walk(sink, |time| time >= first - LOOK_BACK)?;
+    track.walk(sink, |time| time < first - LOOK_BACK)
 }
 
-fn unpack(entry: &TrackEntry, data: &[u8]) -> String {
-    let is_zlib = entry.content_encodings().unwrap_or_default().iter().any(
-        |it| matches!(it.encoding(), ContentEncodingValue::Compression(how) if how.algo() == ContentCompAlgo::Zlib),
-    );
-    let inflated = is_zlib.then(|| miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(data, MAX_CUE_SIZE).ok());
-    String::from_utf8_lossy(inflated.flatten().as_deref().unwrap_or(data)).replace('\r', "")
+struct TextTrack<'a> {
+    file: &'a FileRange,
+    number: u64,
+    tick_nanos: f64,
+    is_deflated: bool,
+    script: Option<ass::Script>,
+    has_settings: bool,
 }
 
-fn styled(cue: Cue, entry: &TrackEntry, script: &ass::Script, text: &str) -> Cue {
-    if codec(entry) == "ass" {
-        // Order, layer, style, name, three margins, effect and text.
-        let field = |at| text.splitn(9, ',').nth(at).unwrap_or_default();
-        script.styled(cue, field(2), field(8))
-    } else if entry.codec_id().starts_with("D_WEBVTT") {
-        // A line for the name and one for the settings come first.
-        let line = |at| text.splitn(3, '\n').nth(at).unwrap_or_default();
-        markup::styled(Cue { place: timed_text::place(line(1)), ..cue }, line(2).trim())
-    } else {
-        markup::styled(cue, text.trim())
+impl TextTrack<'_> {
+    /// Reads the clusters that begin at a wanted time. The walk is flat, since a cluster may not state its end.
+    fn walk(&self, sink: &mut Sink, is_wanted: impl Fn(MediaTime) -> bool) -> Result<()> {
+        let mut position = Element::segment(self.file).ok_or_else(damaged)?.start;
+        let (mut cluster_time, mut cluster_end) = (None, None);
+        while position < self.file.length() {
+            sink.stop.check()?;
+            let limit = cluster_end.filter(|&end| position < end).unwrap_or(self.file.length());
+            position = match Element::at(self.file, position) {
+                Some(Element { id: CLUSTER, start, end, .. }) => {
+                    (cluster_time, cluster_end) = (None, end);
+                    start
+                }
+                Some(element @ Element { id: TIMESTAMP, end: Some(end), .. }) if end <= limit => {
+                    cluster_time = Some(MediaTime::at(self.span(element.number() as f64))).filter(|&it| is_wanted(it));
+                    cluster_end.filter(|_| cluster_time.is_none()).map_or(end, |cluster_end| cluster_end.max(end))
+                }
+                Some(element @ Element { end: Some(end), .. }) if end <= limit => {
+                    cluster_time.map_or(Ok(()), |time| self.read_block(element, time, sink))?;
+                    end
+                }
+                _ => self.next_cluster(position + 1, sink.stop)?,
+            };
+        }
+        Ok(())
+    }
+
+    fn next_cluster(&self, mut position: u64, stop: &Stop) -> Result<u64> {
+        while position < self.file.length() {
+            stop.check()?;
+            let bytes = self.file.read_range(position, SEARCH_BYTES + 3)?;
+            match bytes.windows(4).position(|id| id == CLUSTER.to_be_bytes()) {
+                Some(at) => return Ok(position + at as u64),
+                None => position += SEARCH_BYTES,
+            }
+        }
+        Ok(position)
+    }
+
+    fn read_block(&self, element: Element, cluster_time: MediaTime, sink: &mut Sink) -> Result<()> {
+        let block = match element.id {
+            SIMPLE_BLOCK => Some(element),
+            BLOCK_GROUP => element.child(BLOCK),
+            _ => None,
+        };
+        let ours = |block: Element| variable_number(&block.bytes(8)).filter(|&(number, _)| number == self.number);
+        let Some((block, (_, width))) = block.and_then(|block| Some((block, ours(block)?))) else { return Ok(()) };
+        let bytes = block.bytes(CUE_SAMPLE_BYTES);
+        let Some(&[high, low, _flags, ref data @ ..]) = bytes.get(width..) else { return Ok(()) };
+        let inflated = self.is_deflated.then(|| {
+            let inflated = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(data, CUE_SAMPLE_BYTES as usize);
+            inflated.unwrap_or_else(|error| error.output)
+        });
+        let data = inflated.as_deref().unwrap_or(data);
+        sink.admit(data)?;
+        let start = cluster_time + self.span(i16::from_be_bytes([high, low]).into());
+        let ticks = (element.id == BLOCK_GROUP).then(|| element.child(BLOCK_DURATION)).flatten();
+        let end = start + ticks.map_or(USUAL_DURATION, |ticks| self.span(ticks.number() as f64));
+        sink.add(self.styled(Cue { start, end, ..Cue::default() }, &String::from_utf8_lossy(data).replace('\r', "")))
+    }
+
+    fn styled(&self, cue: Cue, text: &str) -> Cue {
+        if let Some(script) = &self.script {
+            // Order, layer, style, name, three margins, effect and text.
+            let field = |at| text.splitn(9, ',').nth(at).unwrap_or_default();
+            script.styled(cue, field(2), field(8))
+        } else if self.has_settings {
+            // A line for the name and one for the settings come first.
+            let line = |at| text.splitn(3, '\n').nth(at).unwrap_or_default();
+            markup::styled(Cue { place: timed_text::place(line(1)), ..cue }, line(2).trim())
+        } else {
+            markup::styled(cue, text.trim())
+        }
+    }
+
+    fn span(&self, ticks: f64) -> Span {
+        Span::from_nanos((ticks * self.tick_nanos) as i64)
     }
 }

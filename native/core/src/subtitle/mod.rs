@@ -1,23 +1,24 @@
 //! Text subtitles: SRT, WebVTT and ASS, from files and from inside MP4 and Matroska.
 
 mod ass;
-pub(crate) mod embedded;
+pub mod embedded;
 mod encoding;
 mod markup;
 mod matroska;
 mod mp4;
 mod timed_text;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
 
-use crate::time::MediaTime;
-use crate::{ErrorKind, FileRange, Result};
+use crate::limits::{self, too_many_subtitles};
+use crate::time::{MediaTime, Span};
+use crate::{FileRange, Result};
 
 /// The height of ordinary letters, as a share of the picture's.
 pub const USUAL_SIZE: f32 = 0.05;
-const MAX_FILE_SIZE: u64 = 64 << 20;
 /// Typeset signs can stack up hundreds of cues, which no one could read as plain text.
 const MAX_AT_ONCE: usize = 16;
 
@@ -60,6 +61,7 @@ pub struct Cue {
     pub end: MediaTime,
     pub runs: Vec<(String, Style)>,
     pub place: Place,
+    text_bytes: usize,
 }
 
 impl Cue {
@@ -69,8 +71,11 @@ impl Cue {
     }
 
     fn append(&mut self, character: char, style: Style) {
+        if self.text_bytes >= limits::CUE_TEXT_BYTES || (character.is_control() && character != '\n') {
+            return;
+        }
+        self.text_bytes += character.len_utf8();
         match self.runs.last_mut() {
-            _ if character.is_control() && character != '\n' => {}
             Some((text, last)) if *last == style => text.push(character),
             _ => self.runs.push((character.into(), style)),
         }
@@ -79,56 +84,80 @@ impl Cue {
 
 /// A list of cues. That of a track inside a video grows while the video is being read.
 #[derive(Clone, Debug, Default)]
-pub struct Subtitles(Arc<RwLock<Vec<Cue>>>);
+pub struct Subtitles(Arc<RwLock<List>>);
+
+#[derive(Debug, Default)]
+struct List {
+    /// By start, and then in the order of their coming.
+    cues: BTreeMap<(MediaTime, usize), Cue>,
+    longest: Span,
+    runs: usize,
+}
+
+impl List {
+    fn starting(&self, from: MediaTime, to: MediaTime) -> impl DoubleEndedIterator<Item = &Cue> {
+        self.cues.range((from, 0)..=(to, usize::MAX)).map(|(_, cue)| cue)
+    }
+}
 
 impl Subtitles {
     /// Reads a subtitle file. `encoding`, such as `gbk`, overrules the guess but not a byte-order mark.
     pub fn read(file: &FileRange, encoding: Option<&str>) -> Result<Self> {
-        if file.length() > MAX_FILE_SIZE {
-            return Err(ErrorKind::Unreadable.because("this is too large to be a subtitle file"));
-        }
+        limits::require_subtitle_bytes(file.length())?;
         Self::parse(&file.read_range(0, file.length())?, encoding)
     }
 
     fn parse(bytes: &[u8], encoding: Option<&str>) -> Result<Self> {
         let text = encoding::decode(bytes, encoding)?;
-        let lines: Vec<_> = text.split('\n').map(str::trim).collect();
-        let cues = if lines.iter().any(|line| line.eq_ignore_ascii_case("[events]")) {
-            ass::Script::parse(&lines).1
-        } else {
-            timed_text::parse(&lines)?
-        };
+        let lines: Vec<_> = text.split('\n').map(str::trim).take(limits::SUBTITLE_LINES + 1).collect();
+        if lines.len() > limits::SUBTITLE_LINES {
+            return Err(too_many_subtitles(limits::SUBTITLE_LINES, "lines"));
+        }
         let subtitles = Self::default();
-        cues.into_iter().for_each(|cue| subtitles.add(cue));
+        if lines.iter().any(|line| line.eq_ignore_ascii_case("[events]")) {
+            ass::Script::parse(lines.into_iter(), |cue| subtitles.add(cue))?;
+        } else {
+            timed_text::parse(&lines, |cue| subtitles.add(cue))?;
+        }
         Ok(subtitles)
     }
 
     /// In order of their starts.
     pub fn cues(&self) -> Vec<Cue> {
-        self.0.read().clone()
+        self.0.read().cues.values().cloned().collect()
     }
 
     pub(crate) fn count(&self) -> usize {
-        self.0.read().len()
+        self.0.read().cues.len()
     }
 
     /// The cues that show at `time`, and when that next changes.
-    pub(crate) fn at(&self, time: MediaTime) -> (Vec<Cue>, Option<MediaTime>) {
-        let cues = self.0.read();
-        let (begun, to_come) = cues.split_at(cues.partition_point(|cue| cue.start <= time));
-        let showing: Vec<_> = begun.iter().filter(|cue| cue.end > time).take(MAX_AT_ONCE).cloned().collect();
-        let change = showing.iter().map(|cue| cue.end).chain(to_come.first().map(|cue| cue.start)).min();
+    pub fn at(&self, time: MediaTime) -> (Vec<Cue>, Option<MediaTime>) {
+        let list = self.0.read();
+        let begun = list.starting(time - list.longest, time);
+        let showing: Vec<_> = begun.filter(|cue| cue.end > time).take(MAX_AT_ONCE).cloned().collect();
+        let next = list.cues.range((time, usize::MAX)..).next().map(|(_, cue)| cue.start);
+        let change = showing.iter().map(|cue| cue.end).chain(next).min();
         (showing, change)
     }
 
-    fn add(&self, cue: Cue) {
-        let mut cues = self.0.write();
-        let place = cues.partition_point(|other| other.start <= cue.start);
-        let is_known =
-            cues[..place].iter().rev().take_while(|other| other.start == cue.start).take(64).any(|it| *it == cue);
-        if !is_known && cue.end > cue.start && !cue.text().trim().is_empty() {
-            cues.insert(place, cue);
+    fn add(&self, mut cue: Cue) -> Result<()> {
+        let mut list = self.0.write();
+        let is_known = list.starting(cue.start, cue.start).rev().take(MAX_AT_ONCE).any(|known| *known == cue);
+        if is_known || cue.end <= cue.start || cue.runs.iter().all(|(text, _)| text.trim().is_empty()) {
+            return Ok(());
         }
+        let count = list.cues.len();
+        if count == limits::CUES {
+            return Err(too_many_subtitles(limits::CUES, "cues"));
+        }
+        if list.runs + cue.runs.len() > limits::CUE_RUNS {
+            return Err(too_many_subtitles(limits::CUE_RUNS, "changes of style"));
+        }
+        cue.runs.shrink_to_fit();
+        (list.runs, list.longest) = (list.runs + cue.runs.len(), list.longest.max(cue.end - cue.start));
+        list.cues.insert((cue.start, count), cue);
+        Ok(())
     }
 }
 

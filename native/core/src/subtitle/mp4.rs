@@ -1,87 +1,93 @@
 //! Timed text and WebVTT inside MP4, by way of the sample tables.
 
-use std::io::Cursor;
 use std::iter::repeat_n;
 
-use re_mp4::{BoxHeader, MoovBox, ReadBox, StblBox, StsdBoxContent, TrakBox};
-
-use super::embedded::{damaged, track};
+use super::embedded::{Sink, damaged};
 use super::{Cue, markup, timed_text};
-use crate::container::mp4_header;
-use crate::media::Track;
-use crate::signal::Stop;
+use crate::container::mp4::Trak;
+use crate::limits::{CUE_SAMPLE_BYTES, CUES, too_many_subtitles};
 use crate::time::MediaTime;
 use crate::{FileRange, Result};
 
-const MAX_CUE_SIZE: u64 = 1 << 20;
+/// The gap after a cue is a sample too.
+const MAX_SAMPLES: usize = 2 * CUES;
+/// No table has more than 12 bytes for a sample.
+const TABLE_BYTES: u64 = 12 * (MAX_SAMPLES as u64 + 2);
 
-fn read_tracks(file: &FileRange) -> Result<Vec<TrakBox>> {
-    let bytes = mp4_header(file).unwrap_or_default();
-    // Most files have no subtitles, and their tables are not worth reading.
-    if !bytes.windows(4).any(|name| name == b"tx3g" || name == b"wvtt") {
-        return Ok(Vec::new());
-    }
-    let mut reader = Cursor::new(bytes);
-    let header = BoxHeader::read(&mut reader).map_err(damaged)?;
-    Ok(MoovBox::read_box(&mut reader, header.size).map_err(damaged)?.traks)
-}
-
-fn codec(trak: &TrakBox) -> Option<&'static str> {
-    match &trak.mdia.minf.stbl.stsd.contents {
-        StsdBoxContent::Tx3g(_) => Some("mov_text"),
-        StsdBoxContent::Unknown(name) if &name.value == b"wvtt" => Some("webvtt"),
-        _ => None,
-    }
-}
-
-pub fn tracks(file: &FileRange) -> Result<Vec<Track>> {
-    let describe = |(index, trak): (u32, TrakBox)| Some(track(index, codec(&trak)?, Some(&trak.mdia.mdhd.language)));
-    Ok((0..).zip(read_tracks(file)?).filter_map(describe).collect())
-}
-
-pub fn scan(file: &FileRange, index: u32, stop: &Stop, add: impl Fn(Cue)) -> Result<()> {
-    let trak = read_tracks(file)?.into_iter().nth(index as usize).ok_or_else(|| damaged("it is missing"))?;
-    let tables = &trak.mdia.minf.stbl;
-    let time = |ticks: f64| MediaTime::from_seconds(ticks / f64::from(trak.mdia.mdhd.timescale.max(1)));
-    let durations = tables.stts.entries.iter().flat_map(|it| repeat_n(it.sample_delta, it.sample_count as usize));
-    let mut ticks = 0.0;
-    for ((offset, size), duration) in samples(tables).zip(durations) {
-        stop.check()?;
+pub(super) fn scan(file: &FileRange, index: u32, sink: &mut Sink) -> Result<()> {
+    let trak = Trak::all(file).nth(index as usize).ok_or_else(damaged)?;
+    let ((timescale, _), is_web) = (trak.timing().ok_or_else(damaged)?, trak.text_codec() == Some("webvtt"));
+    let (tables, time) = (Tables::of(&trak), |ticks: f64| MediaTime::from_seconds(ticks / f64::from(timescale.max(1))));
+    let (mut ticks, mut bytes_left) = (0.0, file.length());
+    for (number, ((offset, size), duration)) in tables.samples().zip(tables.durations()).enumerate() {
+        if number == MAX_SAMPLES {
+            return Err(too_many_subtitles(CUES, "cues"));
+        }
+        // Tables can claim the same few bytes without end.
+        bytes_left = bytes_left.checked_sub(size.max(1)).ok_or_else(damaged)?;
         let start = time(ticks);
         ticks += f64::from(duration);
         let cue = Cue { start, end: time(ticks), ..Cue::default() };
-        let data = file.read_range(offset, size.min(MAX_CUE_SIZE))?;
-        if codec(&trak) == Some("webvtt") {
+        let data = file.read_range(offset, size.min(CUE_SAMPLE_BYTES))?;
+        sink.admit(&data)?;
+        if is_web {
             for (_, inside) in boxes(&data).filter(|(name, _)| name == b"vttc") {
                 let part = |wanted: &[u8]| boxes(inside).find(|(name, _)| *name == wanted).map(|it| it.1);
                 let [settings, text] =
                     [b"sttg", b"payl"].map(|name| String::from_utf8_lossy(part(name).unwrap_or_default()));
-                add(markup::styled(Cue { place: timed_text::place(&settings), ..cue.clone() }, text.trim()));
+                sink.add(markup::styled(Cue { place: timed_text::place(&settings), ..cue.clone() }, text.trim()))?;
             }
         } else if let Some((length, rest)) = data.split_first_chunk() {
             let text = rest.get(..u16::from_be_bytes(*length).into()).unwrap_or(rest);
-            add(markup::styled(cue, encoding_rs::UTF_8.decode(text).0.trim()));
+            sink.add(markup::styled(cue, encoding_rs::UTF_8.decode(text).0.trim()))?;
         }
     }
     Ok(())
 }
 
-/// Each sample's offset and size.
-fn samples(tables: &StblBox) -> impl Iterator<Item = (u64, u64)> {
-    let short = tables.stco.iter().flat_map(|it| it.entries.iter().map(|&offset| u64::from(offset)));
-    let chunks = (1..).zip(short.chain(tables.co64.iter().flat_map(|it| it.entries.iter().copied())));
-    let places = chunks.flat_map(|(number, offset)| {
-        let runs = &tables.stsc.entries;
-        let run = runs[..runs.partition_point(|run| run.first_chunk <= number)].last();
-        (0..run.map_or(0, |run| run.samples_per_chunk)).map(move |within| (within == 0).then_some(offset))
-    });
-    let listed = tables.stsz.sample_sizes.iter().copied();
-    let sizes = listed.chain(std::iter::repeat(tables.stsz.sample_size).take_while(|&size| size > 0)).map(u64::from);
-    places.zip(sizes).scan(0, |next: &mut u64, (chunk, size)| {
-        let offset = chunk.unwrap_or(*next);
-        *next = offset.saturating_add(size);
-        Some((offset, size))
-    })
+/// Each table's words, after its version and its count.
+struct Tables {
+    times: Vec<u32>,
+    runs: Vec<u32>,
+    sizes: Vec<u32>,
+    short_offsets: Vec<u32>,
+    long_offsets: Vec<u32>,
+    /// That of every sample, or 0 if they are listed.
+    common_size: u32,
+}
+
+impl Tables {
+    fn of(trak: &Trak) -> Self {
+        let words = |name, header: usize| -> Vec<u32> {
+            let bytes = trak.table(name).map(|table| table.bytes(TABLE_BYTES)).unwrap_or_default();
+            bytes.as_chunks().0.iter().skip(header).map(|&word| u32::from_be_bytes(word)).collect()
+        };
+        let [times, runs, short_offsets, long_offsets] =
+            [b"stts", b"stsc", b"stco", b"co64"].map(|name| words(name, 2));
+        let common_size = words(b"stsz", 1).first().copied().unwrap_or(0);
+        Self { times, runs, sizes: words(b"stsz", 3), short_offsets, long_offsets, common_size }
+    }
+
+    fn durations(&self) -> impl Iterator<Item = u32> {
+        self.times.as_chunks().0.iter().flat_map(|&[count, duration]| repeat_n(duration, count as usize))
+    }
+
+    /// Each sample's offset and size.
+    fn samples(&self) -> impl Iterator<Item = (u64, u64)> {
+        let long = self.long_offsets.as_chunks().0.iter().map(|&[high, low]| u64::from(high) << 32 | u64::from(low));
+        let chunks = (1..).zip(self.short_offsets.iter().copied().map(u64::from).chain(long));
+        let places = chunks.flat_map(|(number, offset)| {
+            let runs = self.runs.as_chunks().0;
+            let run = runs[..runs.partition_point(|&[first_chunk, _, _]| first_chunk <= number)].last();
+            (0..run.map_or(0, |&[_, samples, _]| samples)).map(move |within| (within == 0).then_some(offset))
+        });
+        let sizes = self.sizes.iter().copied().chain(std::iter::repeat(self.common_size).take_while(|&size| size > 0));
+        places.zip(sizes.map(u64::from)).scan(0, |next: &mut u64, (chunk, size)| {
+            let offset = chunk.unwrap_or(*next);
+            *next = offset.saturating_add(size);
+            Some((offset, size))
+        })
+    }
 }
 
 /// The name and the contents of each box in `bytes`.

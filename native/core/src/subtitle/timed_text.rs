@@ -4,18 +4,18 @@ use super::{Cue, Place, markup};
 use crate::time::MediaTime;
 use crate::{ErrorKind, Result};
 
-pub fn parse(lines: &[&str]) -> Result<Vec<Cue>> {
+pub fn parse(lines: &[&str], add: impl Fn(Cue) -> Result<()>) -> Result<()> {
     let is_web = lines.iter().find(|line| !line.is_empty()).is_some_and(|line| line.starts_with("WEBVTT"));
-    let timings: Vec<_> = lines.iter().enumerate().filter_map(|(at, line)| Some((at, timing(line)?))).collect();
-    if timings.is_empty() && !is_web {
+    let mut timings = lines.iter().enumerate().filter_map(|(at, line)| Some((at, timing(line)?))).peekable();
+    if timings.peek().is_none() && !is_web {
         return Err(ErrorKind::Unreadable.because("this is not an SRT, WebVTT or ASS file"));
     }
-    let ends = timings.iter().skip(1).map(|(at, _)| *at).chain([lines.len()]);
-    let cues = timings.iter().zip(ends).map(|(&(at, (start, end, settings)), next)| {
+    while let Some((at, (start, end, settings))) = timings.next() {
+        let next = timings.peek().map_or(lines.len(), |&(next, _)| next);
         let text = text_of(&lines[at + 1..next], is_web, next < lines.len());
-        markup::styled(Cue { start, end, place: place(settings), ..Cue::default() }, &text)
-    });
-    Ok(cues.collect())
+        add(markup::styled(Cue { start, end, place: place(settings), ..Cue::default() }, &text))?;
+    }
+    Ok(())
 }
 
 /// The text among the lines between two timings, which may end with the next cue's number or name.
@@ -51,7 +51,7 @@ pub fn time(text: &str) -> Option<MediaTime> {
     let text = text.trim();
     let by_colon = || text.rsplit_once(':').filter(|_| text.matches(':').count() == 3);
     let (whole, fraction) = text.split_once([',', '.']).or_else(by_colon).unwrap_or((text, "0"));
-    let parts: Vec<u32> = whole.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
+    let parts: Vec<u32> = whole.split(':').take(4).map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
     let fraction: f64 = format!("0.{}", fraction.trim()).parse().ok().filter(|&it| it < 1.0)?;
     let seconds = parts.iter().fold(0.0, |sum, &part| sum * 60.0 + f64::from(part));
     (2..=3).contains(&parts.len()).then(|| MediaTime::from_seconds(seconds + fraction))

@@ -7,13 +7,10 @@ use zeroplay_core::media::{Packet, Stamp};
 use zeroplay_core::platform::Demuxer;
 use zeroplay_core::signal::Stop;
 use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{ErrorKind, Result};
+use zeroplay_core::{ErrorKind, Result, limits};
 
 use super::FileDemuxer;
 use super::codec::{id_named, set_config, to_av_packet};
-
-/// A track with this many packets in a row that give no sound is not worth the work.
-const MAX_BAD_PACKETS: usize = 500;
 
 pub struct AudioDecoder(decoder::Opened);
 
@@ -117,7 +114,7 @@ impl AudioTrack {
 
 impl AudioReader for AudioTrack {
     fn read(&mut self, stop: &Stop) -> Result<Option<Samples>> {
-        for _ in 0..MAX_BAD_PACKETS {
+        for _ in 0..limits::SILENT_PACKETS {
             stop.check()?;
             let samples = self.decoder.receive();
             if samples.is_some() || self.is_draining {

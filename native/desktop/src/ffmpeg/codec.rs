@@ -10,15 +10,13 @@ use ffmpeg_next::{Error as AvError, Stream, decoder, ffi, frame};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::media::{Packet, Stamp, VideoFormat};
 use zeroplay_core::signal::contain_panic;
-use zeroplay_core::{ErrorKind, Result};
+use zeroplay_core::{ErrorKind, Result, limits};
 
 use super::{Decoded, Planar, tracks};
 use crate::pool::{Allocator, Lease};
 
 /// Each thread holds a picture of its own, and past this many they add little speed.
 const MAX_THREADS: usize = 8;
-/// 16384 by 8192. A header that claims more is refused before anything is allocated.
-const MAX_PIXELS: i64 = 1 << 27;
 /// A decoder that fails this often without a picture or new input is stuck.
 const MAX_ERRORS_IN_A_ROW: usize = 64;
 
@@ -48,7 +46,7 @@ pub struct SoftwareDecoder {
     // Declared first: closing the codec ends the threads that use the allocator.
     codec: decoder::Opened,
     _allocator: Option<Arc<Allocator>>,
-    has_warned: bool,
+    has_met_damage: bool,
 }
 
 impl SoftwareDecoder {
@@ -85,7 +83,7 @@ impl SoftwareDecoder {
         unsafe {
             let raw = &mut *context.as_mut_ptr();
             raw.thread_count = cores.min(MAX_THREADS) as c_int;
-            raw.max_pixels = MAX_PIXELS;
+            raw.max_pixels = limits::PICTURE_PIXELS as i64;
             // Cropping would move the plane pointers. The shader crops for nothing.
             raw.apply_cropping = 0;
             if let Some(allocator) =
@@ -98,7 +96,7 @@ impl SoftwareDecoder {
         let codec = context.decoder().open_as(found);
         let codec = codec
             .map_err(|error| ErrorKind::Damaged.because(format!("the {name} decoder rejects the track: {error}")))?;
-        Ok(Self { codec, _allocator: allocator, has_warned: false })
+        Ok(Self { codec, _allocator: allocator, has_met_damage: false })
     }
 
     /// Takes a packet, or `None` at the end. Call [`Self::receive`] until it is empty after each.
@@ -114,12 +112,21 @@ impl SoftwareDecoder {
         let mut frame = frame::Video::empty();
         for _ in 0..MAX_ERRORS_IN_A_ROW {
             match self.codec.receive_frame(&mut frame) {
-                Ok(()) => return Ok(Some(Decoded(frame))),
+                Ok(()) => {
+                    let picture = Decoded(frame);
+                    self.has_met_damage |= picture.raw().decode_error_flags != 0;
+                    return Ok(Some(picture));
+                }
                 Err(AvError::Eof | AvError::Other { errno: libc::EAGAIN }) => break,
                 Err(error) => self.tolerate(error)?,
             }
         }
         Ok(None)
+    }
+
+    /// Whether it has skipped or patched up a picture since the last call.
+    pub fn take_damage(&mut self) -> bool {
+        std::mem::take(&mut self.has_met_damage)
     }
 
     pub fn flush(&mut self) {
@@ -131,9 +138,7 @@ impl SoftwareDecoder {
         if error == (AvError::Other { errno: libc::ENOMEM }) {
             return Err(failed(error));
         }
-        if !std::mem::replace(&mut self.has_warned, true) {
-            tracing::info!("skipping pictures that cannot be decoded: {error}");
-        }
+        self.has_met_damage = true;
         Ok(())
     }
 }

@@ -6,23 +6,26 @@ use ffmpeg_next::codec::Parameters;
 use ffmpeg_next::format::context::Input;
 use ffmpeg_next::packet::side_data;
 use ffmpeg_next::{Error as AvError, Rational, Rescale, ffi};
-use zeroplay_core::container::Container;
+use zeroplay_core::container::{Container, loses_sync};
 use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
 use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{ErrorKind, Result, Source};
+use zeroplay_core::{ErrorKind, FileRange, Result, Source, Url, limits};
 
-use super::{CodecSetup, input, tracks};
+use super::log::{self, Complaint};
+use super::{CodecSetup, Trust, input, tracks};
 
 const MICROSECONDS: Rational = Rational(1, 1_000_000);
 
 pub struct FileDemuxer {
     input: Input,
+    file: Option<FileRange>,
     is_remote: bool,
     selected: usize,
     /// Whether the last packet read was incomplete.
     is_mid_packet: bool,
     last_dts: Option<MediaTime>,
+    last_position: u64,
 }
 
 impl FileDemuxer {
@@ -30,9 +33,14 @@ impl FileDemuxer {
         super::initialise();
         match source {
             Source::File(file) => input::from_reader(file.reader(), file.extension().unwrap_or_default(), container),
-            Source::Url(url) => input::from_url(url),
+            Source::Url(url) => input::from_url(url, Trust::Certificates),
         }
-        .map(|input| Self::new(input, source.file().is_none()))
+        .map(|input| Self { file: source.file().cloned(), ..Self::new(input, source.file().is_none()) })
+    }
+
+    pub fn from_url(url: &Url, trust: Trust) -> Result<Self> {
+        super::initialise();
+        input::from_url(url, trust).map(|input| Self::new(input, true))
     }
 
     pub fn from_reader(reader: impl Read + Seek + Send + 'static) -> Result<Self> {
@@ -41,7 +49,7 @@ impl FileDemuxer {
     }
 
     fn new(input: Input, is_remote: bool) -> Self {
-        Self { input, is_remote, selected: 0, is_mid_packet: false, last_dts: None }
+        Self { input, file: None, is_remote, selected: 0, is_mid_packet: false, last_dts: None, last_position: 0 }
     }
 
     pub fn describe(&self) -> MediaInfo {
@@ -108,6 +116,33 @@ impl FileDemuxer {
         Ok((stream.parameters().clone(), tracks::describe(&self.input, &stream).codec))
     }
 
+    /// The next packet, heedless of what the demuxer has logged.
+    pub fn read_plainly(&mut self) -> Result<Option<Packet>> {
+        loop {
+            let mut packet = ffmpeg_next::Packet::empty();
+            let outcome = packet.read(&mut self.input);
+            if let Some(cause) = self.connection_error().filter(|_| outcome.is_err() || packet.is_corrupt()) {
+                return Err(input::network_error("the connection broke", cause));
+            }
+            match outcome {
+                Ok(()) => {}
+                Err(AvError::Other { errno: libc::EAGAIN }) => continue,
+                Err(AvError::Eof) if self.is_mid_packet => {
+                    return Err(ErrorKind::Damaged.because("the file is cut short in the middle of a picture"));
+                }
+                Err(AvError::Eof) => return Ok(None),
+                Err(error) => return Err(ErrorKind::Damaged.because(format!("the file is damaged: {error}"))),
+            }
+            if let Some(data @ [_, ..]) = packet.data().filter(|_| packet.stream() == self.selected) {
+                limits::require_packet(data.len())?;
+                self.is_mid_packet = packet.is_corrupt();
+                self.last_position = packet.position().try_into().unwrap_or(self.last_position);
+                self.last_dts = packet.dts().map(|dts| self.media_time(dts, self.time_base()));
+                return Ok(Some(self.convert(&packet, data)));
+            }
+        }
+    }
+
     /// Demuxers take a broken connection for the end of the file, or for damage.
     fn connection_error(&self) -> Option<AvError> {
         // SAFETY: the context is open, and so is its I/O context if it has one.
@@ -149,6 +184,7 @@ impl FileDemuxer {
             is_key: packet.is_key(),
             // SAFETY: the packet is alive.
             is_hidden: unsafe { (*ffmpeg_next::packet::Ref::as_ptr(packet)).flags } & ffi::AV_PKT_FLAG_DISCARD != 0,
+            is_damaged: false,
             new_config: new_config.map(|side| side.data().to_vec()),
         }
     }
@@ -160,26 +196,16 @@ impl Demuxer<CodecSetup> for FileDemuxer {
     }
 
     fn read(&mut self) -> Result<Option<Packet>> {
-        loop {
-            let mut packet = ffmpeg_next::Packet::empty();
-            let outcome = packet.read(&mut self.input);
-            if let Some(cause) = self.connection_error().filter(|_| outcome.is_err()) {
-                return Err(input::network_error("the connection broke", cause));
+        match log::watching(|| self.read_plainly()) {
+            (Ok(Some(packet)), Some(complaint)) => {
+                // The joint of two transport streams gets the same warning as a hole in one.
+                let has_hole = || self.file.as_ref().is_some_and(|file| loses_sync(file, self.last_position));
+                Ok(Some(Packet { is_damaged: complaint == Complaint::Error || has_hole(), ..packet }))
             }
-            match outcome {
-                Ok(()) => {}
-                Err(AvError::Other { errno: libc::EAGAIN }) => continue,
-                Err(AvError::Eof) if self.is_mid_packet => {
-                    return Err(ErrorKind::Damaged.because("the file is cut short in the middle of a picture"));
-                }
-                Err(AvError::Eof) => return Ok(None),
-                Err(error) => return Err(ErrorKind::Damaged.because(format!("the file is damaged: {error}"))),
+            (Ok(None), Some(Complaint::Error)) => {
+                Err(ErrorKind::Damaged.because("the file is damaged towards its end"))
             }
-            if let Some(data @ [_, ..]) = packet.data().filter(|_| packet.stream() == self.selected) {
-                self.is_mid_packet = packet.is_corrupt();
-                self.last_dts = packet.dts().map(|dts| self.media_time(dts, self.time_base()));
-                return Ok(Some(self.convert(&packet, data)));
-            }
+            (outcome, _) => outcome,
         }
     }
 

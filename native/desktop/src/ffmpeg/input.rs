@@ -5,13 +5,19 @@ use std::io::{Read, Seek};
 use ffmpeg_next::format::context::{Input, StreamIo};
 use ffmpeg_next::{Dictionary, Error as AvError, ffi};
 use zeroplay_core::container::{Container, unopenable};
-use zeroplay_core::{Error, ErrorKind, Result, Url};
+use zeroplay_core::{Error, ErrorKind, Result, Url, limits};
 
 /// libavformat plays these as video, but they are text.
 const TEXT_FORMATS: [&str; 5] = ["tty", "bin", "xbin", "adf", "idf"];
 /// Playlists are left out, since they would lead to other addresses.
 const NETWORK_FORMATS: &str = "mov,matroska,mpegts,mpeg,flv,live_flv,avi,asf,ogg,ivf,mp3,aac,flac,wav";
-const NETWORK_PATIENCE_MICROS: &str = "15000000";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Trust {
+    Certificates,
+    /// As OpenHarmony's client does.
+    Anyone,
+}
 
 pub fn from_reader(
     reader: impl Read + Seek + Send + 'static,
@@ -29,13 +35,13 @@ pub fn from_reader(
     if is_guess || TEXT_FORMATS.contains(&input.format().name()) { Err(unopenable(None)) } else { Ok(input) }
 }
 
-pub fn from_url(url: &Url) -> Result<Input> {
+pub fn from_url(url: &Url, trust: Trust) -> Result<Input> {
     let mut options = Dictionary::new();
     options.set("protocol_whitelist", "http,https,tcp,tls,httpproxy");
     options.set("format_whitelist", NETWORK_FORMATS);
-    options.set("tls_verify", "1");
+    options.set("tls_verify", if trust == Trust::Anyone { "0" } else { "1" });
     std::env::var("SSL_CERT_FILE").iter().for_each(|authorities| options.set("ca_file", authorities));
-    options.set("rw_timeout", NETWORK_PATIENCE_MICROS);
+    options.set("rw_timeout", &limits::NETWORK_SILENCE.as_micros().to_string());
     // A server drops a connection that a long pause has left idle.
     options.set("reconnect", "1");
     options.set("reconnect_delay_max", "0");

@@ -6,6 +6,7 @@ mod decoded;
 mod demuxer;
 mod framer;
 mod input;
+mod log;
 mod planar;
 mod tracks;
 
@@ -17,6 +18,7 @@ pub use codec::{CodecSetup, SoftwareDecoder};
 pub use decoded::Decoded;
 pub use demuxer::FileDemuxer;
 pub(crate) use framer::Framer;
+pub use input::Trust;
 pub(crate) use planar::Planar;
 
 fn initialise() {
@@ -24,8 +26,7 @@ fn initialise() {
     ONCE.call_once(|| {
         // Without this, FFmpeg's own error codes have no text.
         ffmpeg_next::error::register_all();
-        // FFmpeg's own log would put a file's text on the terminal unescaped. We report what matters.
-        ffmpeg_next::log::set_level(ffmpeg_next::log::Level::Quiet);
+        log::capture();
     });
 }
 

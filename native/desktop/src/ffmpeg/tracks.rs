@@ -27,7 +27,8 @@ pub fn describe(input: &Input, stream: &Stream) -> Track {
         ffi::AVMediaType::AVMEDIA_TYPE_SUBTITLE => TrackKind::Subtitle,
         _ => TrackKind::Other,
     };
-    Track { index: stream.index() as u32, codec: codec_name(parameters), language: language(stream), kind }
+    let (language, title) = (tag(stream, c"language").filter(|language| language != "und"), tag(stream, c"title"));
+    Track { index: stream.index() as u32, codec: codec_name(parameters), language, title, kind }
 }
 
 pub fn codec_name(parameters: &ffi::AVCodecParameters) -> String {
@@ -39,13 +40,13 @@ pub fn codec_name(parameters: &ffi::AVCodecParameters) -> String {
 }
 
 /// Read by hand, because ffmpeg-next takes any tag for UTF-8.
-fn language(stream: &Stream) -> Option<String> {
+fn tag(stream: &Stream, name: &CStr) -> Option<String> {
     // SAFETY: the dictionary is the stream's, and an entry's value is a C string that it owns.
     let value = unsafe {
-        let entry = ffi::av_dict_get((*stream.as_ptr()).metadata, c"language".as_ptr(), std::ptr::null(), 0);
+        let entry = ffi::av_dict_get((*stream.as_ptr()).metadata, name.as_ptr(), std::ptr::null(), 0);
         CStr::from_ptr(entry.as_ref()?.value)
     };
-    Some(value.to_string_lossy().into_owned()).filter(|language| language != "und")
+    Some(value.to_string_lossy().into_owned())
 }
 
 fn video_format(stream: &Stream, parameters: &ffi::AVCodecParameters) -> VideoFormat {

@@ -83,7 +83,9 @@ impl<D: Send + 'static> AudioCodec<D> {
         let flags = if self.is_draining { Flag::EOS } else { Flag::NONE };
         // SAFETY: the buffer is ours until it is pushed.
         unsafe {
-            buffer.fill(&data, pts.unwrap_or_default().since_zero().micros(), flags.0)?;
+            // A packet that is too large for its codec is damaged, and costs only its own sound.
+            let data = if data.len() <= buffer.memory().len() { &data[..] } else { &[] };
+            buffer.fill(data, pts.unwrap_or_default().since_zero().micros(), flags.0)?;
             check(OH_AudioCodec_PushInputBuffer(self.raw.as_ptr(), index), "PushInputBuffer")
         }
     }

@@ -6,7 +6,7 @@ use ohos_media_sys::avbuffer::*;
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferAttr as Attributes;
 use zeroplay_core::{ErrorKind, Result};
 
-use super::{check_media, returned_null};
+use super::{Format, check_media, returned_null};
 
 /// A buffer that someone else owns.
 pub(super) struct RawBuffer(pub NonNull<OH_AVBuffer>);
@@ -70,10 +70,25 @@ impl RawBuffer {
 pub struct AvBuffer(pub(super) RawBuffer);
 
 impl AvBuffer {
-    pub fn new(capacity: i32) -> Result<Self> {
+    pub fn new(capacity: usize) -> Result<Self> {
         // SAFETY: the call takes only a number.
-        let raw = NonNull::new(unsafe { OH_AVBuffer_Create(capacity) });
+        let raw = NonNull::new(unsafe { OH_AVBuffer_Create(capacity as i32) });
         raw.map(|raw| Self(RawBuffer(raw))).ok_or_else(|| returned_null(ErrorKind::Decoder, "OH_AVBuffer_Create"))
+    }
+
+    pub(super) fn capacity(&mut self) -> usize {
+        // SAFETY: the buffer is ours.
+        unsafe { self.0.memory() }.len()
+    }
+
+    pub(super) fn clear(&mut self, pts: i64) -> Result<()> {
+        // SAFETY: the buffer is ours.
+        unsafe { self.0.fill(&[], pts, 0) }
+    }
+
+    pub(super) fn parameters(&self) -> Result<Format> {
+        // SAFETY: the buffer is ours, and the format is the caller's to destroy.
+        unsafe { Format::own(OH_AVBuffer_GetParameter(self.0.0.as_ptr()), "OH_AVBuffer_GetParameter") }
     }
 
     pub(super) fn contents(&mut self) -> Result<(Attributes, &[u8])> {

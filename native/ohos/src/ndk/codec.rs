@@ -1,13 +1,13 @@
 //! `OH_VideoDecoder`. Its indices cannot outlive a flush.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, CString};
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
-use ohos_media_sys::avcapability::OH_AVCodec_GetCapability;
+use ohos_media_sys::avcapability::*;
 use ohos_media_sys::avcodec_base::OH_AVCodec;
 use ohos_media_sys::avcodec_videodecoder::*;
 use ohos_media_sys::averrors::OH_AVErrCode;
@@ -16,7 +16,7 @@ use zeroplay_core::time::Moment;
 use zeroplay_core::{Error, ErrorKind, Result};
 
 use super::ports::{Message, Ports};
-use super::{ConsumerSurface, Format, FormatRef, Window, check_media, media_error_name, returned_null};
+use super::{ConsumerSurface, Format, FormatRef, Window, check_media, media_error_name};
 
 /// How long the error callback may lag behind a refused call.
 const ERROR_CALLBACK_WAIT: std::time::Duration = std::time::Duration::from_millis(500);
@@ -24,6 +24,18 @@ const ERROR_CALLBACK_WAIT: std::time::Duration = std::time::Duration::from_milli
 pub fn has_decoder(mime: &CStr) -> bool {
     // SAFETY: the MIME type is a C string, and the system owns the result.
     !unsafe { OH_AVCodec_GetCapability(mime.as_ptr(), false) }.is_null()
+}
+
+/// The name of a software decoder, if there is one and the system would not choose it by itself.
+pub fn spare_software_decoder(mime: &CStr) -> Option<CString> {
+    // SAFETY: the MIME type is a C string, and the system owns the capabilities and their names.
+    unsafe {
+        let usual = NonNull::new(OH_AVCodec_GetCapability(mime.as_ptr(), false))?;
+        let software =
+            NonNull::new(OH_AVCodec_GetCapabilityByCategory(mime.as_ptr(), false, OH_AVCodecCategory::SOFTWARE))?;
+        let name = OH_AVCapability_GetName(software.as_ptr());
+        (OH_AVCapability_IsHardware(usual.as_ptr()) && !name.is_null()).then(|| CStr::from_ptr(name).to_owned())
+    }
 }
 
 /// Where a decoder's pictures go.
@@ -51,10 +63,16 @@ unsafe impl<D: Send> Send for Codec<D> {}
 unsafe impl<D: Send> Sync for Codec<D> {}
 
 impl<D: Send + 'static> Codec<D> {
-    pub fn new(mime: &CStr, output: Output, describe: fn(FormatRef) -> D) -> Result<Self> {
-        // SAFETY: the MIME type is a C string.
-        let raw = NonNull::new(unsafe { OH_VideoDecoder_CreateByMime(mime.as_ptr()) })
-            .ok_or_else(|| returned_null(ErrorKind::Decoder, "OH_VideoDecoder_CreateByMime"))?;
+    /// Without a `name`, the system chooses among those for `mime`.
+    pub fn new(mime: &CStr, name: Option<&CStr>, output: Output, describe: fn(FormatRef) -> D) -> Result<Self> {
+        // SAFETY: both are C strings.
+        let raw = unsafe {
+            name.map_or_else(
+                || OH_VideoDecoder_CreateByMime(mime.as_ptr()),
+                |name| OH_VideoDecoder_CreateByName(name.as_ptr()),
+            )
+        };
+        let raw = NonNull::new(raw).ok_or_else(|| ErrorKind::Decoder.because("the system has no decoder to spare"))?;
         let codec = Self { raw, ports: Ports::new(describe), output };
         let (table, user_data) = codec.ports.callbacks();
         // SAFETY: the decoder is new, and the callbacks never dereference their user data.
@@ -68,13 +86,13 @@ impl<D: Send + 'static> Codec<D> {
     }
 
     pub fn start(&mut self) -> Result<()> {
-        let window = match &self.output {
-            Output::Consumer(surface) => surface.window(),
-            Output::Window(window) => window.as_ptr(),
+        let (window, at_fault) = match &self.output {
+            Output::Consumer(surface) => (surface.window(), ErrorKind::Decoder),
+            Output::Window(window) => (window.as_ptr(), ErrorKind::Window),
         };
         // SAFETY: the decoder is valid, and `self` keeps the window for longer than it.
         unsafe {
-            check(OH_VideoDecoder_SetSurface(self.raw.as_ptr(), window), "SetSurface")?;
+            check_media(OH_VideoDecoder_SetSurface(self.raw.as_ptr(), window), at_fault, "SetSurface")?;
             check(OH_VideoDecoder_Prepare(self.raw.as_ptr()), "Prepare")?;
             check(OH_VideoDecoder_Start(self.raw.as_ptr()), "Start")
         }
@@ -147,7 +165,8 @@ impl OutputBuffer<'_> {
             }
         };
         // A decoder that has failed says why through its callback, which is next in the queue.
-        if code == OH_AVErrCode::AV_ERR_INVALID_STATE { Ok(()) } else { check(code, "RenderOutputBuffer") }
+        let has_failed = [OH_AVErrCode::AV_ERR_INVALID_STATE, OH_AVErrCode::AV_ERR_NO_MEMORY].contains(&code);
+        if has_failed { Ok(()) } else { check(code, "RenderOutputBuffer") }
     }
 }
 

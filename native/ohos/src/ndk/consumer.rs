@@ -4,6 +4,8 @@ use std::ffi::c_void;
 use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd};
 use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 use ohos_sys_opaque_types::{OH_NativeImage, OHNativeWindow, OHNativeWindowBuffer};
 use ohos_window_sys::OHNativeErrorCode;
@@ -23,6 +25,8 @@ pub struct ConsumerSurface {
     /// is what makes that sound.
     raw: Mutex<NonNull<OH_NativeImage>>,
     window: *mut OHNativeWindow,
+    /// The system logs an error for each try at an empty queue, so there is one try for each call of the listener.
+    announced: Arc<AtomicUsize>,
     listener: Registration,
 }
 
@@ -36,7 +40,9 @@ impl ConsumerSurface {
         // SAFETY: the call takes nothing.
         let raw = NonNull::new(unsafe { OH_ConsumerSurface_Create() })
             .ok_or_else(|| returned_null(ErrorKind::Graphics, "OH_ConsumerSurface_Create"))?;
-        let mut surface = Self { raw: Mutex::new(raw), window: null_mut(), listener: Registration::new(waker) };
+        let announced = Arc::<AtomicUsize>::default();
+        let listener = Registration::new((Arc::clone(&announced), waker));
+        let mut surface = Self { raw: Mutex::new(raw), window: null_mut(), announced, listener };
         // Without this the allocator does not know that a GPU will read. CPU_READ would force a linear layout.
         let usage = OH_NativeBuffer_Usage::NATIVEBUFFER_USAGE_HW_TEXTURE.0.into();
         let listener =
@@ -67,6 +73,9 @@ impl ConsumerSurface {
 
     /// The oldest queued buffer, if there is one.
     pub fn acquire(self: &Arc<Self>) -> Result<Option<Acquired>> {
+        if self.announced.fetch_update(Ordering::AcqRel, Ordering::Acquire, |count| count.checked_sub(1)).is_err() {
+            return Ok(None);
+        }
         let image = self.raw.lock();
         let (mut raw, mut fence, mut matrix) = (null_mut(), -1, [0.0; 16]);
         // SAFETY: the image is valid and locked.
@@ -102,12 +111,15 @@ impl Drop for ConsumerSurface {
 }
 
 extern "C" fn on_frame(context: *mut c_void) {
-    with_context(context, Waker::wake);
+    with_context(context, |(announced, waker): &(Arc<AtomicUsize>, Waker)| {
+        announced.fetch_add(1, Ordering::AcqRel);
+        waker.wake();
+    });
 }
 
 /// An `OHNativeWindowBuffer` that is ours until it is dropped.
 pub struct Acquired {
-    pub acquire_fence: Option<OwnedFd>,
+    acquire_fence: Option<OwnedFd>,
     pub release_fence: Option<OwnedFd>,
     pub timestamp: i64,
     /// The buffer's crop, as a texture matrix.
@@ -116,7 +128,16 @@ pub struct Acquired {
     surface: Arc<ConsumerSurface>,
 }
 
+// SAFETY: the buffer belongs to no thread, and its release takes the image's lock.
+unsafe impl Send for Acquired {}
+
 impl Acquired {
+    /// Whether the pixels are complete. It does not block.
+    pub fn is_written(&mut self) -> bool {
+        self.acquire_fence.take_if(|fence| zeroplay_import::sync::wait(fence, Duration::ZERO).is_ok());
+        self.acquire_fence.is_none()
+    }
+
     pub fn as_ptr(&self) -> *mut OHNativeWindowBuffer {
         self.raw
     }
@@ -136,7 +157,7 @@ impl Acquired {
 
 impl Drop for Acquired {
     fn drop(&mut self) {
-        // A frame that was never drawn may still be being written, so its own fence goes back.
+        // A frame that is still being written goes back with its own fence.
         let fence = self.release_fence.take().or(self.acquire_fence.take()).map_or(-1, IntoRawFd::into_raw_fd);
         let image = self.surface.raw.lock();
         // SAFETY: the buffer is this image's, and is released once. The system closes the fence

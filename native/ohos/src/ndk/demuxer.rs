@@ -5,16 +5,31 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::ptr::NonNull;
 
 use ohos_media_sys::avbuffer::OH_AVBuffer;
-use ohos_media_sys::avbuffer_info::OH_AVCodecBufferAttr;
+use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
 use ohos_media_sys::avcodec_base::{OH_AVDataSourceExt, OH_AVSeekMode};
 use ohos_media_sys::avdemuxer::*;
+use ohos_media_sys::averrors::OH_AVErrCode;
 use ohos_media_sys::avsource::*;
 use zeroplay_core::time::Span;
 use zeroplay_core::{ErrorKind, FileRange, Result, Source};
 
 use super::av_buffer::RawBuffer;
 use super::callbacks::{Registration, with_context};
-use super::{AvBuffer, Format, check_media};
+use super::{AvBuffer, Format, Key, check_media};
+
+/// A sample that has no PTS leaves the buffer's as it was.
+const UNTOUCHED: i64 = i64::MIN;
+/// What a data source returns in place of a count. 0 would mean "try again".
+const END_OF_FILE: i32 = -1;
+const IO_ERROR: i32 = -2;
+
+pub struct Sample {
+    /// The PTS, or the DTS where the container has none.
+    pub micros: Option<i64>,
+    pub flags: u32,
+    pub data: Vec<u8>,
+    pub fills_buffer: bool,
+}
 
 /// The system reads a descriptor through its file position, which all duplicates of it share.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,13 +69,15 @@ impl AvSource {
 }
 
 unsafe extern "C" fn read_at(buffer: *mut OH_AVBuffer, length: i32, position: i64, user_data: *mut c_void) -> i32 {
-    let mut count = -1;
+    let mut count = IO_ERROR;
     with_context(user_data, |file: &FileRange| {
         let Some(mut buffer) = NonNull::new(buffer).map(RawBuffer) else { return };
         // SAFETY: the system lends the buffer for this call.
         let memory = unsafe { buffer.memory() };
         let wanted = memory.len().min(length.max(0) as usize);
-        count = file.read_at(&mut memory[..wanted], position as u64).map_or(-1, |read| read as i32);
+        count = file
+            .read_at(&mut memory[..wanted], position as u64)
+            .map_or(IO_ERROR, |read| if read == 0 { END_OF_FILE } else { read as i32 });
     });
     count
 }
@@ -107,14 +124,21 @@ impl Demuxer {
     }
 
     /// The next sample of a selected track, or the next piece of it.
-    pub fn read<'a>(&mut self, track: u32, into: &'a mut AvBuffer) -> Result<(OH_AVCodecBufferAttr, &'a [u8])> {
+    pub fn read(&mut self, track: u32, into: &mut AvBuffer) -> Result<Sample> {
+        into.clear(UNTOUCHED)?;
         // SAFETY: the demuxer and the buffer are valid, and borrowed exclusively.
         let code = unsafe { OH_AVDemuxer_ReadSampleBuffer(self.raw.as_ptr(), track, into.0.0.as_ptr()) };
+        let (capacity, (attributes, data)) = (into.capacity(), into.contents()?);
+        let (flags, data) = (attributes.flags, data.to_vec());
+        let is_piece = code == OH_AVErrCode::AV_ERR_NO_MEMORY && flags & Flag::INCOMPLETE_FRAME.0 != 0;
         match self.source.source {
+            _ if is_piece => {}
             Source::File(_) => check_media(code, ErrorKind::Damaged, "the file is damaged: reading it")?,
             Source::Url(_) => check_media(code, ErrorKind::Network, "the connection broke: reading")?,
         }
-        into.contents()
+        let decoding_time = || into.parameters().ok()?.get().long(Key::DecodingTime);
+        let micros = Some(attributes.pts).filter(|&pts| pts != UNTOUCHED).or_else(decoding_time);
+        Ok(Sample { micros, flags, fills_buffer: data.len() == capacity, data })
     }
 
     pub fn seek(&mut self, from_track_start: Span) -> Result<()> {

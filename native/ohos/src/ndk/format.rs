@@ -17,7 +17,8 @@ macro_rules! keys {
         #[derive(Clone, Copy)]
         pub enum Key {
             $($key,)*
-            /// From API 22. Before that, no format has it and setting it does nothing.
+            // These are from API 22. Before that, no format has them and setting them does nothing.
+            BlockAlign,
             Transform,
         }
 
@@ -26,6 +27,7 @@ macro_rules! keys {
                 match self {
                     // SAFETY: the library sets these statics at load and never changes them.
                     $(Self::$key => Some(unsafe { $symbol }),)*
+                    Self::BlockAlign => BLOCK_ALIGN_KEY.as_deref().map(CStr::as_ptr),
                     Self::Transform => TRANSFORM_KEY.as_deref().map(CStr::as_ptr),
                 }
             }
@@ -34,12 +36,14 @@ macro_rules! keys {
 }
 
 keys! {
+    BitRate => OH_MD_KEY_BITRATE,
     Channels => OH_MD_KEY_AUD_CHANNEL_COUNT,
     CodecConfig => OH_MD_KEY_CODEC_CONFIG,
     CropBottom => OH_MD_KEY_VIDEO_CROP_BOTTOM,
     CropLeft => OH_MD_KEY_VIDEO_CROP_LEFT,
     CropRight => OH_MD_KEY_VIDEO_CROP_RIGHT,
     CropTop => OH_MD_KEY_VIDEO_CROP_TOP,
+    DecodingTime => OH_MD_KEY_DECODING_TIMESTAMP,
     Duration => OH_MD_KEY_DURATION,
     FrameRate => OH_MD_KEY_FRAME_RATE,
     FullRange => OH_MD_KEY_RANGE_FLAG,
@@ -65,17 +69,22 @@ keys! {
     Width => OH_MD_KEY_WIDTH,
 }
 
+static BLOCK_ALIGN_KEY: LazyLock<Option<CString>> = LazyLock::new(|| late_key(b"OH_MD_KEY_BLOCK_ALIGN\0"));
+static TRANSFORM_KEY: LazyLock<Option<CString>> = LazyLock::new(|| late_key(b"OH_MD_KEY_VIDEO_TRANSFORM_TYPE\0"));
+
 /// Linking to a symbol newer than our minimum level would keep the module from loading there.
-static TRANSFORM_KEY: LazyLock<Option<CString>> = LazyLock::new(|| {
+fn late_key(symbol: &[u8]) -> Option<CString> {
     // SAFETY: the library is loaded already, and the symbol is a pointer to a C string.
     unsafe {
         let library = libloading::Library::new("libnative_media_codecbase.so").ok()?;
-        let symbol = library.get::<*const *const c_char>(b"OH_MD_KEY_VIDEO_TRANSFORM_TYPE\0").ok()?;
-        symbol.as_ref().map(|&name| CStr::from_ptr(name).to_owned())
+        library.get::<*const *const c_char>(symbol).ok()?.as_ref().map(|&name| CStr::from_ptr(name).to_owned())
     }
-});
+}
 
 pub struct Format(NonNull<OH_AVFormat>);
+
+// SAFETY: a format is plain data, and belongs to no thread.
+unsafe impl Send for Format {}
 
 impl Format {
     pub fn new() -> Result<Self> {
@@ -100,6 +109,11 @@ impl Format {
     pub fn set_int(&mut self, key: Key, value: i32) {
         // SAFETY: the format is ours, and the key a C string.
         key.name().map(|name| unsafe { OH_AVFormat_SetIntValue(self.as_ptr(), name, value) });
+    }
+
+    pub fn set_long(&mut self, key: Key, value: i64) {
+        // SAFETY: as above.
+        key.name().map(|name| unsafe { OH_AVFormat_SetLongValue(self.as_ptr(), name, value) });
     }
 
     pub fn set_bytes(&mut self, key: Key, value: &[u8]) {

@@ -4,12 +4,14 @@ use std::ptr::null_mut;
 use std::sync::Arc;
 
 use ohos_sys_opaque_types::OHNativeWindow;
-use ohos_window_sys::native_buffer::buffer_common::OH_NativeBuffer_Format;
+use ohos_window_sys::native_buffer::buffer_common::{OH_NativeBuffer_ColorSpace, OH_NativeBuffer_Format};
+use ohos_window_sys::native_buffer::native_buffer::OH_NativeBuffer_Usage as Usage;
 use ohos_window_sys::native_window::*;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::{ErrorKind, Result};
 
-use super::check_graphics;
+/// The default of 3 s would outlast the wait in `onSurfaceDestroyed`.
+const BUFFER_WAIT_MS: i32 = 500;
 
 /// A reference to the window. It keeps the object alive, but not the display behind it.
 #[derive(Clone)]
@@ -33,14 +35,26 @@ impl Window {
                 ErrorKind::InvalidCall.because(format!("there is no surface with the id {surface_id} (error {code})"))
             );
         }
-        Ok(Self(Arc::new(Reference(raw))))
+        let window = Self(Arc::new(Reference(raw)));
+        // SAFETY: the window is valid, and the operation takes a 32-bit integer.
+        let code = unsafe {
+            OH_NativeWindow_NativeWindowHandleOpt(raw, NativeWindowOperation::SET_TIMEOUT as i32, BUFFER_WAIT_MS)
+        };
+        check(code).map(|()| window)
     }
 
     /// Undoes what an earlier swapchain or EGL surface has left set on the window.
     pub(crate) fn reset(&self, size: Size) -> Result<()> {
-        use NativeWindowOperation::{SET_BUFFER_GEOMETRY, SET_FORMAT, SET_TRANSFORM};
+        use NativeWindowOperation::{SET_BUFFER_GEOMETRY, SET_FORMAT, SET_TRANSFORM, SET_USAGE};
+        // A new window has CPU_READ, which forces a linear layout.
+        let usage = [
+            Usage::NATIVEBUFFER_USAGE_HW_RENDER,
+            Usage::NATIVEBUFFER_USAGE_HW_TEXTURE,
+            Usage::NATIVEBUFFER_USAGE_MEM_DMA,
+        ];
+        let usage: u64 = usage.iter().map(|bit| u64::from(bit.0)).sum();
         let (raw, rgba) = (self.as_ptr(), OH_NativeBuffer_Format::NATIVEBUFFER_PIXEL_FMT_RGBA_8888.0 as i32);
-        // SAFETY: the window is valid, and each operation gets the 32-bit integers that it takes.
+        // SAFETY: the window is valid, and each operation gets integers of the width that it takes.
         let codes = unsafe {
             [
                 OH_NativeWindow_NativeWindowHandleOpt(
@@ -51,9 +65,11 @@ impl Window {
                 ),
                 OH_NativeWindow_NativeWindowHandleOpt(raw, SET_FORMAT as i32, rgba),
                 OH_NativeWindow_NativeWindowHandleOpt(raw, SET_TRANSFORM as i32, 0_i32),
+                OH_NativeWindow_NativeWindowHandleOpt(raw, SET_USAGE as i32, usage),
+                OH_NativeWindow_SetColorSpace(raw, OH_NativeBuffer_ColorSpace::OH_COLORSPACE_SRGB_FULL),
             ]
         };
-        codes.into_iter().try_for_each(|code| check_graphics(code, "OH_NativeWindow_NativeWindowHandleOpt"))
+        codes.into_iter().try_for_each(check)
     }
 
     pub(crate) fn as_ptr(&self) -> *mut OHNativeWindow {
@@ -65,5 +81,13 @@ impl Drop for Reference {
     fn drop(&mut self) {
         // SAFETY: this gives up the reference that `from_surface_id` took.
         unsafe { OH_NativeWindow_DestroyNativeWindow(self.0) }
+    }
+}
+
+fn check(code: i32) -> Result<()> {
+    if code == 0 {
+        Ok(())
+    } else {
+        Err(ErrorKind::Window.because(format!("setting up the window failed with error {code}")))
     }
 }

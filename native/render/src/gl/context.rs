@@ -8,8 +8,8 @@ use glow::HasContext;
 use khronos_egl as egl;
 use libloading::Library;
 use libloading::os::unix::RTLD_NOW;
-use zeroplay_core::Result;
 use zeroplay_core::geometry::Size;
+use zeroplay_core::{Error, ErrorKind, Result};
 
 use super::{Backend, failed, unsupported};
 
@@ -122,7 +122,7 @@ impl Egl {
             let attributes = [egl::WIDTH, size.width as i32, egl::HEIGHT, size.height as i32, egl::NONE];
             self.api.create_pbuffer_surface(self.display, self.config, &attributes)
         };
-        let surface = surface.map_err(failed("creating the EGL surface"))?;
+        let surface = surface.map_err(window_failed("creating the EGL surface"))?;
         self.surface.set(Some((surface, size)));
         self.api
             .make_current(self.display, Some(surface), Some(surface), Some(self.context))
@@ -131,7 +131,7 @@ impl Egl {
 
     pub fn swap(&self) -> Result<()> {
         let swapped = self.surface.get().map(|(surface, _)| self.api.swap_buffers(self.display, surface));
-        swapped.unwrap_or(Err(egl::Error::BadSurface)).map_err(failed("eglSwapBuffers"))
+        swapped.unwrap_or(Err(egl::Error::BadSurface)).map_err(window_failed("eglSwapBuffers"))
     }
 
     /// The context is not current until the next [`Self::resize`], and GL calls then do nothing.
@@ -148,6 +148,15 @@ impl Drop for Egl {
         self.drop_surface();
         let _ = self.api.destroy_context(self.display, self.context);
         let _ = self.api.release_thread();
+    }
+}
+
+fn window_failed(call: &'static str) -> impl FnOnce(egl::Error) -> Error {
+    move |error| match error {
+        egl::Error::BadSurface | egl::Error::BadNativeWindow => {
+            ErrorKind::Window.because(format!("{call} failed with {error:?}"))
+        }
+        _ => failed(call)(error),
     }
 }
 

@@ -4,13 +4,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use glow::{HasContext, PixelPackData};
+use zeroplay_core::Result;
 use zeroplay_core::colour::Siting;
 use zeroplay_core::frame::{Frame, Image, Scene};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::{Load, Renderer};
 use zeroplay_core::stats::Counters;
-use zeroplay_core::{ErrorKind, Result};
-use zeroplay_import::sync;
 
 use super::context::Context;
 use super::fences::NativeFences;
@@ -19,7 +18,7 @@ use super::textures::{Texture, Textures};
 use super::{Backend, failed};
 use crate::in_flight::{InFlight, MAX_DRAWS};
 use crate::uniforms::Uniforms;
-use crate::{FENCE_PATIENCE, Fenced, GPU_PATIENCE, Options};
+use crate::{Fenced, GPU_PATIENCE, Options};
 
 /// A half-size texture under the same coordinates has its samples midway.
 const SAMPLER_SITING: [Siting; 2] = [Siting::Midpoint; 2];
@@ -57,13 +56,6 @@ impl<B: Backend> GlRenderer<B> {
         self.drain_to(MAX_DRAWS - 1)?;
         let texture = self.textures.prepare(frame, self.backend.storage(&frame.buffer))?;
         let overlay = self.textures.overlay(&scene.overlay)?;
-        let unawaited = frame.buffer.take_acquire_fence().and_then(|fence| match &self.fences {
-            Some(fences) => fences.wait_on_gpu(fence),
-            None => Some(fence),
-        });
-        let awaited = unawaited.map_or(Ok(()), |fence| sync::wait(fence, FENCE_PATIENCE));
-        awaited.map_err(|error| ErrorKind::Graphics.because(error.to_string()))?;
-
         let context = &self.context;
         // SAFETY: the context is current.
         unsafe {

@@ -18,6 +18,7 @@ use super::context::Context;
 use super::object::{EglImage, Object};
 use super::program::{Kind, Program};
 use super::{Pixels, Storage, unsupported};
+use crate::MAX_PIPELINES;
 use crate::cache::{ImportCache, SpriteCache};
 use crate::tone::Tone;
 use crate::uniforms::Uniforms;
@@ -226,6 +227,7 @@ impl Textures {
             None => {
                 let program = Rc::new(Program::new(&self.context, kind, tone)?);
                 self.counters.pipelines.add(1);
+                self.programs.drain(..self.programs.len().saturating_sub(MAX_PIPELINES - 1));
                 self.programs.push_mut(program)
             }
         };

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use ash::vk::{self, PipelineStageFlags as Stage};
-use zeroplay_import::sync::{self, SyncFds};
+use zeroplay_import::sync::SyncFds;
 use zeroplay_import::{Device, During, Owned, Result, create};
 
 use super::pass::{ReadBack, Target};
 use super::textures::Texture;
 use crate::uniforms::Uniforms;
-use crate::{FENCE_PATIENCE, Fenced, GPU_PATIENCE};
+use crate::{Fenced, GPU_PATIENCE};
 
 pub struct Flight {
     commands: vk::CommandBuffer,
@@ -74,18 +74,9 @@ impl Flight {
     /// `target_free` must have been given to the swapchain's acquire.
     pub unsafe fn submit(&self, queue: vk::Queue, buffer: &mut impl Fenced, draw: Draw) -> Result<bool> {
         // SAFETY: the flight is free, so its commands and semaphores are out of use.
-        let produced = unsafe {
-            self.record(&draw)?;
-            match (buffer.take_acquire_fence(), &self.sync_fds) {
-                (Some(fence), Some(sync_fds)) => Some(sync_fds.import(fence)?),
-                (Some(fence), None) => sync::wait(fence, FENCE_PATIENCE).map(|()| None)?,
-                (None, _) => None,
-            }
-        };
-        let target_free = draw.drawn.map(|_| *self.target_free);
-        let waits = Few::of([target_free, produced]);
-        let stages =
-            Few::of([target_free.map(|_| Stage::COLOR_ATTACHMENT_OUTPUT), produced.map(|_| Stage::FRAGMENT_SHADER)]);
+        unsafe { self.record(&draw) }?;
+        let waits = draw.drawn.map(|_| *self.target_free);
+        let stages = waits.map(|_| Stage::COLOR_ATTACHMENT_OUTPUT);
         let signals = Few::of([draw.drawn, self.sync_fds.as_ref().map(SyncFds::to_signal)]);
         let commands = [self.commands];
         let info = vk::SubmitInfo::default()

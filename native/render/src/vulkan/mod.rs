@@ -26,6 +26,8 @@ pub trait Backend {
 
     /// The name to open the Vulkan loader by.
     const LIBRARY: &str;
+    /// Whether a resize can overtake a new swapchain, and leave it with images of another size than it asked for.
+    const RESIZES_IMAGES: bool = false;
 
     /// The instance extensions that [`Self::create_surface`] needs, beside `VK_KHR_surface`.
     fn surface_extensions(&self) -> Result<Vec<&'static CStr>>;
@@ -47,7 +49,11 @@ pub trait Backend {
 }
 
 fn to_player_error(error: Error) -> zeroplay_core::Error {
-    let kind = if matches!(error, Error::Unsupported(_)) { ErrorKind::Unsupported } else { ErrorKind::Graphics };
+    let kind = match error {
+        Error::Unsupported(_) => ErrorKind::Unsupported,
+        Error::Call { result: vk::Result::ERROR_SURFACE_LOST_KHR, .. } => ErrorKind::Window,
+        _ => ErrorKind::Graphics,
+    };
     kind.because(error.to_string())
 }
 

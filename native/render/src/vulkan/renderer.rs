@@ -112,8 +112,9 @@ impl<B: Backend> VulkanRenderer<B> {
         let swapchain = match &mut self.swapchain {
             Some(swapchain) => swapchain,
             // SAFETY: the last swapchain is gone, and this one is dropped before the surface and pass.
-            none => none
-                .insert(unsafe { Swapchain::new(&self.gpu, surface, pass, size, self.options.on_present.is_some()) }?),
+            none => none.insert(unsafe {
+                Swapchain::new::<B>(&self.gpu, surface, pass, size, self.options.on_present.is_some())
+            }?),
         };
         let flight = &self.flights[work.slot];
         // SAFETY: the flight is free, so the last wait on its semaphore is over.
@@ -202,7 +203,7 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn poll(&mut self) -> zeroplay_core::Result<Load> {
-        self.in_flight.poll(|work| self.flights[work.slot].is_done()).map_err(to_player_error)
+        self.in_flight.poll(|work| self.flights[work.slot].is_done().map_err(to_player_error))
     }
 }
 

@@ -9,7 +9,7 @@ use zeroplay_import::{Context, During, Owned, Result, create};
 use super::gpu::Gpu;
 use super::instance::Surface;
 use super::pass::{HDR_FORMAT, Pass, Target};
-use super::unsupported;
+use super::{Backend, unsupported};
 use crate::GPU_PATIENCE;
 
 const SDR_SPACE: vk::ColorSpaceKHR = vk::ColorSpaceKHR::SRGB_NONLINEAR;
@@ -27,6 +27,12 @@ pub fn choose_formats(gpu: &Gpu, surface: &Surface) -> Result<(vk::Format, Optio
     found.map_or_else(|| unsupported("offers no 8-bit format for this window"), |it| Ok((it.format, hdr)))
 }
 
+fn limits_of(gpu: &Gpu, surface: &Surface) -> Result<vk::SurfaceCapabilitiesKHR> {
+    // SAFETY: the device can present to this surface.
+    unsafe { gpu.instance.surfaces.get_physical_device_surface_capabilities(gpu.physical_device(), surface.handle) }
+        .during("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")
+}
+
 pub struct Swapchain {
     handle: vk::SwapchainKHR,
     /// Each image has its own semaphore, since only acquiring it again shows that one is free.
@@ -41,18 +47,14 @@ pub struct Swapchain {
 impl Swapchain {
     /// # Safety
     /// The surface must have no other swapchain. It and the pass must outlive this one.
-    pub unsafe fn new(
+    pub unsafe fn new<B: Backend>(
         gpu: &Arc<Gpu>,
         surface: &Surface,
         pass: &Pass,
         size: Size,
         wants_read_back: bool,
     ) -> Result<Self> {
-        // SAFETY: the device can present to this surface.
-        let limits = unsafe {
-            gpu.instance.surfaces.get_physical_device_surface_capabilities(gpu.physical_device(), surface.handle)
-        }
-        .during("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")?;
+        let limits = limits_of(gpu, surface)?;
         // On OpenHarmony `currentExtent` is only what the last swapchain set, so it is not used.
         let extent = vk::Extent2D {
             width: size.width.min(limits.max_image_extent.width).max(limits.min_image_extent.width).max(1),
@@ -89,6 +91,9 @@ impl Swapchain {
             is_readable: !read_back.is_empty(),
             gpu: Arc::clone(gpu),
         };
+        if B::RESIZES_IMAGES && limits_of(gpu, surface)?.current_extent != extent {
+            return Err(vk::Result::ERROR_OUT_OF_DATE_KHR).during("vkCreateSwapchainKHR");
+        }
         // SAFETY: the images have the pass's format and this extent, and `drop` ends their targets first.
         unsafe {
             for image in gpu.swapchains.get_swapchain_images(handle).during("vkGetSwapchainImagesKHR")? {

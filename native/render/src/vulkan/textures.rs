@@ -14,6 +14,7 @@ use super::flight::Layer;
 use super::pass::Pass;
 use super::pipeline::{Binding, Pipeline, PipelineKey};
 use super::upload::Upload;
+use crate::MAX_PIPELINES;
 use crate::cache::{ImportCache, SpriteCache};
 use crate::tone::Tone;
 use crate::uniforms::Uniforms;
@@ -187,6 +188,7 @@ impl Textures {
         }
         let pipeline = Rc::new(Pipeline::new(pass, key)?);
         self.counters.pipelines.add(1);
+        self.pipelines.drain(..self.pipelines.len().saturating_sub(MAX_PIPELINES - 1));
         self.pipelines.push(Rc::clone(&pipeline));
         Ok(pipeline)
     }

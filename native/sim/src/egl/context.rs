@@ -12,7 +12,7 @@ use zeroplay_core::geometry::Size;
 
 use super::external::Bindings;
 use super::{Opaque, attributes, real, succeeded, to_list};
-use crate::audit::{Checked, given, hooks, misuse, profile, require};
+use crate::audit::{Checked, fail, given, hooks, misuse, profile, require};
 use crate::graphics::{Connection, GpuWork, Producer, Progress, Window};
 use crate::handles::{self, Handle, Object};
 
@@ -134,6 +134,9 @@ hooks! {
     fn eglCreateWindowSurface(display: Opaque, config: Opaque, window: Handle, _list: *const i32) -> Opaque {
         let window = handles::get::<Window>(window)?;
         given(window.screen.as_ref())?.require_alive()?;
+        let settings = *window.settings.lock();
+        require(!settings.is_pq, "the window still has a swapchain's PQ colour space")?;
+        require(!settings.has_cpu_usage, "the window's usage still has CPU_READ, which forces a linear layout")?;
         // Whatever the last producer left, unless the app has set it since.
         let (size, connection) = (window.geometry()?, window.connect(Producer::App)?);
         let list = to_list([[WIDTH, size.width as i32], [HEIGHT, size.height as i32]]);
@@ -167,7 +170,8 @@ hooks! {
         let mut state = context.state.lock();
         state.flushed = state.draws;
         let image = Image { size, rgba: upside_down.rchunks(row).collect::<Vec<_>>().concat() };
-        given(surface.connection.window.screen.as_ref())?.show_drawn(image).and_then(|()| succeeded())
+        let screen = given(surface.connection.window.screen.as_ref())?;
+        if screen.takes_buffer() { screen.show_drawn(image).and_then(|()| succeeded()) } else { Ok(fail(None)) }
     }
 
     fn glGetIntegerv(name: u32, out: &mut i32) {

@@ -1,6 +1,6 @@
 //! `OH_NativeBuffer`: NV12 or P010 in shared memory, with padding that must never be seen.
 
-use std::sync::atomic::{AtomicU16, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use ffmpeg_next::format::Pixel;
@@ -17,6 +17,7 @@ use crate::handles::{self, Handle, Object};
 
 const FORMAT_NV12: i32 = 24;
 const FORMAT_P010: i32 = 35;
+pub const USAGE_CPU_READ: u64 = 1;
 pub const USAGE_HW_TEXTURE: u64 = 1 << 9;
 /// In every byte: a loud magenta at either depth.
 const POISON: u8 = 0xf0;
@@ -100,8 +101,9 @@ impl Object for Buffer {
 impl Buffer {
     pub fn new(shape: Shape) -> std::io::Result<Arc<Self>> {
         // The counter is about to wrap, as it may be on a device.
-        static COUNTER: AtomicU16 = AtomicU16::new(u16::MAX - 3);
-        let sequence = std::process::id() << 16 | u32::from(COUNTER.fetch_add(1, Ordering::Relaxed));
+        static COUNTER: AtomicU32 = AtomicU32::new(u16::MAX as u32 - 3);
+        let sequence = std::process::id() << 16
+            | (COUNTER.fetch_add(1, Ordering::Relaxed) % u32::from(profile().sequence_modulus.max(1)));
         let memory = SharedMemory::new(shape.chroma_offset() * 3 / 2)?;
         let buffer = Self { shape, memory, state: Mutex::default(), sequence, handle: OnceLock::new() };
         buffer.poison();

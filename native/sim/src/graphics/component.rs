@@ -11,7 +11,7 @@ use zeroplay_core::geometry::{Orientation, Size};
 use zeroplay_desktop::ffmpeg::Decoded;
 
 use super::{Window, compositor};
-use crate::audit::{Checked, Misuse, report, require};
+use crate::audit::{Checked, Misuse, due_fault, report, require};
 use crate::handles::{self, Handle};
 
 static SURFACES: Mutex<BTreeMap<u64, Handle>> = Mutex::new(BTreeMap::new());
@@ -33,6 +33,8 @@ struct ScreenState {
     /// Goes up whenever the window's buffers are thrown away.
     generation: u64,
     is_destroyed: bool,
+    /// The display is gone, and the app has not been told yet.
+    is_lost: bool,
     content: Option<Content>,
     shown: u64,
 }
@@ -64,6 +66,17 @@ impl Screen {
 
     pub fn require_alive(&self) -> Checked {
         require(!self.state.lock().is_destroyed, "the window is used after onSurfaceDestroyed")
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.state.lock().is_lost
+    }
+
+    /// For the moment at which a producer hands a buffer in.
+    pub fn takes_buffer(&self) -> bool {
+        let mut state = self.state.lock();
+        state.is_lost |= due_fault("SurfaceDestroyed").is_some();
+        !state.is_lost
     }
 
     pub fn show_drawn(&self, image: Image) -> Checked {
@@ -102,7 +115,14 @@ impl XComponent {
     pub fn new(size: Size, viewer: Option<Viewer>) -> Self {
         // Above 2^53, so that an id that passes through a JavaScript number is lost.
         static NEXT_ID: AtomicU64 = AtomicU64::new((1 << 60) + 1);
-        let state = Mutex::new(ScreenState { size, generation: 0, is_destroyed: false, content: None, shown: 0 });
+        let state = Mutex::new(ScreenState {
+            size,
+            generation: 0,
+            is_destroyed: false,
+            is_lost: false,
+            content: None,
+            shown: 0,
+        });
         let window = Window::new(Some(Screen { state, changed: Condvar::new(), viewer }));
         let id = NEXT_ID.fetch_add(2, Ordering::Relaxed);
         SURFACES.lock().insert(id, handles::lend(&window));
@@ -116,6 +136,8 @@ impl XComponent {
     pub fn resize(&self, size: Size) {
         let Some(screen) = self.window.screen.as_ref().filter(|screen| screen.size() != size) else { return };
         self.change(|state| (state.size, state.generation) = (size, state.generation + 1));
+        // ArkUI does this itself, before it tells the app.
+        self.window.set_geometry(size);
         // The compositor stretches a decoder's buffer by itself.
         if matches!(screen.state.lock().content, Some(Content::Video(..))) {
             screen.tell_viewer();

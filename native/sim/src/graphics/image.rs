@@ -9,13 +9,12 @@ use std::thread::{self, ThreadId};
 use parking_lot::Mutex;
 use zeroplay_core::geometry::Rect;
 
+use super::buffer::USAGE_CPU_READ;
 use super::queue::Listener;
 use super::{Buffer, ERR_NO_BUFFER, ERR_NOT_IN_CACHE, OK, Window};
-use crate::audit::{Checked, export, given, require};
+use crate::audit::{Checked, call_late, export, given, require};
 use crate::fence::Fence;
 use crate::handles::{self, Handle, Object};
-
-const USAGE_CPU_READ: u64 = 1;
 
 struct Image {
     window: Arc<Window>,
@@ -102,7 +101,8 @@ export! {
     }
 
     fn OH_NativeImage_UnsetOnFrameAvailableListener(handle: Handle) -> i32 {
-        image(handle)?.window.queue.state.lock().listener = None;
+        let listener = image(handle)?.window.queue.state.lock().listener.take();
+        call_late(move || listener.into_iter().for_each(Listener::call));
         Ok(OK)
     }
 

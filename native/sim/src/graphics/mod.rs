@@ -12,6 +12,7 @@ mod window;
 pub use buffer::{Buffer, GpuWork, Progress, Shape};
 pub use component::{Screen, XComponent};
 pub use image::WindowBuffer;
+pub use vsync::expected_frame_rate;
 pub use window::{Connection, Producer, Window};
 
 const OK: i32 = 0;

@@ -23,6 +23,12 @@ pub struct Listener {
     pub on_frame: Option<extern "C" fn(usize)>,
 }
 
+impl Listener {
+    pub fn call(self) {
+        self.on_frame.into_iter().for_each(|on_frame| super::image::as_listener(|| on_frame(self.context)));
+    }
+}
+
 pub struct Queued {
     pub buffer: Arc<Buffer>,
     pub timestamp: i64,
@@ -92,9 +98,7 @@ impl Queue {
         let listener = state.listener;
         // Unlocked first, since unsetting the listener does not wait for a call in progress.
         drop(state);
-        if let Some(Listener { context, on_frame: Some(on_frame) }) = listener {
-            super::image::as_listener(|| on_frame(context));
-        }
+        listener.into_iter().for_each(Listener::call);
     }
 
     pub fn acquire(&self) -> Option<Queued> {

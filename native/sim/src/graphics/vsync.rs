@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use zeroplay_core::platform::Vsync as _;
 use zeroplay_core::time::Span;
-use zeroplay_desktop::timer::Metronome;
+use zeroplay_desktop::timer::{Metronome, now};
 
 use super::{ERR_UNKNOWN, OK};
 use crate::audit::{due_fault, export, given, refresh_period, require};
@@ -20,6 +20,7 @@ struct State {
     requested: Option<(Callback, usize)>,
     /// Only callbacks refresh it.
     period: Option<Span>,
+    expected_rate: i32,
 }
 
 struct Vsync {
@@ -29,6 +30,16 @@ struct Vsync {
 
 impl Object for Vsync {
     const KIND: &str = "OH_NativeVSync";
+}
+
+pub fn expected_frame_rate() -> i32 {
+    handles::all::<Vsync>().iter().map(|vsync| vsync.state.lock().expected_rate).max().unwrap_or(0)
+}
+
+/// A connection gets every so many refreshes: the slowest whole rate that is at least the one it expects.
+fn refreshes_per_tick(period: Span, expected_rate: i32) -> i64 {
+    let panel = period.seconds().recip().round() as i32;
+    (1..=panel.checked_div(expected_rate).unwrap_or(1)).rfind(|step| panel % step == 0).unwrap_or(1).into()
 }
 
 /// `OH_NativeVSync_ExpectedRateRange`.
@@ -45,7 +56,12 @@ export! {
         let (state, period) = (Arc::<Mutex<State>>::default(), refresh_period());
         let shared = Arc::clone(&state);
         let metronome = Metronome::start("OS_VSyncThread", period.clone(), move |at| {
-            let requested = std::mem::replace(&mut *shared.lock(), State { requested: None, period: Some(period.get()) }).requested;
+            let step = refreshes_per_tick(period.get(), shared.lock().expected_rate);
+            let skipped = (-at.since_zero().nanos() / period.get().nanos()).rem_euclid(step);
+            let at = at + period.get() * skipped as f64;
+            std::thread::sleep((at - now()).to_timeout());
+            shared.lock().period = Some(period.get() * step as f64);
+            let requested = shared.lock().requested.take();
             if let Some((callback, data)) = requested.filter(|_| due_fault("OH_NativeVSync_FrameCallback").is_none()) {
                 callback(at.since_zero().nanos(), data);
             }
@@ -75,8 +91,8 @@ export! {
     }
 
     fn OH_NativeVSync_SetExpectedFrameRateRange(vsync: Handle, range: Option<&RateRange>) -> i32 {
-        handles::get::<Vsync>(vsync)?;
         let range = given(range)?;
+        handles::get::<Vsync>(vsync)?.state.lock().expected_rate = range.expected;
         require([0, range.min, range.expected, range.max, 144].is_sorted(), "not 0 <= min <= expected <= max <= 144").map(|()| OK)
     }
 }

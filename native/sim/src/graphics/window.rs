@@ -1,11 +1,12 @@
 //! `OHNativeWindow`: the producer's end of a consumer surface or an XComponent.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use zeroplay_core::geometry::{Orientation, Size};
 
-use super::buffer::USAGE_HW_TEXTURE;
+use super::buffer::{USAGE_CPU_READ, USAGE_HW_TEXTURE};
 use super::queue::Queue;
 use super::{ERR_INVALID_PARAM, OK, Screen, component};
 use crate::audit::{Checked, export, given, misuse, require};
@@ -13,8 +14,12 @@ use crate::handles::{self, Handle, Object};
 
 const SET_BUFFER_GEOMETRY: i32 = 0;
 const SET_FORMAT: i32 = 3;
+const SET_USAGE: i32 = 5;
+const SET_TIMEOUT: i32 = 10;
 const SET_TRANSFORM: i32 = 14;
 const FORMAT_RGBA_8888: i32 = 12;
+const COLOUR_SPACE_SRGB_FULL: u32 = 11;
+const USUAL_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// The process that fills a window.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,11 +31,21 @@ pub enum Producer {
 #[derive(Default)]
 struct Producers {
     is_in_use: bool,
-    /// The NDK has no way to disconnect, so once the app has drawn, the window stays the app's.
+    /// A decoder does disconnect a window first, but nothing shows that one can then take it over.
     belongs_to_app: bool,
 }
 
+/// What stays on a window after the producer that set it has gone.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// For a free buffer.
+    pub timeout: Duration,
+    pub is_pq: bool,
+    pub has_cpu_usage: bool,
+}
+
 pub struct Window {
+    pub settings: Mutex<Settings>,
     pub queue: Queue,
     /// Only an XComponent's window is displayed.
     pub screen: Option<Screen>,
@@ -50,7 +65,14 @@ pub struct Connection {
 
 impl Window {
     pub fn new(screen: Option<Screen>) -> Arc<Self> {
-        Arc::new(Self { queue: Queue::default(), screen, producers: Mutex::default(), geometry: Mutex::default() })
+        let settings = Mutex::new(Settings { timeout: USUAL_TIMEOUT, is_pq: false, has_cpu_usage: true });
+        Arc::new(Self {
+            settings,
+            queue: Queue::default(),
+            screen,
+            producers: Mutex::default(),
+            geometry: Mutex::default(),
+        })
     }
 
     pub fn connect(self: &Arc<Self>, producer: Producer) -> Checked<Connection> {
@@ -103,13 +125,22 @@ export! {
     }
 
     /// Variadic in C. On our hosts such a call passes its integers as this signature expects.
-    fn OH_NativeWindow_NativeWindowHandleOpt(window: Handle, operation: i32, first: i32, second: i32) -> i32 {
+    fn OH_NativeWindow_NativeWindowHandleOpt(window: Handle, operation: i32, wide: u64, second: i32) -> i32 {
+        let first = wide as i32;
         let window = handles::get::<Window>(window)?;
         match (operation, first) {
             (SET_BUFFER_GEOMETRY, 1..) if second > 0 => window.set_geometry(Size::new(first as u32, second as u32)),
+            (SET_USAGE, _) if wide >> 32 == 0 => window.settings.lock().has_cpu_usage = wide & USAGE_CPU_READ != 0,
+            (SET_TIMEOUT, 0..) => window.settings.lock().timeout = Duration::from_millis(first as u64),
             (SET_FORMAT, FORMAT_RGBA_8888) | (SET_TRANSFORM, 0) => {}
             _ => return misuse(format!("operation {operation} with {first} is wrong, or not simulated")),
         }
+        Ok(OK)
+    }
+
+    fn OH_NativeWindow_SetColorSpace(window: Handle, space: u32) -> i32 {
+        require(space == COLOUR_SPACE_SRGB_FULL, "only sRGB is simulated")?;
+        handles::get::<Window>(window)?.settings.lock().is_pq = false;
         Ok(OK)
     }
 

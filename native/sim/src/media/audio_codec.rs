@@ -21,7 +21,6 @@ use crate::handles::{self, Handle, Object};
 use crate::worker::Worker;
 
 const INPUT_BUFFERS: usize = 4;
-const INPUT_SIZE: usize = 64 << 10;
 const SAMPLE_S16LE: i32 = 1;
 
 /// Indices are never reused, so a stale one is always caught.
@@ -69,17 +68,19 @@ impl AudioCodec {
     }
 
     fn ask_for_input(&self, inner: &mut Inner) {
-        self.lend(inner, AvBuffer::new(vec![0; INPUT_SIZE], Attributes::default()), true);
+        let size = if matches!(self.codec, "aac" | "mp3" | "vorbis") { 8 << 10 } else { 64 << 10 };
+        self.lend(inner, AvBuffer::new(vec![0; size], Attributes::default()), true);
     }
 
     fn push(&self, inner: &mut Inner, index: u32) -> Checked<i32> {
         let Some(buffer) = inner.inputs.remove(&index) else { return misuse("a stale input index") };
         let Attributes { pts, size, offset, flags } = *buffer.attributes.lock();
         let (data, is_end) = (buffer.memory.lock()[offset as usize..][..size as usize].to_vec(), flags & FLAG_EOS != 0);
-        let has_adts_header = matches!(data[..], [0xff, 0xf0 | 0xf1 | 0xf8 | 0xf9, ..]);
-        require(self.codec != "aac" || inner.is_adts || !has_adts_header, "ADTS input that was not announced")?;
+        require(self.codec != "aac" || inner.is_adts, "plain AAC goes to the LATM decoder without AAC_IS_ADTS")?;
         let packet = Packet { data, pts: Some(MediaTime::at(Span::from_micros(pts))), ..Packet::default() };
-        given(inner.decoder.as_mut())?.send((!is_end).then_some(&packet));
+        if is_end || !packet.data.is_empty() {
+            given(inner.decoder.as_mut())?.send((!is_end).then_some(&packet));
+        }
         while let Some(samples) = given(inner.decoder.as_mut())?.receive() {
             self.deliver(inner, &samples, pts);
         }

@@ -3,6 +3,8 @@
 use parking_lot::Mutex;
 
 use super::OK;
+use super::format::{Format, Value};
+use super::keys::OH_MD_KEY_DECODING_TIMESTAMP;
 use crate::audit::{export, given, require};
 use crate::handles::{self, Handle, Object};
 
@@ -20,6 +22,7 @@ pub struct AvBuffer {
     /// Empty for a decoder's output, whose pixels are in the surface.
     pub memory: Mutex<Vec<u8>>,
     pub attributes: Mutex<Attributes>,
+    pub decoding_time: Mutex<Option<i64>>,
 }
 
 impl Object for AvBuffer {
@@ -28,7 +31,7 @@ impl Object for AvBuffer {
 
 impl AvBuffer {
     pub fn new(memory: Vec<u8>, attributes: Attributes) -> Self {
-        Self { memory: Mutex::new(memory), attributes: Mutex::new(attributes) }
+        Self { memory: Mutex::new(memory), attributes: Mutex::new(attributes), decoding_time: Mutex::default() }
     }
 }
 
@@ -50,6 +53,12 @@ export! {
 
     fn OH_AVBuffer_GetCapacity(buffer: Handle) -> i32 {
         Ok(handles::get::<AvBuffer>(buffer)?.memory.lock().len() as i32)
+    }
+
+    fn OH_AVBuffer_GetParameter(buffer: Handle) -> Handle {
+        let (time, format) = (*handles::get::<AvBuffer>(buffer)?.decoding_time.lock(), Format::default());
+        time.into_iter().for_each(|micros| format.set(&OH_MD_KEY_DECODING_TIMESTAMP, Value::Long(micros)));
+        Ok(handles::create::<Format>(format))
     }
 
     fn OH_AVBuffer_GetBufferAttr(buffer: Handle, out: Option<&mut Attributes>) -> i32 {

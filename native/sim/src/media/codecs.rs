@@ -1,16 +1,20 @@
 //! MIME types, and which of them the device decodes.
 
-use std::ffi::c_char;
-use std::sync::{Arc, LazyLock};
+use std::collections::BTreeMap;
+use std::ffi::{CString, c_char};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use zeroplay_desktop::ffmpeg::SoftwareDecoder;
 
 use super::format::c_string;
-use crate::audit::{export, profile};
+use crate::audit::{export, profile, require};
 use crate::handles::{self, Handle, Object};
 
 /// FFmpeg's name, and the platform's. Any other codec is `video/` or `audio/` and FFmpeg's name.
-const MIME_TYPES: [(&str, &str); 11] = [
+const MIME_TYPES: [(&str, &str); 13] = [
+    ("vp8", "video/x-vnd.on2.vp8"),
+    ("vp9", "video/x-vnd.on2.vp9"),
     ("h264", "video/avc"),
     ("mpeg4", "video/mp4v-es"),
     ("mpeg2video", "video/mpeg2"),
@@ -24,7 +28,13 @@ const MIME_TYPES: [(&str, &str); 11] = [
     ("subrip", "application/x-subrip"),
 ];
 
+/// In the order of `OH_BitsPerSample`.
+pub const PCM_FORMATS: [&str; 5] = ["pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_s32le", "pcm_f32le"];
+const SOFTWARE_PREFIX: &str = "OH.Media.Codec.Decoder.";
+const HARDWARE: u32 = 0;
+
 pub fn mime_type(codec: &str, family: &str) -> String {
+    let codec = if codec.starts_with("pcm_") { "raw" } else { codec };
     let known = MIME_TYPES.iter().find(|(name, _)| *name == codec);
     known.map_or_else(|| format!("{family}/{codec}"), |(_, mime)| (*mime).to_owned())
 }
@@ -45,21 +55,62 @@ pub fn audio_decoder_for(mime: &str) -> Option<&'static str> {
     since.into_iter().find(is_it).map(|(codec, _)| codec)
 }
 
-struct Capability;
+pub fn has_hardware(codec: &str) -> bool {
+    matches!(codec, "h264" | "hevc")
+}
+
+/// FFmpeg's name for the codec of the software decoder that the platform calls `name`.
+pub fn software_decoder_named(name: &str) -> Option<String> {
+    decoder_for(name.strip_prefix(SOFTWARE_PREFIX)?).filter(|codec| !has_hardware(codec) || profile().software_decoders)
+}
+
+struct Capability {
+    name: CString,
+    is_hardware: bool,
+}
 
 impl Object for Capability {
     const KIND: &str = "OH_AVCapability";
 }
 
+/// The system's first choice, or that of one category. It keeps the record for good.
+fn capability(mime: &str, wants_hardware: Option<bool>) -> Handle {
+    static KNOWN: Mutex<BTreeMap<String, (Arc<Capability>, Handle)>> = Mutex::new(BTreeMap::new());
+    let (has_hardware, software) =
+        (decoder_for(mime).is_some_and(|it| has_hardware(&it)), format!("{SOFTWARE_PREFIX}{mime}"));
+    let has_software = software_decoder_named(&software).is_some() || audio_decoder_for(mime).is_some();
+    let (name, is_hardware) = match wants_hardware.unwrap_or(has_hardware) {
+        true if has_hardware => (format!("OMX.vendor.{mime}"), true),
+        false if has_software => (software, false),
+        _ => return Handle::NULL,
+    };
+    let mut known = KNOWN.lock();
+    let (capability, handle) = known.entry(name).or_insert_with_key(|name| {
+        (Arc::new(Capability { name: CString::new(name.as_str()).unwrap_or_default(), is_hardware }), Handle::NULL)
+    });
+    // A new boot forgets all handles.
+    *handle = handles::get::<Capability>(*handle).map_or_else(|_| handles::lend(capability), |_| *handle);
+    *handle
+}
+
 export! {
     fn OH_AVCodec_GetCapability(mime: *const c_char, is_encoder: bool) -> Handle {
-        static CAPABILITY: LazyLock<(Arc<Capability>, Handle)> = LazyLock::new(|| {
-            let capability = Arc::new(Capability);
-            let handle = handles::lend(&capability);
-            (capability, handle)
-        });
+        require(!is_encoder, "encoders are not simulated")?;
         // SAFETY: the header asks for a C string.
-        let mime = unsafe { c_string(mime) }?.to_string_lossy();
-        Ok(if (decoder_for(&mime).is_some() || audio_decoder_for(&mime).is_some()) && !is_encoder { CAPABILITY.1 } else { Handle::NULL })
+        Ok(capability(&unsafe { c_string(mime) }?.to_string_lossy(), None))
+    }
+
+    fn OH_AVCodec_GetCapabilityByCategory(mime: *const c_char, is_encoder: bool, category: u32) -> Handle {
+        require(!is_encoder, "encoders are not simulated")?;
+        // SAFETY: the header asks for a C string.
+        Ok(capability(&unsafe { c_string(mime) }?.to_string_lossy(), Some(category == HARDWARE)))
+    }
+
+    fn OH_AVCapability_IsHardware(capability: Handle) -> bool {
+        Ok(handles::get::<Capability>(capability)?.is_hardware)
+    }
+
+    fn OH_AVCapability_GetName(capability: Handle) -> *const c_char {
+        Ok(handles::get::<Capability>(capability)?.name.as_ptr())
     }
 }

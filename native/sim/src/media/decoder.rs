@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ffi::c_char;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Sender, unbounded};
@@ -20,11 +20,13 @@ use super::format::{Format, c_string};
 use super::keys::*;
 use super::output::OutputPort;
 use super::*;
-use crate::audit::{Checked, Misuse, export, given, misuse, require};
+use crate::audit::{Checked, Misuse, call_late, export, given, misuse, profile, require};
 use crate::graphics::{Buffer, Window, transform};
 use crate::handles::{self, Handle, Object};
 
-const MAX_SIDE: i32 = 8_192;
+const SOFTWARE_SIDE: u32 = 4_096;
+/// A software decoder has this, or room for a raw picture, whatever the app asks for.
+const SOFTWARE_INPUT_SIZE: u32 = 1_474_560;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum State {
@@ -56,6 +58,8 @@ pub struct HeldOutput {
 pub struct Shared {
     pub state: Mutex<State>,
     pub lent: Mutex<Lent>,
+    /// With its service gone, a decoder refuses calls with another code.
+    pub has_died: AtomicBool,
     next_index: AtomicU32,
 }
 
@@ -68,7 +72,8 @@ impl Shared {
 pub struct Configuration {
     pub size: Size,
     pub config: Vec<u8>,
-    pub input_size: Option<i32>,
+    pub input_size: usize,
+    pub is_hardware: bool,
     pub orientation: Orientation,
 }
 
@@ -85,6 +90,7 @@ struct Setup {
 
 struct Decoder {
     codec: String,
+    is_hardware: bool,
     shared: Arc<Shared>,
     setup: Mutex<Setup>,
 }
@@ -94,6 +100,14 @@ impl Object for Decoder {
 }
 
 impl Decoder {
+    fn create(codec: String, is_hardware: bool) -> Handle {
+        handles::create::<Self>(Self { codec, is_hardware, shared: Arc::default(), setup: Mutex::default() })
+    }
+
+    fn refusal(&self) -> i32 {
+        if self.shared.has_died.load(Ordering::Relaxed) { ERR_NO_MEMORY } else { ERR_INVALID_STATE }
+    }
+
     /// `Ok(false)` in the error state, which the app may not have heard of yet.
     fn is_in(&self, allowed: &[State]) -> Checked<bool> {
         match *self.shared.state.lock() {
@@ -106,7 +120,7 @@ impl Decoder {
     fn change(&self, allowed: &[State], to: State, work: impl FnOnce(&mut Setup) -> Checked<i32>) -> Checked<i32> {
         require(!engine::is_in_callback(), "called from the decoder's own callback")?;
         if !self.is_in(allowed)? {
-            return Ok(ERR_INVALID_STATE);
+            return Ok(self.refusal());
         }
         let code = work(&mut self.setup.lock())?;
         let mut state = self.shared.state.lock();
@@ -132,7 +146,7 @@ impl Decoder {
 
     fn push(&self, index: u32) -> Checked<i32> {
         if !self.is_in(&[State::Running])? {
-            return Ok(ERR_INVALID_STATE);
+            return Ok(self.refusal());
         }
         let Some(buffer) = self.shared.lent.lock().inputs.remove(&index) else { return misuse("a stale input index") };
         let (attributes, memory) = (*buffer.attributes.lock(), std::mem::take(&mut *buffer.memory.lock()));
@@ -155,7 +169,7 @@ impl Decoder {
 
     fn give_back(&self, index: u32, fate: Fate) -> Checked<i32> {
         if !self.is_in(&[State::Running, State::EndOfStream])? {
-            return Ok(ERR_INVALID_STATE);
+            return Ok(self.refusal());
         }
         let port = given(self.setup.lock().port.clone())?;
         // Held throughout, so that a size change sees the index gone only once its frame is on its way.
@@ -175,7 +189,7 @@ enum Fate {
     Free,
 }
 
-fn configuration(format: &Format) -> Checked<Option<Configuration>> {
+fn configuration(format: &Format, is_hardware: bool) -> Checked<Option<Configuration>> {
     let (Some(width), Some(height)) = (format.int(&OH_MD_KEY_WIDTH), format.int(&OH_MD_KEY_HEIGHT)) else {
         return misuse("width and height are mandatory");
     };
@@ -188,9 +202,15 @@ fn configuration(format: &Format) -> Checked<Option<Configuration>> {
     let orientation =
         format.int(&TRANSFORM_TYPE).map_or(Ok(Orientation::new(false, rotation)), transform::orientation_of)?;
     let config = format.bytes(&OH_MD_KEY_CODEC_CONFIG);
-    let input_size = format.int(&OH_MD_KEY_MAX_INPUT_SIZE);
-    let fits = [width, height].iter().all(|side| (1..=MAX_SIDE).contains(side));
-    Ok(fits.then(|| Configuration { size: Size::new(width as u32, height as u32), config, input_size, orientation }))
+    let (size, longest) =
+        (Size::new(width as u32, height as u32), if is_hardware { profile().hardware_side } else { SOFTWARE_SIDE });
+    let fits = [size.width, size.height].iter().all(|side| (1..=longest).contains(side));
+    Ok(fits.then(|| {
+        let raw_picture = size.width * size.height * 3 / 2;
+        let asked = format.int(&OH_MD_KEY_MAX_INPUT_SIZE).map_or(raw_picture, i32::unsigned_abs);
+        let input_size = if is_hardware { asked } else { raw_picture.max(SOFTWARE_INPUT_SIZE) } as usize;
+        Configuration { size, config, input_size, is_hardware, orientation }
+    }))
 }
 
 use State::*;
@@ -201,7 +221,13 @@ export! {
     fn OH_VideoDecoder_CreateByMime(mime: *const c_char) -> Handle {
         // SAFETY: the header asks for a C string.
         let codec = codecs::decoder_for(&unsafe { c_string(mime) }?.to_string_lossy());
-        Ok(codec.map_or(Handle::NULL, |codec| handles::create::<Decoder>(Decoder { codec, shared: Arc::default(), setup: Mutex::default() })))
+        Ok(codec.map_or(Handle::NULL, |codec| Decoder::create(codec.clone(), codecs::has_hardware(&codec))))
+    }
+
+    fn OH_VideoDecoder_CreateByName(name: *const c_char) -> Handle {
+        // SAFETY: the header asks for a C string.
+        let codec = codecs::software_decoder_named(&unsafe { c_string(name) }?.to_string_lossy());
+        Ok(codec.map_or(Handle::NULL, |codec| Decoder::create(codec, false)))
     }
 
     fn OH_VideoDecoder_RegisterCallback(codec: Handle, table: engine::CallbackTable, user_data: usize) -> i32 {
@@ -212,8 +238,9 @@ export! {
     }
 
     fn OH_VideoDecoder_Configure(codec: Handle, format: Handle) -> i32 {
-        handles::get::<Decoder>(codec)?.change(&[Initialized], Configured, |setup| {
-            setup.configuration = configuration(&*handles::get::<Format>(format)?)?;
+        let decoder = handles::get::<Decoder>(codec)?;
+        decoder.change(&[Initialized], Configured, |setup| {
+            setup.configuration = configuration(&*handles::get::<Format>(format)?, decoder.is_hardware)?;
             Ok(if setup.configuration.is_some() { OK } else { ERR_INVALID_VAL })
         })
     }
@@ -265,7 +292,9 @@ export! {
 
     fn OH_VideoDecoder_Destroy(codec: Handle) -> i32 {
         let decoder = handles::get::<Decoder>(codec)?;
+        let callbacks = decoder.setup.lock().callbacks;
         decoder.change(ANY_STATE, Initialized, |setup| decoder.halt(setup).inspect(|_| *setup = Setup::default()))?;
+        call_late(move || callbacks.into_iter().for_each(Callbacks::call_each));
         handles::release::<Decoder>(codec).map(|_| OK)
     }
 

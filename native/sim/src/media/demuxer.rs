@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use zeroplay_core::ErrorKind;
 use zeroplay_core::media::Packet;
 use zeroplay_core::platform::Demuxer as _;
 use zeroplay_core::time::{MediaTime, Span};
@@ -34,36 +35,50 @@ struct Reader {
     start: MediaTime,
     converter: Option<Converter>,
     /// What is left of a sample that did not fit.
-    rest: Option<(Attributes, Vec<u8>)>,
+    rest: Option<Sample>,
+}
+
+#[derive(Default)]
+struct Sample {
+    data: Vec<u8>,
+    flags: u32,
+    pts: Option<i64>,
+    dts: Option<i64>,
 }
 
 impl Reader {
-    fn next_sample(&mut self) -> Option<(Attributes, Vec<u8>)> {
-        let Some(Packet { data, pts, is_key, is_hidden, new_config }) = self.file.read().ok()? else {
-            return Some((Attributes { flags: FLAG_EOS, ..Attributes::default() }, Vec::new()));
+    fn next_sample(&mut self) -> Option<Sample> {
+        let packet = match self.file.read_plainly() {
+            // The platform's downloader gives up by ending the stream.
+            Err(error) if matches!(error.kind(), ErrorKind::Network | ErrorKind::Interrupted) => None,
+            read => read.ok()?,
+        };
+        let Some(Packet { data, pts, is_key, is_hidden, new_config, .. }) = packet else {
+            return Some(Sample { flags: FLAG_EOS, ..Sample::default() });
         };
         if let Some(config) = new_config {
             self.converter = Converter::new(&self.codec, &config);
         }
         let data = self.converter.as_ref().map(|converter| converter.convert(&data, is_key)).unwrap_or(data);
-        // Where a container has no PTS, the platform passes on the DTS.
-        let pts = (pts.or(self.file.last_dts()).unwrap_or_default().since_zero() + self.file.start_time()).micros();
+        let [pts, dts] =
+            [pts, self.file.last_dts()].map(|time| Some((time?.since_zero() + self.file.start_time()).micros()));
         let flags = if is_key { FLAG_SYNC | FLAG_CODEC_DATA } else { 0 } | if is_hidden { FLAG_DISCARD } else { 0 };
-        Some((Attributes { pts, flags, ..Attributes::default() }, data))
+        Some(Sample { data, flags, pts, dts })
     }
 
+    /// Every piece of a sample that does not fit, the last too, comes with a flag and an error.
     fn read_into(&mut self, buffer: &AvBuffer) -> i32 {
-        let Some((mut attributes, mut data)) = self.rest.take().or_else(|| self.next_sample()) else {
-            return ERR_UNKNOWN;
-        };
-        let mut memory = buffer.memory.lock();
-        if data.len() > memory.len() {
-            self.rest = Some((attributes, data.split_off(memory.len())));
-            attributes.flags |= FLAG_INCOMPLETE;
+        let Some(mut sample) = self.rest.take().or_else(|| self.next_sample()) else { return ERR_UNKNOWN };
+        let (mut memory, mut attributes) = (buffer.memory.lock(), buffer.attributes.lock());
+        if sample.data.len() > memory.len() {
+            sample.flags |= FLAG_INCOMPLETE;
+            self.rest = Some(Sample { data: sample.data.split_off(memory.len()), ..sample });
         }
-        memory[..data.len()].copy_from_slice(&data);
-        *buffer.attributes.lock() = Attributes { size: data.len() as i32, ..attributes };
-        OK
+        memory[..sample.data.len()].copy_from_slice(&sample.data);
+        let pts = sample.pts.unwrap_or(attributes.pts);
+        *attributes = Attributes { pts, size: sample.data.len() as i32, offset: 0, flags: sample.flags };
+        *buffer.decoding_time.lock() = sample.dts;
+        if sample.flags & FLAG_INCOMPLETE == 0 { OK } else { ERR_NO_MEMORY }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crossbeam_channel::Receiver;
@@ -70,6 +71,13 @@ impl Callbacks {
         (self.on_output)(self.codec, index, buffer, self.user_data);
     }
 
+    /// With handles that stand for nothing any more.
+    pub fn call_each(self) {
+        (self.on_error)(self.codec, ERR_SERVICE_DIED, self.user_data);
+        self.input(0, self.codec);
+        self.output(0, self.codec);
+    }
+
     pub fn stream_changed(self, format: Handle) {
         (self.on_stream_changed)(self.codec, format, self.user_data);
     }
@@ -100,6 +108,7 @@ pub struct Engine {
     size: Size,
     config: Vec<u8>,
     input_size: usize,
+    is_hardware: bool,
     port: Arc<OutputPort>,
     callbacks: Callbacks,
     shared: Arc<Shared>,
@@ -115,14 +124,14 @@ impl Engine {
         callbacks: Callbacks,
         shared: Arc<Shared>,
     ) -> Self {
-        let size = configuration.size;
-        let input_size = configuration.input_size.map_or(size.width * size.height * 3 / 2, i32::unsigned_abs) as usize;
+        let &Configuration { size, input_size, is_hardware, .. } = configuration;
         // H.264 and HEVC take their parameter sets from the stream alone.
         let config = if matches!(codec, "h264" | "hevc") { Vec::new() } else { configuration.config.clone() };
         Self {
             codec: codec.to_owned(),
             size,
             input_size,
+            is_hardware,
             config,
             port,
             callbacks,
@@ -138,9 +147,11 @@ impl Engine {
         let code = match self.decode(inputs, stop).map_err(|error| error.kind()) {
             Ok(None) | Err(ErrorKind::Interrupted) => return self,
             Ok(Some(injected)) => injected,
-            Err(ErrorKind::Unsupported) => ERR_UNSUPPORT,
+            // Hardware has one code for all that goes wrong.
+            Err(ErrorKind::Unsupported) if !self.is_hardware => ERR_UNSUPPORT,
             Err(_) => ERR_UNKNOWN,
         };
+        self.shared.has_died.store(code == ERR_SERVICE_DIED, Ordering::Relaxed);
         *self.shared.state.lock() = State::Error;
         (self.callbacks.on_error)(self.callbacks.codec, code, self.callbacks.user_data);
         self
@@ -167,6 +178,9 @@ impl Engine {
             if let Some(code) = due_fault("OH_AVCodecOnError") {
                 return Ok(Some(code));
             }
+            if due_fault("DecoderHang").is_some() {
+                stop.sleep(Duration::MAX)?;
+            }
             packet.is_key = flags & FLAG_SYNC != 0;
             decoder.send(Some((&packet, Stamp(pts))))?;
             packet.data.clear();
@@ -183,14 +197,17 @@ impl Engine {
             let buffer = self.port.dequeue(stop)?;
             self.offer_output(Attributes { pts: picture.stamp().0, ..Attributes::default() }, Some((buffer, picture)));
         }
+        if decoder.take_damage() && profile().fails_on_damage {
+            return Err(ErrorKind::Damaged.because("bad data"));
+        }
         Ok(())
     }
 
     fn announce(&mut self, picture: &Decoded) -> Result<Shape> {
         let is_deep = match picture.frame().format() {
             Pixel::YUV420P | Pixel::YUVJ420P => false,
-            Pixel::YUV420P10LE | Pixel::YUV420P12LE => true,
-            _ => return Err(ErrorKind::Unsupported.because("not 4:2:0")),
+            Pixel::YUV420P10LE | Pixel::YUV420P12LE if !self.is_hardware || profile().hardware_bits > 8 => true,
+            _ => return Err(ErrorKind::Unsupported.because("not 4:2:0, or too deep")),
         };
         let (shape, crop) = (Shape::padded(picture.coded_size(), is_deep), picture.crop());
         let is_full_range = picture.colour_tags().range == Some(Range::Full);

@@ -86,6 +86,11 @@ export! {
         unsafe { write(format, key, Value::Int(value)) }
     }
 
+    fn OH_AVFormat_SetLongValue(format: Handle, key: *const c_char, value: i64) -> bool {
+        // SAFETY: the header asks for a C string.
+        unsafe { write(format, key, Value::Long(value)) }
+    }
+
     fn OH_AVFormat_SetBuffer(format: Handle, key: *const c_char, address: *const u8, size: usize) -> bool {
         require(!address.is_null() && size > 0, "an empty buffer")?;
         // SAFETY: the header asks for a C string, and that many bytes.

@@ -15,11 +15,14 @@ mod source;
 
 pub use format::c_string;
 pub use keys::optional_symbol;
+pub use source::cut_network;
 
 const OK: i32 = 0;
+const ERR_NO_MEMORY: i32 = 1;
 const ERR_OPERATE_NOT_PERMIT: i32 = 2;
 const ERR_INVALID_VAL: i32 = 3;
 const ERR_UNKNOWN: i32 = 6;
+const ERR_SERVICE_DIED: i32 = 7;
 const ERR_INVALID_STATE: i32 = 8;
 const ERR_UNSUPPORT: i32 = 9;
 

@@ -6,12 +6,14 @@ use std::os::fd::{BorrowedFd, RawFd};
 use std::sync::Arc;
 
 use zeroplay_core::container::Container;
-use zeroplay_core::{FileRange, Source};
-use zeroplay_desktop::ffmpeg::FileDemuxer;
+use zeroplay_core::{FileRange, Source, Url};
+use zeroplay_desktop::ffmpeg::{FileDemuxer, Trust};
 
 use super::av_buffer::{Attributes, AvBuffer};
-use crate::audit::{Checked, Misuse, require};
+use crate::audit::{Checked, Misuse, report, require};
 use crate::handles::{self, Handle};
+
+const END_OF_FILE: i32 = -1;
 
 /// `OH_AVDataSourceExt`.
 #[derive(Clone, Copy)]
@@ -30,7 +32,7 @@ pub enum Origin {
         size: u64,
     },
     Callback(DataSource, usize),
-    Uri(String),
+    Uri(Url),
 }
 
 pub fn stat(fd: RawFd) -> Option<rustix::fs::Stat> {
@@ -58,7 +60,7 @@ impl Origin {
                 })
             }
             Self::Callback(source, user_data) => FileDemuxer::from_reader(Caller { source, user_data, position: 0 }),
-            Self::Uri(ref uri) => Source::from_url(uri).and_then(|source| FileDemuxer::open(&source, None)),
+            Self::Uri(ref url) => FileDemuxer::from_url(url, Trust::Anyone),
         };
         Ok(opened.ok())
     }
@@ -75,8 +77,16 @@ impl Read for Caller {
         let wanted = (self.source.size - self.position).clamp(0, into.len() as i64) as usize;
         let Some(read_at) = self.source.read_at.filter(|_| wanted > 0) else { return Ok(0) };
         let buffer = Arc::new(AvBuffer::new(vec![0; wanted], Attributes::default()));
-        let length = usize::try_from(read_at(handles::lend(&buffer), wanted as i32, self.position, self.user_data));
-        let length = length.ok().filter(|&length| length <= wanted).ok_or(io::ErrorKind::InvalidData)?;
+        let length = match read_at(handles::lend(&buffer), wanted as i32, self.position, self.user_data) {
+            END_OF_FILE => return Ok(0),
+            0 => {
+                report("readAt", Misuse("0 would have the system try again for ever".to_owned()));
+                return Ok(0);
+            }
+            length => {
+                usize::try_from(length).ok().filter(|&length| length <= wanted).ok_or(io::ErrorKind::InvalidData)?
+            }
+        };
         into[..length].copy_from_slice(&buffer.memory.lock()[..length]);
         self.position += length as i64;
         Ok(length)

@@ -84,6 +84,9 @@ fn queue_late(window: &Window, buffer: &Arc<Buffer>, picture: &Decoded) -> Check
     let (fence, fd) = Fence::new(None)?;
     buffer.state.lock().written = Some(Arc::clone(&fence));
     window.queue.enqueue(buffer, timestamp, Some(fd));
+    if due_fault("AcquireFence").is_some() {
+        return Ok(());
+    }
     std::thread::sleep(Duration::from_millis(delay));
     buffer.write(picture);
     fence.signal();

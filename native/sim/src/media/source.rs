@@ -2,17 +2,20 @@
 
 use std::ffi::c_char;
 use std::os::fd::RawFd;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
+use parking_lot::Mutex;
 use zeroplay_core::colour::{Matrix, Primaries, Range, Transfer};
 use zeroplay_core::container::Container;
 use zeroplay_core::media::{MediaInfo, Track, TrackKind, VideoFormat};
+use zeroplay_core::signal::Stop;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_desktop::ffmpeg::FileDemuxer;
 
 use super::OK;
 use super::annex_b::Converter;
-use super::codecs::mime_type;
+use super::codecs::{PCM_FORMATS, mime_type};
 use super::format::{Format, Value, c_string};
 use super::keys::*;
 use super::origin::{self, DataSource, Origin};
@@ -38,6 +41,18 @@ const CONTAINERS: [(&str, i32); 15] = [
     ("asf", 22),
     ("rm", 23),
 ];
+
+static NETWORK: LazyLock<Mutex<Stop>> = LazyLock::new(Mutex::default);
+/// Each call that is opening a URI holds a clone.
+static DOWNLOADS: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
+
+/// Ends every wait for a server, and gives the app a while to free the sources that were waiting.
+pub fn cut_network() {
+    std::mem::take(&mut *NETWORK.lock()).trigger();
+    let is_remote = |source: &Arc<Source>| matches!(source.file, Origin::Uri(_));
+    let is_busy = || Arc::strong_count(&DOWNLOADS) > 1 || handles::all::<Source>().iter().any(is_remote);
+    (0..1_000).take_while(|_| is_busy()).for_each(|_| std::thread::sleep(Duration::from_millis(10)));
+}
 
 pub struct Source {
     file: Origin,
@@ -103,12 +118,14 @@ impl Source {
             TrackKind::Audio { sample_rate, channels } => {
                 format.set(&OH_MD_KEY_AUD_SAMPLE_RATE, Value::Int(*sample_rate as i32));
                 format.set(&OH_MD_KEY_AUD_CHANNEL_COUNT, Value::Int(*channels as i32));
-                match self.configs[track.index as usize].clone() {
-                    config if config.is_empty() => {
-                        format.set(&OH_MD_KEY_AAC_IS_ADTS, Value::Int((track.codec == "aac").into()))
-                    }
-                    config => format.set(&OH_MD_KEY_CODEC_CONFIG, Value::Bytes(config)),
+                if let config @ [_, ..] = &self.configs[track.index as usize][..] {
+                    format.set(&OH_MD_KEY_CODEC_CONFIG, Value::Bytes(config.to_vec()));
                 }
+                if track.codec.starts_with("aac") {
+                    format.set(&OH_MD_KEY_AAC_IS_ADTS, Value::Int((track.codec != "aac_latm").into()));
+                }
+                let pcm = PCM_FORMATS.iter().position(|&name| name == track.codec);
+                pcm.into_iter().for_each(|code| format.set(&OH_MD_KEY_AUDIO_SAMPLE_FORMAT, Value::Int(code as i32)));
                 (Some(0), "audio")
             }
             // Cover art is listed as a video track.
@@ -197,7 +214,14 @@ export! {
 
     fn OH_AVSource_CreateWithURI(uri: *const c_char) -> Handle {
         // SAFETY: the header asks for a C string.
-        create(Origin::Uri(unsafe { c_string(uri) }?.to_string_lossy().into_owned()))
+        let uri = unsafe { c_string(uri) }?.to_string_lossy();
+        require(!uri.contains("m3u8") && !uri.contains(".mpd"), "the system would open what this playlist lists")?;
+        let Ok(zeroplay_core::Source::Url(mut url)) = zeroplay_core::Source::from_url(&uri) else {
+            return misuse("the system would open a local file");
+        };
+        let _download = Arc::clone(&DOWNLOADS);
+        url.cancelled = NETWORK.lock().clone();
+        create(Origin::Uri(url))
     }
 
     fn OH_AVSource_Destroy(source: Handle) -> i32 {

@@ -25,7 +25,7 @@ const FORMATS: [vk::Format; 4] = [
 
 pub struct Surface {
     pub window: Arc<Window>,
-    instance: Arc<Instance>,
+    pub instance: Arc<Instance>,
 }
 
 impl Surface {
@@ -35,7 +35,7 @@ impl Surface {
             format: vk::Format::A2B10G10R10_UNORM_PACK32,
             color_space: vk::ColorSpaceKHR::HDR10_ST2084_EXT,
         };
-        sdr.into_iter().chain((profile().hdr_swapchain && self.instance.has_colour_spaces).then_some(hdr)).collect()
+        sdr.into_iter().chain(profile().hdr_swapchain.then_some(hdr)).collect()
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::ffi::c_void;
 use std::sync::Arc;
-use std::time::Duration;
 
 use ash::prelude::VkResult;
 use ash::vk::{self, Handle as _};
@@ -17,9 +16,6 @@ use super::{deliver, enumerate, hooks, slice};
 use crate::audit::{Checked, due_fault, given, misuse, report, require};
 use crate::graphics::{Connection, Producer, Screen};
 use crate::handles::{self, Handle, Object};
-
-/// The window's own timeout, which acquire uses in place of the caller's.
-const REQUEST_TIMEOUT: Duration = Duration::from_secs(3);
 
 struct Swapchain {
     device: Arc<Device>,
@@ -64,7 +60,7 @@ impl Swapchain {
         let image_info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
             .format(info.image_format)
-            .extent(info.image_extent.into())
+            .extent(vk::Extent3D { width: self.size.width, height: self.size.height, depth: 1 })
             .mip_levels(1)
             .array_layers(1)
             .samples(vk::SampleCountFlags::TYPE_1)
@@ -93,11 +89,13 @@ impl Swapchain {
     }
 
     fn present(&self, index: u32, waits: &[vk::Semaphore]) -> Checked<vk::Result> {
-        self.screen()?;
+        let is_lost = !self.screen()?.takes_buffer() || self.screen()?.generation() != self.generation;
         require(self.acquired.lock().extract_if(.., |held| *held == index).count() == 1, "the image is not acquired")?;
         require(!waits.is_empty(), "the present waits on no semaphore")?;
         // A present that fails has still consumed its semaphores and its image.
-        let fault = due_fault("QueueBuffer").map(vk::Result::from_raw);
+        let fault = due_fault("QueueBuffer")
+            .map(vk::Result::from_raw)
+            .or(is_lost.then_some(vk::Result::ERROR_SURFACE_LOST_KHR));
         let (image, size, window, free) =
             (self.images[index as usize], self.size, Arc::clone(&self.surface.window), self.free.0.clone());
         let queued = self.device.when_signalled(waits, move || {
@@ -144,6 +142,11 @@ fn check_limits(info: &vk::SwapchainCreateInfoKHR) -> Checked {
     )?;
     let format = vk::SurfaceFormatKHR { format: info.image_format, color_space: info.image_color_space };
     require(surface::of(info.surface)?.formats().contains(&format), "the surface does not offer this format")?;
+    let may_be_hdr = surface::of(info.surface)?.instance.has_colour_spaces;
+    require(
+        may_be_hdr || info.image_color_space == vk::ColorSpaceKHR::SRGB_NONLINEAR,
+        "colour spaces are not enabled",
+    )?;
     require(info.image_format != vk::Format::R5G6B5_UNORM_PACK16, "16-bit pixels are not simulated")
 }
 
@@ -151,7 +154,13 @@ hooks! {
     fn vkCreateSwapchainKHR(handle: vk::Device, info: &vk::SwapchainCreateInfoKHR, _allocator: *const c_void, out: &mut vk::SwapchainKHR) -> vk::Result {
         check_limits(info)?;
         let (device, surface) = (device::of(handle)?, surface::of(info.surface)?);
-        let size = Size::new(info.image_extent.width, info.image_extent.height);
+        if given(surface.window.screen.as_ref())?.is_lost() {
+            return Ok(vk::Result::ERROR_SURFACE_LOST_KHR);
+        }
+        // The images have the size of the window's buffers, which ArkUI can change at any time.
+        let shrink = if due_fault("SurfaceResized").is_some() { 2 } else { 1 };
+        let size = Size::new(info.image_extent.width.div_ceil(shrink), info.image_extent.height.div_ceil(shrink));
+        surface.window.settings.lock().is_pq = info.image_color_space == vk::ColorSpaceKHR::HDR10_ST2084_EXT;
         surface.window.set_geometry(size);
         let (_connection, (generation, images, acquired)) = (surface.window.connect(Producer::App)?, Default::default());
         let mut swapchain = Swapchain { device, surface, _connection, size, generation, images, free: unbounded(), acquired };
@@ -183,7 +192,10 @@ hooks! {
         if swapchain.screen()?.generation() != swapchain.generation {
             return Ok(vk::Result::ERROR_OUT_OF_DATE_KHR);
         }
-        let Ok(index) = swapchain.free.1.recv_timeout(REQUEST_TIMEOUT) else { return Ok(vk::Result::ERROR_SURFACE_LOST_KHR) };
+        // It waits as long as the window says, and not as long as the caller does.
+        let timeout = swapchain.surface.window.settings.lock().timeout;
+        let free = (!swapchain.screen()?.is_lost()).then(|| swapchain.free.1.recv_timeout(timeout));
+        let Some(Ok(index)) = free else { return Ok(vk::Result::ERROR_SURFACE_LOST_KHR) };
         swapchain.acquired.lock().push(index);
         let signals: Vec<_> = Some(semaphore).filter(|it| !it.is_null()).into_iter().collect();
         let (device, signal) = (&swapchain.device, vk::SubmitInfo::default().signal_semaphores(&signals));

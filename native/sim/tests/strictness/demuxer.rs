@@ -13,7 +13,8 @@ fn a_key_frame_is_annex_b_with_both_flags_and_comes_in_pieces_if_it_must() {
     let first = source.read_into(buffer);
     assert_eq!((first.flags, first.size), (2 | 4 | 8, 16));
     assert_eq!(unsafe { std::slice::from_raw_parts(OH_AVBuffer_GetAddr(buffer), 5) }, [0, 0, 0, 1, 0x67]);
-    assert!((0..1_000).any(|_| source.read_into(buffer).flags == 2 | 8));
+    let last = (0..1_000).map(|_| source.read_into(buffer)).find(|piece| piece.size < 16).unwrap();
+    assert_eq!((last.flags, last.pts), (first.flags, first.pts));
 }
 
 #[test]

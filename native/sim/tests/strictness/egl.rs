@@ -5,7 +5,7 @@ use khronos_egl as egl;
 use ohos_media_sys::avcodec_base::{OH_MD_KEY_HEIGHT, OH_MD_KEY_WIDTH};
 use ohos_media_sys::avcodec_videodecoder::*;
 use ohos_media_sys::avformat::*;
-use ohos_window_sys::native_window::OH_NativeWindow_CreateNativeWindowFromSurfaceId;
+use ohos_window_sys::native_window::*;
 use zeroplay_core::geometry::Size;
 use zeroplay_sim::XComponent;
 
@@ -26,6 +26,7 @@ impl Gl {
         let (component, mut window) = (XComponent::new(Size::new(8, 8), None), null_mut());
         unsafe {
             OH_NativeWindow_CreateNativeWindowFromSurfaceId(component.surface_id(), &mut window);
+            OH_NativeWindow_NativeWindowHandleOpt(window, NativeWindowOperation::SET_USAGE as i32, 1_u64 << 8);
             let api = egl::DynamicInstance::<egl::EGL1_4>::load_required_from_filename("libEGL.so").unwrap();
             let display = api.get_display(egl::DEFAULT_DISPLAY).unwrap();
             api.initialize(display).unwrap();

@@ -260,7 +260,7 @@ fn the_swapchain_has_the_platforms_limits_and_quirks() {
         component.resize(Size::new(100, 100));
         assert_eq!(
             surfaces.get_physical_device_surface_capabilities(gpu.physical, surface).unwrap().current_extent.width,
-            64
+            100
         );
         assert_eq!(acquire(), Err(vk::Result::ERROR_OUT_OF_DATE_KHR));
         drop(component);

@@ -31,6 +31,12 @@ export function noticeText(kind: NoticeKind): Resource {
       return $r('app.string.fell_back');
     case 'noSound':
       return $r('app.string.no_sound');
+    case 'softwareDecoder':
+      return $r('app.string.software_decoder');
+    case 'damaged':
+      return $r('app.string.partly_damaged');
+    case 'notStored':
+      return $r('app.string.not_stored');
     case 'saved':
       return $r('app.string.saved');
     default:

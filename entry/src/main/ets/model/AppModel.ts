@@ -19,7 +19,7 @@ export class AppModel extends Observable<AppView> {
   constructor(ports: PlayerPorts, store: Store) {
     super({ showsPlayer: false });
     this.ports = ports;
-    this.library = new LibraryModel(store);
+    this.library = new LibraryModel(store, (message) => this.player?.tell('notStored', message));
   }
 
   openFromGallery(): Promise<void> {

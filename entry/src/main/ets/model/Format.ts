@@ -44,10 +44,15 @@ export function fileName(uri: string): string {
   const path = isUrl(uri) ? uri.replace(/[?#].*/, '') : uri;
   const last = path.slice(path.lastIndexOf('/') + 1);
   try {
-    return decodeURIComponent(last);
+    return plain(decodeURIComponent(last));
   } catch {
-    return last;
+    return plain(last);
   }
+}
+
+/** Without what could break a line, reorder the text around it, or name a folder when a frame is saved. */
+function plain(name: string): string {
+  return name.replace(/[^ -~\u00a0-\uffff]|[\u2028-\u202e\u2066-\u2069/\\]/g, '\ufffd');
 }
 
 export function isUrl(uri: string): boolean {

@@ -1,5 +1,6 @@
 import type { Preferences, RecentFile, Saved, Store } from 'libzeroplay.so';
 import type { Memory } from './Ports';
+import { toFailure } from './Format';
 import { Observable } from './Observable';
 
 const DEFAULTS: Saved = { preferences: { path: 'vulkan', fit: 'contain', volume: 1, subtitleScale: 1, playsInBackground: false }, recent: [] };
@@ -12,9 +13,14 @@ export class LibraryModel extends Observable<Saved> implements Memory {
   /** This run's choices, which hold even while the store has not caught up. */
   private chosen: Partial<Preferences> = {};
 
-  constructor(store: Store) {
+  /** Set until a call succeeds, so that a full disk is told of once. */
+  private hasFailed = false;
+  private readonly onFailure: (message: string) => void;
+
+  constructor(store: Store, onFailure: (message: string) => void) {
     super(DEFAULTS);
     this.store = store;
+    this.onFailure = onFailure;
     this.enqueue(() => store.load());
   }
 
@@ -45,10 +51,17 @@ export class LibraryModel extends Observable<Saved> implements Memory {
   }
 
   private enqueue(call: () => Promise<Saved>): void {
-    // The native side logs a failure.
     this.queue = this.queue.then(call).then(
-      (saved) => this.update(saved),
-      () => undefined,
+      (saved) => {
+        this.hasFailed = false;
+        this.update(saved);
+      },
+      (error) => {
+        if (!this.hasFailed) {
+          this.onFailure(toFailure(error, 'unreadable').message);
+        }
+        this.hasFailed = true;
+      },
     );
   }
 }

@@ -15,7 +15,7 @@ import { TransportModel } from './TransportModel';
 const REFRESH_MS = 250;
 const NOTICE_MS = 6000;
 
-export type NoticeKind = 'fellBack' | 'noSound' | 'refused' | 'saved';
+export type NoticeKind = 'fellBack' | 'noSound' | 'softwareDecoder' | 'damaged' | 'notStored' | 'refused' | 'saved';
 
 /** Something to tell the user, while playback goes on. */
 export interface Notice {
@@ -254,7 +254,8 @@ export class PlayerModel extends Observable<PlayerView> {
     if (event.type === 'error') {
       this.update({ error: event.error });
     } else if (event.error !== undefined) {
-      this.tell(event.type === 'noSound' ? 'noSound' : 'fellBack', event.error.message);
+      const { type } = event;
+      this.tell(type === 'noSound' || type === 'softwareDecoder' || type === 'damaged' ? type : 'fellBack', event.error.message);
     }
     this.refresh();
     if (event.type === 'state' || event.type === 'shown') {
@@ -280,7 +281,7 @@ export class PlayerModel extends Observable<PlayerView> {
     }
   }
 
-  private tell(kind: NoticeKind, message: string): void {
+  tell(kind: NoticeKind, message: string): void {
     if (!this.isClosed) {
       this.update({ notice: { kind, message } });
       this.noticeTimer.start(NOTICE_MS, () => this.update({ notice: undefined }));

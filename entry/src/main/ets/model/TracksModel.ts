@@ -36,7 +36,7 @@ export interface TracksView {
 const NO_MENU: Menu = { choices: [], chosen: OFF };
 
 function menuOf(tracks: Track[], mayBeOff: boolean): Menu {
-  const choices = tracks.map(({ index, language, codec }, at) => ({ index, label: `${at + 1} · ${language ?? codec}` }));
+  const choices = tracks.map(({ index, title, language, codec }, at) => ({ index, label: `${at + 1} · ${title ?? language ?? codec}` }));
   return { choices: mayBeOff ? [{ index: OFF, label: '' }, ...choices] : choices, chosen: choices[0]?.index ?? OFF };
 }
 
@@ -73,8 +73,13 @@ export class TracksModel extends Observable<TracksView> {
   }
 
   choose(kind: TrackKind, index: number): void {
-    this.update({ [kind]: { ...this.view[kind], chosen: index } });
-    this.send(index === FROM_FILE ? this.readSubtitles() : this.player.selectTrack(kind, index));
+    const before = this.view[kind];
+    const menu = { ...before, chosen: index };
+    const request = index === FROM_FILE ? this.readSubtitles() : this.player.selectTrack(kind, index);
+    this.update({ [kind]: menu });
+    this.send(request);
+    // After a refusal, the track before plays on.
+    request.catch(() => this.update({ [kind]: this.view[kind] === menu ? before : this.view[kind] }));
   }
 
   async pickSubtitles(): Promise<void> {

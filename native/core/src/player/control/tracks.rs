@@ -1,7 +1,6 @@
 //! Choosing the video, audio and subtitle tracks.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::Control;
 use crate::container::Container;
@@ -10,30 +9,30 @@ use crate::platform::Platform;
 use crate::player::media::Media;
 use crate::player::mixer::AudioTrack;
 use crate::player::sound::Order;
-use crate::player::{Start, Worker};
-use crate::signal::Stop;
+use crate::player::{Report, Start};
+use crate::signal::{Stop, Worker};
 use crate::subtitle::{Subtitles, embedded};
 use crate::time::Span;
 use crate::{ErrorKind, Result};
 
-/// The thread that reads a subtitle track. Dropping it stops it.
-pub struct Scan {
-    stop: Stop,
-    _thread: Worker,
-}
-
-impl Drop for Scan {
-    fn drop(&mut self) {
-        self.stop.trigger();
-    }
-}
-
 impl<P: Platform> Control<P> {
+    /// A track that cannot be played is refused, and the one before plays on.
     pub fn select_video(&mut self, index: u32) -> Result<()> {
         let source = self.track("video", index)?.0.source.clone();
         self.stop_decoder()?;
-        let start = self.media.take().map_or(Start::Beginning, |media| media.start);
-        self.media = Some(Media::open(&self.shared, source, start, Some(index))?);
+        let Some(old) = self.media.take() else { return Ok(()) };
+        let Err(refusal) =
+            Media::open(&self.shared, source, old.start, Some(index)).and_then(|new| self.play_track(new))
+        else {
+            return Ok(());
+        };
+        let start = Start::Time(self.shared.position());
+        self.play_track(Media { start, ..old })?;
+        Err(ErrorKind::InvalidCall.because(refusal.to_string()))
+    }
+
+    fn play_track(&mut self, media: Media<P>) -> Result<()> {
+        self.media = Some(media);
         self.measure_lap()?;
         self.start_decoder()
     }
@@ -46,7 +45,7 @@ impl<P: Platform> Control<P> {
             duration: media.info.duration,
             index: track.index,
         });
-        self.shared.has_sound.store(track.is_some(), Ordering::Relaxed);
+        self.shared.set_has_sound(track.is_some());
         self.sound.tell(Order::Select(track))
     }
 
@@ -58,11 +57,12 @@ impl<P: Platform> Control<P> {
             return Err(ErrorKind::InvalidCall.because(format!("subtitles {why} cannot be shown")));
         };
         let origin = if media.info.container == Some(Container::Matroska) { media.info.origin } else { Span::ZERO };
-        let (subtitles, stop, position) = (Subtitles::default(), Stop::default(), self.position() + origin);
+        let (subtitles, stop, position) = (Subtitles::default(), Stop::default(), self.shared.position() + origin);
         let (growing, own_stop, shared) = (subtitles.clone(), stop.clone(), Arc::clone(&self.shared));
+        let reporter = self.reporter.clone();
         let scan =
             move || match embedded::scan(&file, index, position, &growing, &own_stop, || shared.render_waker.wake()) {
-                Err(error) if error.kind() != ErrorKind::Interrupted => tracing::warn!("{error}"),
+                Err(error) if error.kind() != ErrorKind::Interrupted => reporter.report(Report::BadSubtitles(error)),
                 _ => {}
             };
         // Untimed pictures would outrun the scan.
@@ -70,7 +70,7 @@ impl<P: Platform> Control<P> {
             scan();
             None
         } else {
-            Some(Scan { stop, _thread: Worker::spawn("zp-subtitles", scan)? })
+            Some(Worker::spawn("zp-subtitles", scan)?.stopped_by(stop))
         };
         self.presenter.tell(move |presenter| presenter.captions().load(subtitles, origin))
     }

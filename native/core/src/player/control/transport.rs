@@ -1,7 +1,5 @@
 //! Playing, pausing, and the ways of moving through the file.
 
-use std::sync::atomic::Ordering;
-
 use super::Control;
 use crate::audio::Notice;
 use crate::platform::Platform;
@@ -66,7 +64,7 @@ impl<P: Platform> Control<P> {
         if std::mem::replace(&mut self.repeat, repeat) == repeat {
             return Ok(());
         }
-        let position = self.position();
+        let position = self.shared.position();
         self.with_presenter(Presenter::end_run)?;
         self.measure_lap()?;
         if self.state() == State::Ended { Ok(()) } else { self.go_to(position) }
@@ -76,7 +74,7 @@ impl<P: Platform> Control<P> {
         if std::mem::replace(&mut self.shows_video, is_enabled) == is_enabled {
             return Ok(());
         }
-        let position = self.position();
+        let position = self.shared.position();
         self.stop_decoder()?;
         self.media.iter_mut().for_each(|media| media.start = Start::Time(position));
         self.start_decoder()
@@ -88,6 +86,9 @@ impl<P: Platform> Control<P> {
             return self.enter(time, Entry::NearKey);
         }
         let direction = self.backlog.steps.signum();
+        if direction == 0 {
+            return Ok(());
+        }
         self.backlog.steps -= direction;
         match (direction, self.with_presenter(|presenter| presenter.shown_time())?) {
             (1, Some(_)) if self.state() == State::Paused => {
@@ -121,7 +122,7 @@ impl<P: Platform> Control<P> {
     /// Stops the run, since it reads the file.
     pub(super) fn measure_lap(&mut self) -> Result<()> {
         self.reporter.run.0 += 1;
-        let has_sound = self.shared.has_sound.load(Ordering::Relaxed);
+        let has_sound = self.shared.has_sound();
         let lap = self.media.as_mut().map(|media| media.measure_lap(self.repeat, has_sound, &self.shared.hunger));
         self.shared.clock.lock().lap = lap.transpose()?.flatten();
         Ok(())

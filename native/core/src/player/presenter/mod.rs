@@ -4,7 +4,6 @@ mod orders;
 mod timing;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded, never, select_biased};
@@ -14,11 +13,12 @@ pub use self::orders::PresenterHandle;
 use super::captions::Captions;
 use super::intake::{Arrival, Intake, Showable};
 use super::screen::Screen;
+use super::watchdog::Watchdog;
 use super::{Report, Reporter, Shared};
 use crate::Result;
 use crate::geometry::Size;
 use crate::pacing::{Refresh, Schedule};
-use crate::platform::{Load, Platform, RenderPath, Vsync};
+use crate::platform::{Load, Platform, Vsync};
 use crate::signal::contain_panic;
 use crate::time::{MediaTime, Moment, Span};
 
@@ -26,6 +26,8 @@ use crate::time::{MediaTime, Moment, Span};
 const FRAMES_AHEAD: usize = 2;
 /// How often to look at the GPU, in the few cases where progress waits on it.
 const GPU_POLL: Span = Span::from_millis(2);
+/// How often to look at a frame that has come ahead of its pixels, which few decoders send.
+const FENCE_POLL: Span = Span::from_millis(1);
 /// A compositor shows a buffer at the first refresh after its time; aim well inside that period.
 const RELEASE_LEAD: f64 = 0.8;
 
@@ -50,7 +52,10 @@ pub struct Presenter<P: Platform> {
     vsync: Option<Box<dyn Vsync>>,
     ticks: (Sender<Moment>, Receiver<Moment>),
     tick_deadline: Option<Moment>,
-    hinted_rate: f64,
+    /// Whether the last tick that was asked for failed to come.
+    misses_ticks: bool,
+    hinted_rate: Option<f64>,
+    watchdog: Watchdog,
     phase: Phase,
     wants_to_play: bool,
     wants_step: bool,
@@ -60,7 +65,6 @@ pub struct Presenter<P: Platform> {
     /// That of the clock when the sound thread was last woken.
     epoch: u64,
     captions: Captions,
-    path: RenderPath,
     has_direct_window: bool,
     opened_at: Option<Moment>,
     shown_time: Option<MediaTime>,
@@ -78,7 +82,9 @@ impl<P: Platform> Presenter<P> {
             vsync: None,
             ticks: bounded(1),
             tick_deadline: None,
-            hinted_rate: 0.0,
+            misses_ticks: false,
+            hinted_rate: None,
+            watchdog: Watchdog::default(),
             phase: Phase::Idle,
             wants_to_play: false,
             wants_step: false,
@@ -86,7 +92,6 @@ impl<P: Platform> Presenter<P> {
             was_starved: false,
             epoch: 0,
             captions: Captions::default(),
-            path: RenderPath::default(),
             has_direct_window: false,
             opened_at: None,
             shown_time: None,
@@ -100,7 +105,8 @@ impl<P: Platform> Presenter<P> {
                 Ok(true) => {}
                 Ok(false) => return,
                 Err(error) => {
-                    self.set_source(None);
+                    self.end_run();
+                    self.intake = Intake::new(None);
                     self.reporter.report(Report::Failed(error));
                 }
             }
@@ -111,7 +117,7 @@ impl<P: Platform> Presenter<P> {
     fn turn(&mut self, orders: &Receiver<Order<P>>, wakes: &Receiver<()>) -> Result<bool> {
         let wake_at = self.advance()?;
         if let Some(error) = self.screen.take_failure() {
-            self.reporter.report(Report::RendererFailed(self.path, error));
+            self.reporter.report(Report::RendererFailed(error));
         }
         let room = if self.shared.untimed { 1 } else { FRAMES_AHEAD };
         let notices = self.intake.notices().filter(|_| self.schedule.len() < room).cloned().unwrap_or_else(never);
@@ -121,7 +127,10 @@ impl<P: Platform> Presenter<P> {
                 Ok(order) => order(self),
                 Err(_) => return Ok(false),
             },
-            recv(self.ticks.1) -> tick => tick.into_iter().for_each(|at| self.on_tick(at)),
+            recv(self.ticks.1) -> tick => if let Ok(at) = tick {
+                self.misses_ticks = false;
+                self.on_tick(at);
+            },
             recv(wakes) -> _ => {}
             recv(notices) -> notice => self.intake.accept(notice.ok(), self.now(), &self.shared.clock.lock()),
             default(patience) => {}
@@ -144,12 +153,17 @@ impl<P: Platform> Presenter<P> {
         self.show_unpaced();
         self.steer_clock(self.is_playing());
         self.announce();
-        let tick_at = self.keep_ticking()?;
+        let tick_at = self.keep_ticking();
+        let watch_at = self.watchdog.watch(self.needs_picture(), &self.shared.pulse, self.now())?;
+        let pixels_at = self.intake.awaits_pixels().then(|| self.now() + FENCE_POLL);
         let is_busy = self.screen.poll() != Load::Idle;
         // With no frame waiting, the decoder may need a buffer that only a finished draw frees.
         let waits_for_gpu = self.is_drawing_first() || (is_busy && self.schedule.len() == 0) || self.screen.is_behind();
         let other_at = if waits_for_gpu { Some(self.now() + GPU_POLL) } else { self.watch_for_end() };
-        Ok([self.intake.deadline(), tick_at, other_at, self.next_cue_at()].into_iter().flatten().min())
+        Ok([self.intake.deadline(), tick_at, watch_at, pixels_at, other_at, self.next_cue_at()]
+            .into_iter()
+            .flatten()
+            .min())
     }
 
     /// Tells the other threads what they follow.
@@ -228,7 +242,7 @@ impl<P: Platform> Presenter<P> {
         if let Some(ideal) = clock.moment_of(due.time) {
             self.shared.counters.offsets.lock().record(due.shows_at.max(self.now()) - ideal);
         }
-        self.hint_frame_rate(clock.speed());
+        self.hint_frame_rate(self.schedule.frame_duration().map(|duration| clock.speed() / duration.seconds()));
     }
 
     fn show(&mut self, time: MediaTime, picture: Showable<P::Buffer>, release_at: Moment) {
@@ -262,11 +276,13 @@ impl<P: Platform> Presenter<P> {
         self.shared.hunger.is_starved() && self.schedule.len() == 0 && self.intake.deadline().is_none()
     }
 
-    fn has_sound(&self) -> bool {
-        self.shared.has_sound.load(Ordering::Relaxed)
+    fn needs_picture(&self) -> bool {
+        let is_wanted = self.wants_to_play || self.wants_step;
+        let is_due = self.phase == Phase::AwaitingFirst || (self.phase == Phase::Flowing && is_wanted);
+        is_due && self.schedule.len() == 0 && self.intake.deadline().is_none() && self.intake.end().is_none()
     }
 
-    fn has_output(&self) -> bool {
+    pub fn has_output(&self) -> bool {
         self.has_direct_window || self.screen.has_renderer()
     }
 

@@ -60,7 +60,6 @@ impl<P: Platform> Presenter<P> {
     }
 
     pub fn connect(&mut self, path: RenderPath, window: &P::Window) -> Result<()> {
-        self.path = path;
         *self.shared.counters.driver.lock() = None;
         if path == RenderPath::Direct {
             self.screen.show(None);

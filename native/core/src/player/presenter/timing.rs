@@ -1,7 +1,6 @@
 //! When the render thread wakes: ticks, the end of the file, and the clock's starts and stops.
 
 use super::{Phase, Presenter};
-use crate::Result;
 use crate::platform::Platform;
 use crate::player::Report;
 use crate::player::sound::START_PATIENCE;
@@ -11,33 +10,32 @@ use crate::time::{Moment, Span};
 const TICK_PATIENCE: f64 = 3.0;
 
 impl<P: Platform> Presenter<P> {
-    pub(super) fn hint_frame_rate(&mut self, speed: f64) {
-        if let Some((duration, vsync)) = self.schedule.frame_duration().zip(self.vsync.as_mut()) {
-            let rate = speed / duration.seconds();
-            if (rate - self.hinted_rate).abs() >= 1.0 {
-                self.hinted_rate = rate;
-                vsync.hint_frame_rate(rate);
-            }
+    pub(super) fn hint_frame_rate(&mut self, rate: Option<f64>) {
+        let is_new = rate.zip(self.hinted_rate).map_or(rate != self.hinted_rate, |(new, old)| (new - old).abs() >= 1.0);
+        if let Some(vsync) = self.vsync.as_mut().filter(|_| is_new) {
+            self.hinted_rate = rate;
+            vsync.hint_frame_rate(rate);
         }
     }
 
     /// Asks for a tick if a frame is nearly due. Returns when to come back.
-    pub(super) fn keep_ticking(&mut self) -> Result<Option<Moment>> {
+    pub(super) fn keep_ticking(&mut self) -> Option<Moment> {
         let now = self.now();
-        if self.tick_deadline.is_some_and(|deadline| now >= deadline) {
+        if self.tick_deadline.is_some_and(|deadline| now >= deadline) && self.ticks.1.is_empty() {
+            self.misses_ticks = true;
             self.on_tick(now);
         }
         let needed_from = self.schedule.ticks_needed_from(&self.shared.clock.lock());
         if self.tick_deadline.is_none() && needed_from.is_some_and(|from| from <= now) {
-            let vsync = match &mut self.vsync {
-                Some(vsync) => vsync,
-                none => none.insert(self.shared.platform.vsync(self.ticks.0.clone())?),
-            };
+            if self.vsync.is_none() && !self.misses_ticks {
+                self.vsync = self.shared.platform.vsync(self.ticks.0.clone()).ok();
+            }
             // The deadline stands in for a tick that cannot be had.
-            let _ = vsync.request();
-            self.tick_deadline = Some(now + self.schedule.period() * TICK_PATIENCE);
+            let _ = self.vsync.as_mut().map(|vsync| vsync.request());
+            let patience = if self.misses_ticks { 1.0 } else { TICK_PATIENCE };
+            self.tick_deadline = Some(now + self.schedule.period() * patience);
         }
-        Ok(self.tick_deadline.or(needed_from))
+        self.tick_deadline.or(needed_from)
     }
 
     /// Reports the end once the last frame and the last sound have had their time. Until then, returns that time.
@@ -45,7 +43,7 @@ impl<P: Platform> Presenter<P> {
         let end = self.intake.end().filter(|_| self.has_run_dry())?;
         let (clock, now) = (*self.shared.clock.lock(), self.now());
         // Sound that outlasts the picture is played out. The mixer is ahead, so it knows in time.
-        let sound_end = (self.has_sound() && clock.is_running()).then(|| *self.shared.sound_end.lock());
+        let sound_end = (self.shared.has_sound() && clock.is_running()).then(|| *self.shared.sound_end.lock());
         let cut_at = clock.lap.filter(|lap| !lap.is_gapless).map(|lap| lap.to);
         let end = sound_end.map_or(end, |sound_end| end.max(cut_at.map_or(sound_end, |cut| cut.min(sound_end))));
         let over_at = clock.waits_until(now).or(clock.moment_of(end));
@@ -70,8 +68,10 @@ impl<P: Platform> Presenter<P> {
         let mut clock = self.shared.clock.lock();
         if clock.is_running() != running {
             clock.set_running(running, self.shared.platform.now());
-            clock.put_off(if self.has_sound() { START_PATIENCE } else { Span::ZERO });
+            clock.put_off(if self.shared.has_sound() { START_PATIENCE } else { Span::ZERO });
+            drop(clock);
             self.schedule.replan();
+            self.hint_frame_rate(None);
         }
     }
 }

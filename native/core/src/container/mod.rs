@@ -3,17 +3,22 @@
 //! Demuxers end a cut-off file as if it were whole, and OpenHarmony's gives no reason when it
 //! refuses one. Reading a few headers tells "damaged" from "not supported" on every platform.
 
+pub(crate) mod matroska;
+pub(crate) mod mp4;
+
+use self::matroska::{Element, TrackEntry};
+use self::mp4::Trak;
+use crate::media::Track;
 use crate::{Error, ErrorKind, FileRange};
 
 const TS_PACKET: u64 = 188;
 /// Blu-ray streams put four bytes of time before each packet.
 const M2TS_PACKET: u64 = 192;
 const TS_SYNC: u8 = 0x47;
-/// Bounds the walk over a fragmented MP4.
-const MAX_BOXES: usize = 20_000;
-const MAX_HEADER_SIZE: u64 = 64 << 20;
-/// Matroska lists its tracks near the start.
-const MATROSKA_HEADER_SIZE: u64 = 64 << 10;
+/// Bounds a walk over the parts of a file, which a fragmented one has many of.
+const MAX_ELEMENTS: usize = 20_000;
+/// Bounds the search for one part of a description.
+const MAX_CHILDREN: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -86,16 +91,18 @@ impl Container {
     }
 
     /// Fails for Dolby Vision that has no base layer in ordinary colours. It would show in purple and green.
-    pub(crate) fn require_base_layer(self, source: &FileRange) -> crate::Result<()> {
-        // In Matroska, an element's id and size lie between the record's name and the record.
-        let (header, between): (_, &[u8]) = match self {
-            Self::Mp4 => (mp4_header(source), b""),
-            Self::Matroska => (source.read_range(0, MATROSKA_HEADER_SIZE).ok(), b"\x41\xed\x98"),
-            _ => return Ok(()),
+    pub fn require_base_layer(self, source: &FileRange) -> crate::Result<()> {
+        let is_dolby = |name: &[u8]| matches!(name, b"dvcC" | b"dvvC");
+        let record = match self {
+            Self::Mp4 => Trak::all(source).map(|trak| trak.sample_description()).find_map(|mut description| {
+                description.windows(4).position(is_dolby).map(|at| description.split_off(at + 4))
+            }),
+            Self::Matroska => TrackEntry::all(source)
+                .filter_map(|entry| entry.additional_record())
+                .find_map(|(name, record)| is_dolby(&name).then_some(record)),
+            _ => None,
         };
-        let header = header.unwrap_or_default();
-        let names = header.windows(4).enumerate().filter(|(_, name)| matches!(*name, b"dvcC" | b"dvvC"));
-        match names.filter_map(|(at, _)| header[at + 4..].strip_prefix(between)?.first_chunk()).next() {
+        match record.unwrap_or_default().first_chunk() {
             Some(&[1..=3, 0, profile, _, compatibility])
                 if matches!(profile >> 1, 5 | 10) && compatibility >> 4 == 0 =>
             {
@@ -109,11 +116,20 @@ impl Container {
         }
     }
 
+    /// The tracks that the file itself lists. Only subtitles are told apart from the rest.
+    pub fn tracks(self, source: &FileRange) -> Vec<Track> {
+        match self {
+            Self::Mp4 => Trak::all(source).zip(0..).map(|(trak, index)| trak.describe(index)).collect(),
+            Self::Matroska => TrackEntry::all(source).zip(0..).map(|(entry, index)| entry.describe(index)).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The error to end with, if the file stops before its own structure does.
-    pub(crate) fn truncation(self, source: &FileRange) -> Option<Error> {
+    pub fn truncation(self, source: &FileRange) -> Option<Error> {
         let promised = match self {
-            Self::Mp4 => mp4_length(source),
-            Self::Matroska => matroska_length(source),
+            Self::Mp4 => mp4::length(source),
+            Self::Matroska => Element::segment(source)?.end,
             Self::Avi => avi_length(source),
             Self::MpegTs => ts_packet_size(source).map(|size| source.length().next_multiple_of(size)),
             Self::Flv => flv_ends_in_a_whole_tag(source).is_none().then_some(source.length() + 1),
@@ -139,49 +155,18 @@ fn read<const N: usize>(source: &FileRange, position: u64) -> Option<[u8; N]> {
     (source.read_at(&mut bytes, position).ok()? == N).then_some(bytes)
 }
 
+/// Whether this is a transport stream with bytes that are no packets shortly after `position`.
+pub fn loses_sync(source: &FileRange, position: u64) -> bool {
+    const PACKETS_CHECKED: u64 = 2_000;
+    let Some(size) = ts_packet_size(source) else { return false };
+    let bytes = source.read_range(position / size * size, PACKETS_CHECKED * size).unwrap_or_default();
+    bytes.iter().skip((size - TS_PACKET) as usize).step_by(size as usize).any(|&byte| byte != TS_SYNC)
+}
+
 fn ts_packet_size(source: &FileRange) -> Option<u64> {
     [TS_PACKET, M2TS_PACKET]
         .into_iter()
         .find(|size| (0..3).all(|packet| read(source, packet * size + size - TS_PACKET) == Some([TS_SYNC])))
-}
-
-/// Each top-level box's name, start and end.
-fn mp4_boxes(source: &FileRange) -> impl Iterator<Item = ([u8; 4], u64, u64)> {
-    let mut position = 0_u64;
-    let next = move || {
-        let [size @ .., a, b, c, d] = read::<8>(source, position)?;
-        let size = match u32::from_be_bytes(size) {
-            1 => read(source, position + 8).map_or(16, u64::from_be_bytes),
-            size => u64::from(size),
-        };
-        let start = position;
-        position = position.saturating_add(size);
-        (size >= 8).then_some(([a, b, c, d], start, position))
-    };
-    std::iter::from_fn(next).take(MAX_BOXES)
-}
-
-/// The end of the last box that holds media. Phones append other data, which is no damage.
-fn mp4_length(source: &FileRange) -> Option<u64> {
-    mp4_boxes(source).filter(|(name, ..)| matches!(name, b"mdat" | b"moov" | b"moof")).last().map(|(.., end)| end)
-}
-
-/// The `moov` box.
-pub(crate) fn mp4_header(source: &FileRange) -> Option<Vec<u8>> {
-    let (_, start, end) = mp4_boxes(source).find(|(name, ..)| name == b"moov")?;
-    source.read_range(start, (end - start).min(MAX_HEADER_SIZE)).ok()
-}
-
-/// The end of the segment, the second top-level element. A live recording does not state it.
-fn matroska_length(source: &FileRange) -> Option<u64> {
-    let element_end = |start: u64| {
-        let bytes = read::<8>(source, start + 4)?;
-        let width = bytes[0].leading_zeros() + 1;
-        let unknown = (width <= 8).then(|| (1_u64 << (7 * width)) - 1)?;
-        let size = (u64::from_be_bytes(bytes) >> (64 - 8 * width)) & unknown;
-        (size != unknown).then_some(start + 4 + u64::from(width) + size)
-    };
-    element_end(element_end(0)?)
 }
 
 /// An AVI that was written to a pipe has a placeholder for its size.

@@ -1,0 +1,52 @@
+//! A value on a thread of its own, for calls that nothing can interrupt. Whoever tires of waiting
+//! walks away, and the thread drops the value when the call at last returns.
+
+use std::thread;
+
+use crossbeam_channel::{Sender, bounded};
+use zeroplay_core::limits::NETWORK_SILENCE;
+use zeroplay_core::signal::{Stop, contain_panic, no_thread};
+use zeroplay_core::{Error, ErrorKind, Result};
+
+type Job<T> = Box<dyn FnOnce(&mut Option<T>) + Send>;
+
+pub struct Errand<T> {
+    /// `None` once a call has been abandoned.
+    jobs: Option<Sender<Job<T>>>,
+    cancelled: Stop,
+}
+
+impl<T: 'static> Errand<T> {
+    pub fn new<R: Send + 'static>(
+        cancelled: Stop,
+        make: impl FnOnce() -> Result<(T, R)> + Send + 'static,
+    ) -> Result<(Self, R)> {
+        let (jobs, inbox) = bounded::<Job<T>>(1);
+        let serve = move || {
+            let mut value = None;
+            inbox.iter().for_each(|job| job(&mut value));
+        };
+        thread::Builder::new().name("zp-download".to_owned()).spawn(serve).map_err(no_thread)?;
+        let mut errand = Self { jobs: Some(jobs), cancelled };
+        let rest = errand.run(|slot| make().map(|(value, rest)| (slot.replace(value), rest).1))?;
+        Ok((errand, rest))
+    }
+
+    pub fn call<R: Send + 'static>(&mut self, work: impl FnOnce(&mut T) -> Result<R> + Send + 'static) -> Result<R> {
+        self.run(|slot| work(slot.as_mut().ok_or_else(silent)?))
+    }
+
+    fn run<R: Send + 'static>(&mut self, work: impl FnOnce(&mut Option<T>) -> Result<R> + Send + 'static) -> Result<R> {
+        self.cancelled.check()?;
+        let (jobs, (answer, wait)) = (self.jobs.take().ok_or_else(silent)?, bounded(1));
+        let _ = jobs.send(Box::new(move |slot| drop(answer.send(contain_panic(|| work(slot))))));
+        let outcome = self.cancelled.recv_within(&wait, NETWORK_SILENCE)?.ok_or_else(silent)?;
+        self.jobs = Some(jobs);
+        outcome
+    }
+}
+
+fn silent() -> Error {
+    ErrorKind::Network
+        .because(format!("the connection broke: the server was silent for {} s", NETWORK_SILENCE.as_secs()))
+}

@@ -1,0 +1,103 @@
+//! One track of a file or of a URL. A URL's calls can block for half a minute, so they are errands.
+
+use zeroplay_core::container::Container;
+use zeroplay_core::media::{MediaInfo, Packet};
+use zeroplay_core::platform::Demuxer;
+use zeroplay_core::time::{MediaTime, Span};
+use zeroplay_core::{ErrorKind, Result, Source};
+
+use crate::demuxer::TrackReader;
+use crate::errand::Errand;
+use crate::ndk::{Access, Format};
+use crate::tracks::CodecSetup;
+
+/// With these anywhere in an address, the system takes it for a playlist and opens what that lists.
+const PLAYLIST_MARKS: [&str; 2] = ["m3u8", ".mpd"];
+/// A read fails when the system's buffer has been empty for a while, and may then be tried again.
+const READ_TRIES: usize = 3;
+/// An end this close to the stated one is believed.
+const END_SLACK: Span = Span::from_millis(1_000);
+
+pub enum Reader {
+    Local(TrackReader),
+    Remote(Errand<Download>),
+}
+
+pub struct Download {
+    track: TrackReader,
+    duration: Option<Span>,
+    /// The latest time read or sought.
+    reached: MediaTime,
+    has_ended: bool,
+}
+
+impl Download {
+    fn read(&mut self) -> Result<Option<Packet>> {
+        if self.has_ended {
+            return Ok(None);
+        }
+        let packet = (1..READ_TRIES).fold(self.track.read(), |outcome, _| outcome.or_else(|_| self.track.read()))?;
+        match &packet {
+            Some(packet) => self.reached = self.reached.max(packet.pts.unwrap_or_default()),
+            None if self.is_real_end() => self.has_ended = true,
+            None => return Err(ErrorKind::Network.because("the connection broke before the end of the file")),
+        }
+        Ok(packet)
+    }
+
+    /// The system reports a lost connection as the end. After a real one, a look at the end finds nothing new.
+    fn is_real_end(&mut self) -> bool {
+        let Some(end) = self.duration.map(|it| MediaTime::at(it - END_SLACK)).filter(|&end| self.reached < end) else {
+            return true;
+        };
+        matches!(self.track.seek(end).and_then(|()| self.track.read()), Ok(Some(last)) if last.pts <= Some(self.reached))
+    }
+
+    fn seek(&mut self, time: MediaTime) -> Result<()> {
+        (self.reached, self.has_ended) = (time, false);
+        self.track.seek(time)
+    }
+}
+
+impl Reader {
+    pub fn open(source: Source, container: Option<Container>, access: Access) -> Result<(Self, MediaInfo)> {
+        let Source::Url(url) = &source else {
+            return TrackReader::open(source, container, access).map(|(track, info)| (Self::Local(track), info));
+        };
+        if PLAYLIST_MARKS.iter().any(|mark| url.as_str().contains(mark)) {
+            return Err(ErrorKind::Unsupported.because("HLS and DASH playlists cannot be played"));
+        }
+        let opened = Errand::new(url.cancelled.clone(), move || {
+            let (track, info) = TrackReader::open(source, container, access)?;
+            Ok((Download { track, duration: info.duration, reached: MediaTime::ZERO, has_ended: false }, info))
+        });
+        opened.map(|(errand, info)| (Self::Remote(errand), info))
+    }
+
+    pub fn select(&mut self, index: u32) -> Result<Format> {
+        match self {
+            Self::Local(track) => track.select(index),
+            Self::Remote(errand) => errand.call(move |download| download.track.select(index)),
+        }
+    }
+}
+
+impl Demuxer<CodecSetup> for Reader {
+    fn select_video(&mut self, track: u32) -> Result<CodecSetup> {
+        self.select(track).map(|format| CodecSetup::of(format.get()))
+    }
+
+    fn read(&mut self) -> Result<Option<Packet>> {
+        match self {
+            Self::Local(track) => track.read(),
+            Self::Remote(errand) => errand.call(Download::read),
+        }
+    }
+
+    fn seek(&mut self, time: MediaTime) -> Result<()> {
+        match self {
+            Self::Local(track) => track.seek(time),
+            Self::Remote(errand) => errand.call(move |download| download.seek(time)),
+        }
+    }
+}
