@@ -12,7 +12,7 @@ export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 override FILE := $(value FILE)
 export FILE
 
-.PHONY: play build test fuzz soak memcheck lint cross hap shaders setup-play setup-test
+.PHONY: play build test bench fuzz soak memcheck lint cross hap shaders setup-play setup-test setup-bench
 .NOTPARALLEL:
 
 play: build
@@ -35,6 +35,10 @@ lint: setup-test $(SHADERC) $(TOOLS)
 	shellcheck scripts/* .ci/run
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	scripts/cross-cargo clippy --locked $(DEVICE_CRATES) --all-targets -- -D warnings
+
+bench: setup-bench
+	cargo build --locked --release -p zeroplay-cli -p zeroplay-bench
+	target/release/bench $(BENCH)
 
 fuzz: setup-test
 	scripts/fuzz $(SECONDS)
@@ -65,5 +69,5 @@ shaders: setup-test $(SHADERC)
 $(SHADERC): | setup-test
 	scripts/merge-shaderc $@
 
-setup-play setup-test: setup-%:
+setup-play setup-test setup-bench: setup-%:
 	@scripts/setup $*

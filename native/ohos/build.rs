@@ -6,7 +6,7 @@ use std::{env, fs, io};
 
 const NDK_LIBRARIES: &str = "
     EGL GLESv3 ace_ndk.z avimage_generator avmetadata_extractor avplayer avrecorder avtranscoder
-    deviceinfo_ndk.z hilog_ndk.z lowpower_avsink native_avscreen_capture native_buffer native_fence
+    deviceinfo_ndk.z hilog_ndk.z hitrace_ndk.z lowpower_avsink native_avscreen_capture native_buffer native_fence
     native_image native_media_acodec native_media_adec native_media_aenc native_media_avcencinfo
     native_media_avdemuxer native_media_avmuxer native_media_avsource native_media_codecbase
     native_media_core native_media_vdec native_media_venc native_vsync native_window ohaudio";

@@ -103,11 +103,15 @@ export interface Stats {
   firstFrameMs?: number;
   offsetP50Ms: number;
   offsetP99Ms: number;
+  /** How long the GPU worked on a picture. Only Vulkan tells. */
+  gpuP50Ms?: number;
+  gpuP99Ms?: number;
 }
 
 /** Requests are carried out in the order of their calls. Call `close` when done. */
 export class Player {
-  constructor(onEvent: (event: PlayerEvent) => void);
+  /** With a `cacheFolder`, compiled shaders are kept there, and the next first picture comes sooner. */
+  constructor(onEvent: (event: PlayerEvent) => void, cacheFolder?: string);
 
   /**
    * Shows the frame at `start`, paused. A `length` of -1 means the rest of the file.

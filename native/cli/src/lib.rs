@@ -19,7 +19,7 @@ mod subtitles;
 mod typesetter;
 mod window;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -44,6 +44,7 @@ fn run<H: Host>(command: &Command, host_args: &H::Args, validate: bool) -> Outco
     let (mut rig, recorder) = (Rig::new(play.and_then(|play| play.refresh)), Recorder::start());
     rig.speakers.is_audible = play.is_some_and(|play| play.audible || !play.headless);
     rig.speakers.tap = sound_file.map(|_| recorder.tap());
+    rig.options.cache_folder = user_folder("XDG_CACHE_HOME", ".cache");
     rig.options.validation = validate.then(Default::default);
     rig.options.on_present = dump.as_ref().map(|dump| {
         let (save, recorder, period) = (dump.sink(), recorder.clone(), rig.refresh_period.clone());
@@ -82,4 +83,10 @@ fn run<H: Host>(command: &Command, host_args: &H::Args, validate: bool) -> Outco
 /// A FILE argument, which may be a URL.
 fn source_of(file: &Path) -> zeroplay_core::Result<Source> {
     file.to_str().filter(|text| Url::is_one(text)).map_or_else(|| Source::open(file), Source::from_url)
+}
+
+/// Ours in one of the XDG base directories, which is `usual` in the home folder unless `variable` is set.
+fn user_folder(variable: &str, usual: &str) -> Option<PathBuf> {
+    let folder = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    Some(folder(variable).or_else(|| Some(folder("HOME")?.join(usual)))?.join("zeroplay"))
 }

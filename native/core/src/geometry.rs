@@ -163,6 +163,11 @@ impl Geometry {
         Bounds { min: min / surface, max: (min + size) / surface }
     }
 
+    /// Whether each of the picture's pixels lands on one of the surface's, the right way up.
+    pub fn is_unscaled(&self, surface: Size, fit: Fit) -> bool {
+        self.orientation == Orientation::default() && self.display_size().fitted(surface, fit) == self.crop.size
+    }
+
     /// Takes a point of the upright picture's unit square to texture coordinates.
     pub fn to_texture(&self) -> Affine2 {
         Affine2::from_scale(self.buffer.to_vec().recip())

@@ -129,6 +129,8 @@ pub struct Packet {
     pub is_hidden: bool,
     /// The demuxer had to skip something on the way to it, or knows that it is incomplete.
     pub is_damaged: bool,
+    /// It lies before the target of a seek. A decoder may leave it out if no other picture refers to it.
+    pub is_unwanted: bool,
     /// The codec's set-up data, if the container changes it from this picture on.
     pub new_config: Option<Vec<u8>>,
 }

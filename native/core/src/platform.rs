@@ -1,5 +1,7 @@
 //! What a back end gives the player. Each trait says which thread calls it.
 
+use std::any::Any;
+use std::ffi::CStr;
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
@@ -65,6 +67,14 @@ pub trait Platform: Send + Sync + 'static {
 
     fn now(&self) -> Moment;
 
+    /// Runs `work` as a named slice in the system's profiler.
+    fn traced<T>(&self, _name: &CStr, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    /// Plots a number in the system's profiler.
+    fn plot(&self, _name: &CStr, _value: i64) {}
+
     fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<Self::Codec>>;
 
     /// A decoder whose rendered pictures arrive in the returned source, each followed by a wake.
@@ -76,6 +86,11 @@ pub trait Platform: Send + Sync + 'static {
     /// Has later decoders for `codec` be software ones. False if they are already, or there is none.
     fn prefer_software(&self, _codec: &mut Self::Codec) -> bool {
         false
+    }
+
+    /// Does the part of making a renderer that needs no window. It stays done while the result is kept.
+    fn load_driver(&self, _path: RenderPath) -> Option<Box<dyn Any>> {
+        None
     }
 
     /// Called on the render thread, where the renderer then stays.

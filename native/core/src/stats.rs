@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use parking_lot::Mutex;
 use serde::Serialize;
 
-use crate::platform::RenderPath;
+use crate::platform::{Platform, RenderPath};
 use crate::time::Span;
 
 #[derive(Debug, Default)]
@@ -33,7 +33,8 @@ pub struct Counters {
     pub(crate) frames_dropped: Counter,
     pub(crate) first_frame: Mutex<Option<Span>>,
     pub(crate) driver: Mutex<Option<String>>,
-    pub(crate) offsets: Mutex<Histogram>,
+    pub(crate) offsets: Mutex<Histogram<250>>,
+    gpu_times: Mutex<Histogram<50>>,
 }
 
 /// A player's counts since it was made.
@@ -59,18 +60,34 @@ pub struct Stats {
     pub first_frame_ms: Option<f64>,
     /// How far from the clock's time frames reached the display.
     pub av_offset_ms: Percentiles,
+    /// How long the GPU worked on a picture, by its own timestamps. Only Vulkan tells.
+    pub gpu_ms: Option<Percentiles>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Percentiles {
     pub p50: f64,
     pub p99: f64,
 }
 
+fn millis(span: Span) -> f64 {
+    span.micros() as f64 / 1e3
+}
+
 impl Counters {
+    pub fn record_gpu_time(&self, span: Span) {
+        self.gpu_times.lock().record(span);
+    }
+
+    pub(crate) fn trace(&self, platform: &impl Platform) {
+        let [offset, gpu_time] =
+            [self.offsets.lock().latest, self.gpu_times.lock().latest].map(Option::unwrap_or_default);
+        platform.plot(c"zeroplay: frames dropped", self.frames_dropped.get() as i64);
+        platform.plot(c"zeroplay: offset us", offset.micros());
+        platform.plot(c"zeroplay: GPU us", gpu_time.micros());
+    }
+
     pub(crate) fn read(&self, renderer: RenderPath) -> Stats {
-        let millis = |span: Span| span.micros() as f64 / 1e3;
-        let offsets = self.offsets.lock();
         Stats {
             renderer,
             driver: self.driver.lock().clone(),
@@ -82,31 +99,38 @@ impl Counters {
             imports: self.imports.get(),
             pipelines: self.pipelines.get(),
             first_frame_ms: self.first_frame.lock().map(millis),
-            av_offset_ms: Percentiles { p50: millis(offsets.quantile(0.5)), p99: millis(offsets.quantile(0.99)) },
+            av_offset_ms: self.offsets.lock().percentiles().unwrap_or_default(),
+            gpu_ms: self.gpu_times.lock().percentiles(),
         }
     }
 }
 
 /// The spread of absolute spans, in a fixed amount of memory however long the film.
 #[derive(Debug)]
-pub(crate) struct Histogram {
+pub(crate) struct Histogram<const BIN_MICROS: i64> {
     bins: Vec<u64>,
     largest: Span,
+    latest: Option<Span>,
 }
 
-impl Default for Histogram {
+impl<const BIN_MICROS: i64> Default for Histogram<BIN_MICROS> {
     fn default() -> Self {
-        Self { bins: vec![0; 2_000], largest: Span::ZERO }
+        Self { bins: vec![0; 2_000], largest: Span::ZERO, latest: None }
     }
 }
 
-impl Histogram {
-    const BIN: Span = Span::from_micros(250);
+impl<const BIN_MICROS: i64> Histogram<BIN_MICROS> {
+    const BIN: Span = Span::from_micros(BIN_MICROS);
 
     pub fn record(&mut self, span: Span) {
         let bin = ((span.abs() / Self::BIN).round() as usize).min(self.bins.len() - 1);
         self.bins[bin] += 1;
         self.largest = self.largest.max(span.abs());
+        self.latest = Some(span);
+    }
+
+    fn percentiles(&self) -> Option<Percentiles> {
+        self.latest.map(|_| Percentiles { p50: millis(self.quantile(0.5)), p99: millis(self.quantile(0.99)) })
     }
 
     fn quantile(&self, share: f64) -> Span {
@@ -127,7 +151,7 @@ mod tests {
 
     #[test]
     fn quantiles_are_of_absolute_values_and_keep_outliers() {
-        let mut histogram = Histogram::default();
+        let mut histogram = Histogram::<250>::default();
         (1..=99).for_each(|millis| histogram.record(Span::from_millis(-millis)));
         histogram.record(Span::from_millis(7_000));
         let quantiles = [0.5, 0.99, 1.0].map(|share| histogram.quantile(share).millis());

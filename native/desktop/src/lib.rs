@@ -10,6 +10,7 @@ pub mod timer;
 mod vulkan;
 mod window;
 
+use std::any::Any;
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
@@ -24,7 +25,7 @@ use zeroplay_core::stats::Counters;
 use zeroplay_core::time::Moment;
 use zeroplay_core::{ErrorKind, Result, Source};
 use zeroplay_render::gl::GlRenderer;
-use zeroplay_render::vulkan::VulkanRenderer;
+use zeroplay_render::vulkan::{VulkanRenderer, load_driver};
 
 use crate::ffmpeg::{AudioTrack, CodecSetup, FileDemuxer};
 use crate::speaker::{Speaker, Speakers};
@@ -64,6 +65,10 @@ impl Platform for Desktop {
 
     fn direct_decoder(&self, _: &CodecSetup, _: &Window) -> Result<Box<dyn VideoDecoder>> {
         Err(ErrorKind::Unsupported.because("a desktop decoder cannot feed a window"))
+    }
+
+    fn load_driver(&self, path: RenderPath) -> Option<Box<dyn Any>> {
+        (path == RenderPath::Vulkan).then(load_driver::<vulkan::DesktopVulkan>)?
     }
 
     fn renderer(

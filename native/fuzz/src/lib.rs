@@ -30,6 +30,11 @@ pub fn container(bytes: &[u8]) {
     }
 }
 
+/// Without libFuzzer, a target runs once on each file that it is given.
+pub fn replay(target: fn(&[u8])) -> std::io::Result<()> {
+    std::env::args_os().skip(1).try_for_each(|path| std::fs::read(path).map(|bytes| target(&bytes)))
+}
+
 /// `None` for no bytes, which the player refuses before any parser sees them.
 fn file_of(bytes: &[u8]) -> Option<FileRange> {
     let mut file = File::from(memfd_create("input", MemfdFlags::CLOEXEC).expect("a memory file"));

@@ -72,6 +72,8 @@ destroyed_by! {
     Image => destroy_image,
     ImageView => destroy_image_view,
     Pipeline => destroy_pipeline,
+    PipelineCache => destroy_pipeline_cache,
+    QueryPool => destroy_query_pool,
     PipelineLayout => destroy_pipeline_layout,
     RenderPass => destroy_render_pass,
     Sampler => destroy_sampler,

@@ -8,8 +8,8 @@ use ash::ext::{external_memory_host, queue_family_foreign};
 use ash::vk;
 
 use crate::device::require;
-use crate::image::create_external;
-use crate::{Device, During, Error, ImageFormat, ImportedImage, Result, create, memory_type};
+use crate::image::{Backing, create_external};
+use crate::{Device, During, Error, ImageFormat, ImportedImage, Owned, Result, create, memory_type};
 
 /// Enable these where the driver has them. Only the first is needed.
 pub const EXTENSIONS: &[&CStr] = &[external_memory_host::NAME, queue_family_foreign::NAME];
@@ -53,34 +53,48 @@ impl Layout {
 /// `layout`. Tightly packed planes whose pitches and sizes are generously aligned usually are.
 pub fn import(device: &Device, memory: Arc<impl Memory>, layout: &Layout) -> Result<ImportedImage> {
     require(device, &EXTENSIONS[..1])?;
+    let (image, format, needs) = create_image(device, layout)?;
+    let bytes = memory.bytes();
+    let allowed = needs.memory_type_bits & memory_types_for(device, bytes)?;
+    let (size, kind) = (bytes.len() as u64, memory_type(device, allowed, vk::MemoryPropertyFlags::HOST_COHERENT)?);
+    let mut pointer =
+        vk::ImportMemoryHostPointerInfoEXT::default().handle_type(HANDLE_TYPE).host_pointer(bytes.as_ptr().cast());
+    let info = vk::MemoryAllocateInfo::default().allocation_size(size).memory_type_index(kind).push_next(&mut pointer);
+    // SAFETY: the pointer and size are aligned, and the result keeps the mapping alive.
+    let imported = unsafe { create!(device, allocate_memory, &info) }?;
+    let backing = Arc::new(Backing { memory: imported, _buffer: Box::new(memory), shareable: Some((size, kind)) });
+    bind(ImportedImage { image, backing, format }, needs, layout)
+}
+
+/// The memory of a host import once more, read by another layout.
+pub fn alias(original: &ImportedImage, layout: &Layout) -> Result<ImportedImage> {
+    let (image, format, needs) = create_image(original.image.device(), layout)?;
+    bind(ImportedImage { image, backing: Arc::clone(&original.backing), format }, needs, layout)
+}
+
+fn create_image(device: &Device, layout: &Layout) -> Result<(Owned<vk::Image>, ImageFormat, vk::MemoryRequirements)> {
     let format = importable_format(device, layout)?;
     let info = vk::ImageCreateInfo::default()
         .format(layout.format)
         .extent(layout.extent.into())
         .tiling(vk::ImageTiling::LINEAR);
-    // SAFETY: `importable_format` has asked the driver about exactly this image.
-    let image = unsafe { create_external(device, info, HANDLE_TYPE) }?;
-
-    let bytes = memory.bytes();
-    // SAFETY: the image is ours.
-    let needs = unsafe { device.raw().get_image_memory_requirements(*image) };
-    if needs.size > bytes.len() as u64 {
-        return Err(Error::Unsupported(format!("needs {} bytes, not {}", needs.size, bytes.len())));
+    // SAFETY: `importable_format` has asked the driver about exactly this image, which is then ours.
+    unsafe {
+        let image = create_external(device, info, HANDLE_TYPE)?;
+        let needs = device.raw().get_image_memory_requirements(*image);
+        Ok((image, format, needs))
     }
-    let allowed = needs.memory_type_bits & memory_types_for(device, bytes)?;
-    let mut pointer =
-        vk::ImportMemoryHostPointerInfoEXT::default().handle_type(HANDLE_TYPE).host_pointer(bytes.as_ptr().cast());
-    let info = vk::MemoryAllocateInfo::default()
-        .allocation_size(bytes.len() as u64)
-        .memory_type_index(memory_type(device, allowed, vk::MemoryPropertyFlags::HOST_COHERENT)?)
-        .push_next(&mut pointer);
-    // SAFETY: the pointer and size are aligned, and the result keeps the mapping alive.
-    let imported = unsafe { create!(device, allocate_memory, &info) }?;
+}
+
+fn bind(imported: ImportedImage, needs: vk::MemoryRequirements, layout: &Layout) -> Result<ImportedImage> {
+    let (device, Backing { memory, shareable, .. }) = (imported.image.device(), &*imported.backing);
+    if !shareable.is_some_and(|(size, kind)| needs.size <= size && needs.memory_type_bits >> kind & 1 == 1) {
+        return Err(Error::Unsupported(format!("needs {} bytes of host memory for this layout", needs.size)));
+    }
     // SAFETY: the memory is large enough and of a type that the image accepts.
-    unsafe { device.raw().bind_image_memory(*image, *imported, 0) }.during("vkBindImageMemory")?;
+    unsafe { device.raw().bind_image_memory(*imported.image, **memory, 0) }.during("vkBindImageMemory")?;
     // Only now: lavapipe reports every plane at offset 0 until the image is bound.
-    require_layout(device, *image, layout)?;
-    Ok(ImportedImage { image, _memory: imported, _buffer: Box::new(memory), format })
+    require_layout(device, *imported.image, layout).map(|()| imported)
 }
 
 fn importable_format(device: &Device, layout: &Layout) -> Result<ImageFormat> {

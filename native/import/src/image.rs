@@ -1,6 +1,7 @@
 //! An imported image, and its passage to and from its producer.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use ash::vk;
 
@@ -43,9 +44,15 @@ impl ImageFormat {
 pub struct ImportedImage {
     // Dropped in this order: the image, its memory, and then the buffer behind both.
     pub(crate) image: Owned<vk::Image>,
-    pub(crate) _memory: Owned<vk::DeviceMemory>,
-    pub(crate) _buffer: Box<dyn Any + Send>,
+    pub(crate) backing: Arc<Backing>,
     pub(crate) format: ImageFormat,
+}
+
+pub(crate) struct Backing {
+    pub memory: Owned<vk::DeviceMemory>,
+    pub _buffer: Box<dyn Any + Send + Sync>,
+    /// The size and the type of memory that is not dedicated to one image.
+    pub shareable: Option<(u64, u32)>,
 }
 
 impl ImportedImage {

@@ -148,6 +148,10 @@ pub struct Stats {
     pub offset_p50_ms: f64,
     #[napi(js_name = "offsetP99Ms")]
     pub offset_p99_ms: f64,
+    #[napi(js_name = "gpuP50Ms")]
+    pub gpu_p50_ms: Option<f64>,
+    #[napi(js_name = "gpuP99Ms")]
+    pub gpu_p99_ms: Option<f64>,
 }
 
 impl From<stats::Stats> for Stats {
@@ -165,6 +169,8 @@ impl From<stats::Stats> for Stats {
             first_frame_ms: stats.first_frame_ms,
             offset_p50_ms: stats.av_offset_ms.p50,
             offset_p99_ms: stats.av_offset_ms.p99,
+            gpu_p50_ms: stats.gpu_ms.map(|time| time.p50),
+            gpu_p99_ms: stats.gpu_ms.map(|time| time.p99),
         }
     }
 }

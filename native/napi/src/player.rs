@@ -9,7 +9,7 @@ use napi_ohos::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallM
 use napi_ohos::{Result, Status};
 use zeroplay_core::subtitle::Subtitles;
 use zeroplay_core::{Event, FileRange, Pending, Repeat, Settings, Source};
-use zeroplay_ohos::{OpenHarmony, Window};
+use zeroplay_ohos::{OpenHarmony, Options, Window};
 
 use crate::arguments;
 use crate::objects::{MediaInfo, Picture, PlayerEvent, Stats};
@@ -28,9 +28,11 @@ pub struct Player {
 #[napi]
 impl Player {
     #[napi(constructor, catch_unwind)]
-    pub fn new(on_event: Listener) -> Result<Self, Code> {
+    pub fn new(on_event: Listener, cache_folder: Option<String>) -> Result<Self, Code> {
         zeroplay_ohos::log_to_hilog();
-        let engine = zeroplay_core::Player::new(OpenHarmony::default(), Settings::default(), move |event| {
+        let mut options = Options::default();
+        options.cache_folder = cache_folder.map(Into::into);
+        let engine = zeroplay_core::Player::new(OpenHarmony::new(options), Settings::default(), move |event| {
             log(&event);
             PlayerEvent::of(event).map(|event| on_event.call(event, ThreadsafeFunctionCallMode::NonBlocking));
         });

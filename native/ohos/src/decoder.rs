@@ -25,6 +25,7 @@ const LEAST_INPUT_SIZE: u32 = 4 << 20;
 pub struct Decoder {
     codec: Codec<Description>,
     track: VideoFormat,
+    is_h264: bool,
     parameter_sets: Option<Vec<u8>>,
     needs_parameter_sets: AtomicBool,
     /// How many more packets may be skipped in wait for the first key frame.
@@ -56,6 +57,7 @@ impl Decoder {
         Ok(Self {
             codec,
             track: *format,
+            is_h264: name == "h264",
             parameter_sets: setup.has_parameter_sets().then(|| setup.config.clone()),
             needs_parameter_sets: AtomicBool::new(true),
             key_frame_patience: AtomicU32::new(KEY_FRAME_PATIENCE),
@@ -89,12 +91,19 @@ fn configuration(setup: &CodecSetup, feeds_window: bool) -> Result<Format> {
     Ok(format)
 }
 
+/// Whether an H.264 sample holds a picture and nothing that is kept for later, by each unit's `nal_ref_idc`.
+fn is_unreferenced(annex_b: &[u8]) -> bool {
+    let mut headers =
+        annex_b.array_windows().filter_map(|&[a, b, c, header]| ([a, b, c] == [0, 0, 1]).then_some(header));
+    headers.clone().any(|header| header == 1) && headers.all(|header| header >> 5 == 0)
+}
+
 impl VideoDecoder for Decoder {
     fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()> {
         // A recording that starts mid-stream would decode to a grey smear until then.
         let patience = self.key_frame_patience.load(Ordering::Relaxed).checked_sub(1).filter(|_| !packet.is_key);
         self.key_frame_patience.store(patience.unwrap_or(0), Ordering::Relaxed);
-        if patience.is_some() {
+        if patience.is_some() || (packet.is_unwanted && self.is_h264 && is_unreferenced(&packet.data)) {
             return Ok(());
         }
         if self.needs_parameter_sets.swap(false, Ordering::Relaxed)

@@ -16,6 +16,8 @@ mod reader;
 mod tracks;
 mod vulkan;
 
+use std::any::Any;
+use std::ffi::CStr;
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
@@ -31,19 +33,20 @@ use zeroplay_core::signal::Waker;
 use zeroplay_core::stats::Counters;
 use zeroplay_core::time::{Moment, Span};
 use zeroplay_core::{Result, Source};
+pub use zeroplay_render::Options;
 use zeroplay_render::gl::GlRenderer;
-use zeroplay_render::vulkan::VulkanRenderer;
+use zeroplay_render::vulkan::{VulkanRenderer, load_driver};
 
 use crate::decoder::Decoder;
 use crate::frames::Frames;
 
 #[derive(Default)]
 pub struct OpenHarmony {
-    options: zeroplay_render::Options,
+    options: Options,
 }
 
 impl OpenHarmony {
-    pub fn new(options: zeroplay_render::Options) -> Self {
+    pub fn new(options: Options) -> Self {
         Self { options }
     }
 }
@@ -58,6 +61,15 @@ impl Platform for OpenHarmony {
     fn now(&self) -> Moment {
         let time = clock_gettime(ClockId::Monotonic);
         Moment::at(Span::from_nanos(time.tv_sec * 1_000_000_000 + time.tv_nsec))
+    }
+
+    fn traced<T>(&self, name: &CStr, work: impl FnOnce() -> T) -> T {
+        let _slice = ndk::TraceSlice::begin(name);
+        work()
+    }
+
+    fn plot(&self, name: &CStr, value: i64) {
+        ndk::plot(name, value);
     }
 
     fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
@@ -79,6 +91,10 @@ impl Platform for OpenHarmony {
     fn prefer_software(&self, codec: &mut CodecSetup) -> bool {
         let spare = ndk::spare_software_decoder(&codec.mime).filter(|_| codec.chosen_decoder.is_none());
         spare.map(|name| codec.chosen_decoder = Some(name)).is_some()
+    }
+
+    fn load_driver(&self, path: RenderPath) -> Option<Box<dyn Any>> {
+        (path == RenderPath::Vulkan).then(load_driver::<vulkan::OhosVulkan>)?
     }
 
     fn renderer(

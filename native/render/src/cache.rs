@@ -3,7 +3,10 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use zeroplay_core::frame::{BufferKey, Image, PoolId, Sprite};
+use zeroplay_core::frame::{BufferKey, Image, PoolId, Scene, Sprite};
+use zeroplay_core::geometry::Size;
+
+use crate::uniforms::Uniforms;
 
 /// The most buffers that an OpenHarmony queue can have.
 const CAPACITY: usize = 64;
@@ -43,35 +46,52 @@ impl<T> ImportCache<T> {
     }
 }
 
-pub struct SpriteCache<T>(Vec<(Arc<Image>, Rc<T>)>);
+/// A texture and where it goes.
+pub type Layer<T> = (Rc<T>, Uniforms);
+
+/// The sprites of the last draw. While they stay as they are, a draw costs no allocation.
+pub struct SpriteCache<T> {
+    sprites: Vec<Sprite>,
+    surface: Size,
+    textures: Vec<(Arc<Image>, Rc<T>)>,
+    layers: Rc<[Layer<T>]>,
+}
 
 impl<T> Default for SpriteCache<T> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self { sprites: Vec::new(), surface: Size::default(), textures: Vec::new(), layers: Rc::default() }
     }
 }
 
 impl<T> SpriteCache<T> {
+    pub fn unchanged(&self, scene: &Scene) -> Option<Rc<[Layer<T>]>> {
+        let identity = |sprite: &Sprite| (Arc::as_ptr(&sprite.image), sprite.x, sprite.y);
+        let is_same =
+            self.surface == scene.size && self.sprites.iter().map(identity).eq(scene.overlay.iter().map(identity));
+        is_same.then(|| Rc::clone(&self.layers))
+    }
+
     /// The sprites that have pixels, each with its texture. Textures of other sprites are dropped.
-    pub fn textures<'a, E>(
+    pub fn renew<E>(
         &mut self,
-        sprites: &'a [Sprite],
+        scene: &Scene,
         mut upload: impl FnMut(&Image) -> Result<T, E>,
-    ) -> Result<Vec<(&'a Sprite, Rc<T>)>, E> {
-        self.0.retain(|(image, _)| sprites.iter().any(|sprite| Arc::ptr_eq(&sprite.image, image)));
+    ) -> Result<Rc<[Layer<T>]>, E> {
+        self.textures.retain(|(image, _)| scene.overlay.iter().any(|sprite| Arc::ptr_eq(&sprite.image, image)));
         let is_whole = |Image { size, rgba }: &Image| {
             !size.is_empty() && rgba.len() == size.width as usize * size.height as usize * 4
         };
-        let mut textures = Vec::new();
-        for sprite in sprites.iter().filter(|sprite| is_whole(&sprite.image)) {
-            let known = self.0.iter().find(|(image, _)| Arc::ptr_eq(&sprite.image, image));
+        let mut layers = Vec::new();
+        for sprite in scene.overlay.iter().filter(|sprite| is_whole(&sprite.image)) {
+            let known = self.textures.iter().find(|(image, _)| Arc::ptr_eq(&sprite.image, image));
             let (_, texture) = match known {
                 Some(known) => known,
-                None => self.0.push_mut((Arc::clone(&sprite.image), Rc::new(upload(&sprite.image)?))),
+                None => self.textures.push_mut((Arc::clone(&sprite.image), Rc::new(upload(&sprite.image)?))),
             };
-            textures.push((sprite, Rc::clone(texture)));
+            layers.push((Rc::clone(texture), Uniforms::of_sprite(sprite, scene.size)));
         }
-        Ok(textures)
+        (self.sprites, self.surface, self.layers) = (scene.overlay.clone(), scene.size, layers.into());
+        Ok(Rc::clone(&self.layers))
     }
 }
 

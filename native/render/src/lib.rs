@@ -11,6 +11,7 @@ mod tone;
 mod uniforms;
 pub mod vulkan;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -23,7 +24,7 @@ const GPU_PATIENCE: Duration = Duration::from_secs(10);
 /// A stream can change its peak brightness at any frame, and each peak is a pipeline.
 const MAX_PIPELINES: usize = 16;
 
-/// Ways to watch or hobble a renderer. The default is none of them.
+/// What a renderer can do without. The default is none of it.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -33,4 +34,6 @@ pub struct Options {
     pub on_present: Option<Arc<dyn Fn(Image) + Send + Sync>>,
     /// Copies pixels to the GPU even where it could import them.
     pub avoid_import: bool,
+    /// Where compiled Vulkan pipelines are kept from run to run.
+    pub cache_folder: Option<PathBuf>,
 }

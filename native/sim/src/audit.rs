@@ -1,6 +1,7 @@
 //! The running device: its profile, the faults that are due, and the misuses seen so far.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::ffi::c_char;
 use std::sync::{Arc, LazyLock};
 
@@ -20,6 +21,7 @@ const MAX_MISUSES: usize = 100;
 static PROFILE: LazyLock<RwLock<Arc<Profile>>> = LazyLock::new(RwLock::default);
 static REFRESH: LazyLock<RwLock<RefreshPeriod>> = LazyLock::new(|| RwLock::new(RefreshPeriod::of_hertz(60.0)));
 static FAULTS: Mutex<Vec<Fault>> = Mutex::new(Vec::new());
+static CALLS: Mutex<BTreeMap<&str, u64>> = Mutex::new(BTreeMap::new());
 static MISUSES: Mutex<Vec<String>> = Mutex::new(Vec::new());
 static IS_BOOTED: (Mutex<bool>, Condvar) = (Mutex::new(false), Condvar::new());
 
@@ -64,6 +66,11 @@ impl Device {
         FAULTS.lock().push(fault);
     }
 
+    /// How often the app has called each function that the simulator implements or watches.
+    pub fn calls(&self) -> BTreeMap<&'static str, u64> {
+        CALLS.lock().clone()
+    }
+
     pub fn clear_faults(&self) {
         FAULTS.lock().clear();
     }
@@ -97,6 +104,7 @@ impl Drop for Device {
         handles::forget_all();
         fence::forget_all();
         MISUSES.lock().clear();
+        CALLS.lock().clear();
         *IS_BOOTED.0.lock() = false;
         IS_BOOTED.1.notify_one();
     }
@@ -196,6 +204,7 @@ fails_as! {
     vk::Result: code => code.map_or(vk::Result::ERROR_VALIDATION_FAILED_EXT, vk::Result::from_raw),
 }
 
+thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
 thread_local!(static HAS_FAILED: Cell<bool> = const { Cell::new(false) });
 
 /// Whether a fault or a misuse has failed a call on this thread since the last time of asking.
@@ -209,7 +218,20 @@ pub fn fail<R: Returned>(code: Option<i32>) -> R {
 }
 
 /// The frame of every exported function: injects faults, records misuses, and stops panics.
-pub fn call<R: Returned>(function: &str, body: impl FnOnce() -> Checked<R>) -> R {
+pub fn call<R: Returned>(function: &'static str, body: impl FnOnce() -> Checked<R>) -> R {
+    let was_inside = IS_INSIDE.replace(true);
+    *CALLS.lock().entry(function).or_default() += 1;
+    let result = call_inside(function, body);
+    IS_INSIDE.set(was_inside);
+    result
+}
+
+/// Whether this thread is running the simulator's code and not the app's.
+pub fn is_inside_call() -> bool {
+    IS_INSIDE.get()
+}
+
+fn call_inside<R: Returned>(function: &str, body: impl FnOnce() -> Checked<R>) -> R {
     if let Some(code) = due_fault(function) {
         return fail(Some(code));
     }

@@ -23,7 +23,7 @@ mod vulkan;
 mod worker;
 
 pub use audio::AudioEvent;
-pub use audit::{Device, Report};
+pub use audit::{Device, Report, is_inside_call};
 pub use graphics::XComponent;
 pub use profile::{Fault, Profile};
 pub use system::take_log;

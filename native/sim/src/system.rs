@@ -1,5 +1,6 @@
-//! The device's API level, and hilog.
+//! The device's API level, hilog and hitrace.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ffi::c_char;
 
@@ -17,7 +18,27 @@ pub fn take_log() -> Vec<String> {
     LOG.lock().drain(..).collect()
 }
 
+thread_local!(static OPEN_SLICES: Cell<u32> = const { Cell::new(0) });
+
 export! {
+    fn OH_HiTrace_IsTraceEnabled() -> bool {
+        Ok(true)
+    }
+
+    fn OH_HiTrace_StartTrace(name: *const c_char) {
+        OPEN_SLICES.set(OPEN_SLICES.get() + 1);
+        require(!name.is_null(), "a null name")
+    }
+
+    fn OH_HiTrace_FinishTrace() {
+        let open = OPEN_SLICES.replace(OPEN_SLICES.get().saturating_sub(1));
+        require(open > 0, "no slice is open on this thread")
+    }
+
+    fn OH_HiTrace_CountTrace(name: *const c_char, _count: i64) {
+        require(!name.is_null(), "a null name")
+    }
+
     fn OH_GetSdkApiVersion() -> i32 {
         Ok(profile().api_level)
     }

@@ -9,7 +9,18 @@ use std::path::{Path, PathBuf};
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, ResolvedInclude, ShaderKind, TargetEnv};
 
-const SHADERS: [(&str, ShaderKind); 2] = [("vulkan.vert", ShaderKind::Vertex), ("vulkan.frag", ShaderKind::Fragment)];
+/// Each stage in the folder. The files that end in `.glsl` are only included.
+fn shaders() -> impl Iterator<Item = (String, ShaderKind)> {
+    fs::read_dir(folder()).into_iter().flatten().flatten().filter_map(|entry| {
+        let kind = match entry.path().extension()?.to_str()? {
+            "vert" => ShaderKind::Vertex,
+            "frag" => ShaderKind::Fragment,
+            "comp" => ShaderKind::Compute,
+            _ => return None,
+        };
+        Some((entry.file_name().into_string().ok()?, kind))
+    })
+}
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shaders")
@@ -34,16 +45,17 @@ fn compile(name: &str, kind: ShaderKind) -> Result<Vec<u8>, Box<dyn Error>> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    for (name, kind) in SHADERS {
-        fs::write(binary_path(name), compile(name, kind)?)?;
+    for (name, kind) in shaders() {
+        fs::write(binary_path(&name), compile(&name, kind)?)?;
     }
     Ok(())
 }
 
 #[test]
 fn the_committed_spirv_is_up_to_date() {
-    for (name, kind) in SHADERS {
-        let is_fresh = fs::read(binary_path(name)).unwrap() == compile(name, kind).unwrap();
+    assert!(shaders().count() > 0);
+    for (name, kind) in shaders() {
+        let is_fresh = fs::read(binary_path(&name)).unwrap() == compile(&name, kind).unwrap();
         assert!(is_fresh, "{name} has changed: run `make shaders`");
     }
 }

@@ -1,4 +1,4 @@
-//! A global allocator that counts what Rust code holds, and how often each thread asks for more.
+//! A global allocator that counts what Rust code holds, and how often a watched thread asks for more.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -6,7 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 static HELD: AtomicUsize = AtomicUsize::new(0);
 
-thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+static WATCHED_ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local!(static IS_EXCUSED: Cell<Option<fn() -> bool>> = const { Cell::new(None) });
+
+fn note_allocation() {
+    WATCHED_ALLOCATIONS.fetch_add(IS_EXCUSED.get().is_some_and(|is_excused| !is_excused()).into(), Ordering::Relaxed);
+}
 
 pub struct CountingHeap;
 
@@ -15,8 +21,13 @@ impl CountingHeap {
         HELD.load(Ordering::Relaxed)
     }
 
-    pub fn allocations_by_this_thread() -> u64 {
-        ALLOCATIONS.get()
+    /// From now on, counts this thread's allocations, but for those made while `is_excused`.
+    pub fn watch_this_thread(is_excused: fn() -> bool) {
+        IS_EXCUSED.set(Some(is_excused));
+    }
+
+    pub fn watched_allocations() -> usize {
+        WATCHED_ALLOCATIONS.load(Ordering::Relaxed)
     }
 }
 
@@ -24,14 +35,14 @@ impl CountingHeap {
 unsafe impl GlobalAlloc for CountingHeap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         HELD.fetch_add(layout.size(), Ordering::Relaxed);
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        note_allocation();
         // SAFETY: the caller's promises are passed on.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         HELD.fetch_add(layout.size(), Ordering::Relaxed);
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        note_allocation();
         // SAFETY: as above.
         unsafe { System.alloc_zeroed(layout) }
     }

@@ -1,6 +1,6 @@
 //! What the desktop keeps from run to run: where each file was left, and two settings.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use zeroplay_core::store::{Saved, Store};
 use zeroplay_core::time::{MediaTime, Span};
@@ -14,10 +14,8 @@ pub struct Memory {
 
 impl Memory {
     pub fn of_user() -> Self {
-        let folder = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-        let state = folder("XDG_STATE_HOME").or_else(|| Some(folder("HOME")?.join(".local/state")));
-        let mut memory =
-            Self { store: state.map(|state| Store::new(state.join("zeroplay/state.json"))), ..Self::default() };
+        let state = crate::user_folder("XDG_STATE_HOME", ".local/state");
+        let mut memory = Self { store: state.map(|state| Store::new(state.join("state.json"))), ..Self::default() };
         memory.access(Store::load);
         memory
     }

@@ -215,7 +215,10 @@ impl<'a, H: Host> Session<'a, H> {
 
     fn on_event(&mut self, event: Event) -> Result<ControlFlow<()>> {
         match event {
-            Event::Shown => drop(self.script_due.get_or_insert_with(Instant::now)),
+            Event::Shown => {
+                tracing::debug!("showing {:.3} s", self.player.position().seconds());
+                self.script_due.get_or_insert_with(Instant::now);
+            }
             Event::VideoSize(size) if !size.is_empty() => {
                 self.video = size;
                 self.lay_out();

@@ -68,3 +68,44 @@ fn a_decoder_that_allocates_for_itself_has_its_copy_counted() {
     let played = DESKTOP.play(&studio, "av1.mp4 --untimed");
     assert_eq!((played.numbers(), played.count("bytes_copied")), (up_to(5), 5 * 120 * 68 * 3 / 2));
 }
+
+#[test]
+fn an_unscaled_picture_is_the_same_by_the_short_cut_and_needs_no_second_import() {
+    let studio = Studio::default();
+    for format in ["yuv420p", "yuv420p10le"] {
+        studio.ffmpeg(&format!("-f lavfi -i testsrc2=s=320x180 -frames:v 1 {H264} -pix_fmt {format} clip.mp4"));
+        // One column to the right, pairs of pixels no longer share their chroma, and the sampler does the work.
+        let played = DESKTOP.play(&studio, "clip.mp4 --script 'pause; resize 322x180; wait 0.5; quit'");
+        let [short_cut, sampled] = &played.pictures[..] else { panic!("{} pictures", played.pictures.len()) };
+        short_cut.assert_matches(3.0, format, |x, y| Some(sampled.at(x + 1, y).map(f64::from)));
+        assert_eq!(["imports", "pipelines"].map(|name| played.count(name)), [1, 2]);
+    }
+}
+
+#[test]
+fn the_pipeline_cache_is_kept_and_replaced_if_it_is_damaged() {
+    let studio = Studio::default();
+    studio.numbered_from(9, "clip.mp4", Raw::STILL, H264);
+    SIM.shot(&studio, "clip.mp4");
+    let file = std::fs::read_dir(studio.path("zeroplay")).unwrap().next().unwrap().unwrap().path();
+    let (whole, written) = (std::fs::read(&file).unwrap(), file.metadata().unwrap().modified().unwrap());
+    SIM.shot(&studio, "clip.mp4");
+    assert_eq!(file.metadata().unwrap().modified().unwrap(), written);
+    std::fs::write(&file, &whole[..whole.len() - 1]).unwrap();
+    assert_eq!((SIM.shot(&studio, "clip.mp4").number(), std::fs::read(&file).unwrap()), (9, whole));
+}
+
+#[test]
+fn a_seek_decodes_no_picture_that_nothing_needs() {
+    let studio = Studio::default();
+    studio.numbered(
+        "clip.mp4",
+        Raw::frames(100),
+        &format!("{H264} -g 100 -x264-params b-adapt=0:b-pyramid=0:scenecut=0"),
+    );
+    for program in [DESKTOP, SIM] {
+        let played = program.play(&studio, "clip.mp4 --untimed --start 3.8");
+        assert_eq!(played.numbers(), up_to(100)[95..]);
+        assert!(played.count("frames_decoded") < 45, "{}", played.stats);
+    }
+}

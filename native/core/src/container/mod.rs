@@ -6,6 +6,8 @@
 pub(crate) mod matroska;
 pub(crate) mod mp4;
 
+use std::ops::Range;
+
 use self::matroska::{Element, TrackEntry};
 use self::mp4::Trak;
 use crate::media::Track;
@@ -155,12 +157,13 @@ fn read<const N: usize>(source: &FileRange, position: u64) -> Option<[u8; N]> {
     (source.read_at(&mut bytes, position).ok()? == N).then_some(bytes)
 }
 
-/// Whether this is a transport stream with bytes that are no packets shortly after `position`.
-pub fn loses_sync(source: &FileRange, position: u64) -> bool {
-    const PACKETS_CHECKED: u64 = 2_000;
+/// Whether a place early in `range` of a transport stream should begin a packet and does not.
+pub fn has_hole(source: &FileRange, range: Range<u64>) -> bool {
+    const MOST_CHECKED: u64 = 1 << 20;
     let Some(size) = ts_packet_size(source) else { return false };
-    let bytes = source.read_range(position / size * size, PACKETS_CHECKED * size).unwrap_or_default();
-    bytes.iter().skip((size - TS_PACKET) as usize).step_by(size as usize).any(|&byte| byte != TS_SYNC)
+    let (start, length) = (range.start / size * size + size - TS_PACKET, range.end.saturating_sub(range.start));
+    let bytes = source.read_range(start, length.min(MOST_CHECKED)).unwrap_or_default();
+    bytes.iter().step_by(size as usize).any(|&byte| byte != TS_SYNC)
 }
 
 fn ts_packet_size(source: &FileRange) -> Option<u64> {

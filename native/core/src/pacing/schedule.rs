@@ -14,6 +14,10 @@ const SMOOTHING_FRAMES: u32 = 32;
 const USUAL_PERIOD: Span = Span::from_nanos(16_666_667);
 /// A frame's refresh is settled when it is this many periods ahead: late, so that the grid is fresh.
 const PLANNING_HORIZON: f64 = 2.0;
+/// How far ahead of the last tick a refresh can be settled without another.
+const FORESIGHT: Span = Span::from_millis(70);
+/// The tick to draw at is one period before the refresh. It is asked for just after the tick before it.
+const REQUEST_LEAD: f64 = 1.85;
 /// Frames this many periods apart never need to share a refresh.
 const ROOMY_STEP: f64 = 1.1;
 
@@ -77,7 +81,7 @@ impl<T> Schedule<T> {
     }
 
     pub fn period(&self) -> Span {
-        self.planner.snapper.period().unwrap_or(USUAL_PERIOD)
+        self.planner.snapper.grid().map_or(USUAL_PERIOD, |grid| grid.period)
     }
 
     /// The media's frame length, if it is steady.
@@ -86,9 +90,14 @@ impl<T> Schedule<T> {
     }
 
     /// From when ticks are needed for the next frame. Until then the thread can sleep.
-    pub fn ticks_needed_from(&self, clock: &Clock) -> Option<Moment> {
-        let due = clock.moment_of(self.waiting.front()?.time)?;
-        Some(due - self.period() * (PLANNING_HORIZON + 1.0))
+    pub fn ticks_needed_from(&mut self, clock: &Clock) -> Option<Moment> {
+        let (period, frame) = (self.period(), self.waiting.front_mut()?);
+        let (due, lead) = (clock.moment_of(frame.time)?, period * (PLANNING_HORIZON + 1.0));
+        // The last tick still tells where the refreshes fall, so the one that matters can be asked for alone.
+        let is_foreseeable = |grid: &Refresh| (lead + period / 2.0..FORESIGHT).contains(&(due - grid.at));
+        let Some(grid) = self.planner.snapper.grid().filter(is_foreseeable) else { return Some(due - lead) };
+        let refresh = *frame.refresh.get_or_insert_with(|| self.planner.plan(frame.time, due, clock.speed(), grid));
+        Some(refresh - period * REQUEST_LEAD)
     }
 
     /// The newest frame that is due at the refresh after `tick`. Older ones are dropped.
@@ -97,7 +106,8 @@ impl<T> Schedule<T> {
         let shows_at = grid.at + grid.period;
         let mut due: Option<Due<T>> = None;
         while let Some(frame) = self.waiting.front_mut() {
-            frame.refresh = frame.refresh.or_else(|| self.planner.plan(frame.time, clock, grid));
+            let near = clock.moment_of(frame.time).filter(|&due| due <= grid.at + grid.period * PLANNING_HORIZON);
+            frame.refresh = frame.refresh.or_else(|| Some(self.planner.plan(frame.time, near?, clock.speed(), grid)));
             if frame.refresh.is_none_or(|refresh| refresh > shows_at + grid.period / 2.0) {
                 break;
             }
@@ -118,16 +128,12 @@ struct Planner {
 }
 
 impl Planner {
-    /// The refresh for the frame after the last one planned, unless it is too soon to say.
-    fn plan(&mut self, time: MediaTime, clock: &Clock, grid: Refresh) -> Option<Moment> {
-        let by_clock = clock.moment_of(time)?;
-        if by_clock > grid.at + grid.period * PLANNING_HORIZON {
-            return None;
-        }
+    /// The refresh for the frame after the last one planned.
+    fn plan(&mut self, time: MediaTime, by_clock: Moment, speed: f64, grid: Refresh) -> Moment {
         let by_cadence = self.previous.map(|(previous_time, previous_moment)| {
             let step = time - previous_time;
             self.rate.observe(step);
-            previous_moment + self.rate.frame_duration().unwrap_or(step) / clock.speed()
+            previous_moment + self.rate.frame_duration().unwrap_or(step) / speed
         });
         let smooth = match by_cadence {
             Some(moment) if (by_clock - moment).abs() <= SMOOTHING_LIMIT => {
@@ -145,6 +151,6 @@ impl Planner {
         let has_room = self.frames_averaged > 1 && step.is_some_and(|step| step > grid.period * ROOMY_STEP);
         let collides = has_room && (refresh - self.previous_refresh).abs() < grid.period / 2.0;
         self.previous_refresh = if collides { refresh + grid.period } else { refresh };
-        Some(self.previous_refresh)
+        self.previous_refresh
     }
 }

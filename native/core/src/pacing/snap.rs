@@ -6,7 +6,7 @@
 //! drift the bias grows to its limit and lets go, which slips the cadence exactly once.
 
 use super::Refresh;
-use crate::time::{Moment, Span};
+use crate::time::Moment;
 
 /// How far from the midpoint a frame is kept, in periods.
 const CLEARANCE: f64 = 1.0 / 16.0;
@@ -51,7 +51,7 @@ impl Snapper {
         grid.at + grid.period * (periods + self.bias).round()
     }
 
-    pub fn period(&self) -> Option<Span> {
-        self.grid.map(|grid| grid.period)
+    pub fn grid(&self) -> Option<Refresh> {
+        self.grid
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The pixels go by way of the platform's surface, which can lose frames and keeps old ones after a
 //! flush. So the output thread first hands over a ticket, and only the frame that matches it counts.
-//! The hand-over is a rendezvous: the render thread takes a ticket when it has room for the frame.
+//! It needs a permit for each ticket, which the render thread gives when it has room for the frame.
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
@@ -11,6 +11,7 @@ use crate::frame::Frame;
 use crate::geometry::Size;
 use crate::media::Stamp;
 use crate::platform::FrameSource;
+use crate::signal::Stop;
 use crate::time::{MediaTime, Moment, Span};
 use crate::{ErrorKind, Result};
 
@@ -35,9 +36,16 @@ pub enum Notice {
 
 /// The output thread's end.
 pub struct OutputLink {
-    pub notices: Sender<Notice>,
+    permits: Receiver<()>,
+    notices: Sender<Notice>,
     /// On the direct path, the go-ahead for each picture, with the time to show it.
     pub releases: Option<Receiver<Moment>>,
+}
+
+impl OutputLink {
+    pub fn send(&self, notice: Notice, stop: &Stop) -> Result<()> {
+        stop.recv(&self.permits).and_then(|()| stop.send(&self.notices, notice))
+    }
 }
 
 /// A picture that the render thread can show.
@@ -55,6 +63,8 @@ pub enum Arrival<B> {
 /// The render thread's end.
 pub struct Intake<B> {
     source: Option<Box<dyn FrameSource<B>>>,
+    permits: Option<Sender<()>>,
+    is_permit_out: bool,
     notices: Option<Receiver<Notice>>,
     releases: Option<Sender<Moment>>,
     expected: Option<(Ticket, Moment)>,
@@ -65,24 +75,45 @@ pub struct Intake<B> {
 impl<B> Intake<B> {
     /// Without a source, the path is direct.
     pub fn new(source: Option<Box<dyn FrameSource<B>>>) -> Self {
-        Self { source, notices: None, releases: None, expected: None, end: None, lost_in_a_row: 0 }
+        Self {
+            source,
+            permits: None,
+            is_permit_out: false,
+            notices: None,
+            releases: None,
+            expected: None,
+            end: None,
+            lost_in_a_row: 0,
+        }
     }
 
     /// Starts on a new run. Whatever still comes from the old one has no ticket.
     pub fn connect(&mut self) -> OutputLink {
-        let (notices, notice_inbox) = bounded(0);
+        let ((permits, permit_inbox), (notices, notice_inbox)) = (bounded(1), bounded(1));
         let (releases, release_inbox) = self.source.is_none().then(|| bounded(1)).unzip();
-        *self = Self { notices: Some(notice_inbox), releases, ..Self::new(self.source.take()) };
-        OutputLink { notices, releases: release_inbox }
+        *self = Self { permits: Some(permits), notices: Some(notice_inbox), releases, ..Self::new(self.source.take()) };
+        OutputLink { permits: permit_inbox, notices, releases: release_inbox }
     }
 
-    /// The channel to wait on, unless a frame is on its way already.
+    /// Lets the output thread send one more notice, unless a frame is on its way already.
+    pub fn make_room(&mut self) {
+        if let Some(permits) = self.permits.as_ref().filter(|_| self.expected.is_none() && !self.is_permit_out) {
+            self.is_permit_out = permits.try_send(()).is_ok();
+        }
+    }
+
     pub fn notices(&self) -> Option<&Receiver<Notice>> {
-        self.notices.as_ref().filter(|_| self.expected.is_none())
+        self.notices.as_ref()
+    }
+
+    /// Whether the output thread has handed over a picture that has not arrived.
+    pub fn is_owed_picture(&self) -> bool {
+        self.expected.is_some() || self.notices.as_ref().is_some_and(|notices| !notices.is_empty())
     }
 
     /// Takes what came from [`Self::notices`]; `None` if the output thread has gone.
     pub fn accept(&mut self, notice: Option<Notice>, now: Moment, clock: &Clock) {
+        self.is_permit_out = false;
         match notice {
             Some(Notice::Picture(ticket)) => {
                 let due = clock.moment_of(ticket.time).unwrap_or(now + LONGEST_WAIT);
@@ -111,12 +142,16 @@ impl<B> Intake<B> {
     }
 
     /// The expected picture, if it has come. Frames without a ticket go straight back.
-    pub fn collect(&mut self, now: Moment) -> Result<Option<Arrival<B>>> {
+    pub fn collect(&mut self, now: Moment, clock: &Clock) -> Result<Option<Arrival<B>>> {
         let mut showable =
             self.releases.clone().zip(self.expected).map(|(release, (ticket, _))| Showable::Held(release, ticket.size));
         while let Some(source) = &mut self.source
             && let Some(frame) = source.acquire()?
         {
+            // Its ticket was sent before it, but may not have been looked at.
+            if let Some(notice) = self.notices.as_ref().and_then(|notices| notices.try_recv().ok()) {
+                self.accept(Some(notice), now, clock);
+            }
             if showable.is_none() && self.expected.is_some_and(|(ticket, _)| ticket.stamp.matches(frame.stamp)) {
                 showable = Some(Showable::Frame(frame));
             }

@@ -60,8 +60,10 @@ impl<P: Platform> Media<P> {
             let (mut demuxer, _) = shared.platform.demuxer(own_source.clone(), container)?;
             demuxer.select_video(index).and_then(|_| buffered(demuxer))
         };
+        let mut packets = Packets::new(demuxer, Box::new(reopen), frame_duration);
+        packets.has_true_times = matches!(container, Some(Container::Mp4 | Container::Matroska | Container::Flv));
         let stream = Stream {
-            packets: Packets::new(demuxer, Box::new(reopen), frame_duration),
+            packets,
             timeline: Timeline::new(frame_duration, info.container.is_some_and(Container::timestamps_may_leap)),
             decoder: None,
             is_fed: false,

@@ -35,13 +35,27 @@ pub struct Packets<Codec> {
     queue: VecDeque<Queued>,
     queued_bytes: usize,
     last_time: Option<MediaTime>,
+    /// Whether every timestamp is that of its own picture, so that leaving one out moves no other.
+    pub has_true_times: bool,
+    /// The time that a seek lands on, and how many later packets may yet be followed by an earlier one.
+    unwanted_before: Option<(MediaTime, usize)>,
     /// How reading ended. An error waits here until the packets before it have been taken.
     end: Option<Option<Error>>,
 }
 
 impl<Codec> Packets<Codec> {
     pub fn new(demuxer: Box<dyn Demuxer<Codec>>, reopen: Reopen<Codec>, frame_duration: Span) -> Self {
-        Self { demuxer, reopen, frame_duration, queue: VecDeque::new(), queued_bytes: 0, last_time: None, end: None }
+        Self {
+            demuxer,
+            reopen,
+            frame_duration,
+            queue: VecDeque::new(),
+            queued_bytes: 0,
+            last_time: None,
+            has_true_times: false,
+            unwanted_before: None,
+            end: None,
+        }
     }
 
     pub fn next(&mut self) -> Result<Option<Packet>> {
@@ -49,7 +63,7 @@ impl<Codec> Packets<Codec> {
             self.read();
         }
         match self.pop() {
-            Some(packet) => Ok(Some(packet)),
+            Some(packet) => Ok(Some(Packet { is_unwanted: self.is_unwanted(&packet), ..packet })),
             None => self.end.clone().flatten().map_or(Ok(None), Err),
         }
     }
@@ -72,6 +86,16 @@ impl<Codec> Packets<Codec> {
             }
             retreat = (retreat + retreat).max(FIRST_RETREAT);
         }
+    }
+
+    pub fn mark_unwanted_before(&mut self, time: MediaTime) {
+        self.unwanted_before = self.has_true_times.then_some((time, REORDER_DEPTH));
+    }
+
+    fn is_unwanted(&mut self, packet: &Packet) -> bool {
+        let Some(((landing, left), pts)) = self.unwanted_before.zip(packet.pts) else { return false };
+        self.unwanted_before = left.checked_sub((pts >= landing).into()).map(|left| (landing, left));
+        pts < landing
     }
 
     /// The time of the packet that is next.
@@ -130,7 +154,7 @@ impl<Codec> Packets<Codec> {
 
     fn restart_at(&mut self, time: MediaTime) -> Result<()> {
         self.queue.clear();
-        (self.queued_bytes, self.last_time, self.end) = (0, None, None);
+        (self.queued_bytes, self.last_time, self.unwanted_before, self.end) = (0, None, None, None);
         match self.demuxer.seek(time) {
             // Any file can be read again from its start.
             Err(error) if time == MediaTime::ZERO && error.kind() != ErrorKind::Interrupted => {

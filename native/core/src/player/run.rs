@@ -106,9 +106,10 @@ impl<P: Platform> Context<P> {
         }
         let (lost_in_flush, mut lead_in) = (std::mem::take(in_flight.get_mut()), LeadIn::default());
         if let Some(time) = entry.time() {
-            let landing = packets.seek(time, &self.stop)?;
+            let landing = self.shared.platform.traced(c"zeroplay: seek", || packets.seek(time, &self.stop))?;
             let key = if let Entry::NearKey(_) = entry { packets.next_time() } else { None };
             lead_in.until = Some(key.unwrap_or(landing) - TIME_TOLERANCE);
+            packets.mark_unwanted_before(key.unwrap_or(landing) - TIME_TOLERANCE);
             *laps_done = Span::ZERO;
             timeline.reset();
         }
@@ -159,10 +160,10 @@ impl<P: Platform> Context<P> {
                 self.reporter.report(Report::Skipped);
                 return Ok(());
             }
-            match packets.next() {
+            match self.shared.platform.traced(c"zeroplay: read", || packets.next()) {
                 Ok(Some(mut packet)) => {
                     packet.pts = packet.pts.map(|pts| pts + *laps_done);
-                    in_flight.fetch_add(1, Ordering::Relaxed);
+                    in_flight.fetch_add(usize::from(!packet.is_unwanted), Ordering::Relaxed);
                     self.damage.lock().iter_mut().for_each(|watch| watch.observe(&packet));
                     self.shared.pulse.set_waiting(true);
                     decoder.feed(&packet, &self.stop)?;
@@ -228,7 +229,7 @@ impl<P: Platform> Output<'_, P> {
                 last_time = self.timeline.place(stamp.pts());
                 if let Some(end) = cut_at.filter(|&end| last_time > end - TIME_TOLERANCE) {
                     drop(picture);
-                    return stop.send(&self.link.notices, Notice::End(end));
+                    return self.link.send(Notice::End(end), stop);
                 }
                 let ticket = Ticket { stamp, time: last_time, size: picture.display_size() };
                 self.dispose(picture, ticket)?;
@@ -237,7 +238,7 @@ impl<P: Platform> Output<'_, P> {
             let _ = self.in_flight.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |count| count.checked_sub(1));
         }
         self.context.note_damage(decoder.take_damage());
-        stop.send(&self.link.notices, Notice::End(last_time + self.timeline.frame_duration()))
+        self.link.send(Notice::End(last_time + self.timeline.frame_duration()), stop)
     }
 
     fn dispose(&mut self, picture: Box<dyn Picture + '_>, ticket: Ticket) -> Result<()> {
@@ -267,9 +268,9 @@ impl<P: Platform> Output<'_, P> {
     /// Waits until the render thread has room for the picture, or on the direct path, time.
     fn hand_over(&mut self, picture: Box<dyn Picture + '_>, ticket: Ticket) -> Result<()> {
         let Context { shared, stop, .. } = self.context;
-        stop.send(&self.link.notices, Notice::Picture(ticket))?;
+        self.link.send(Notice::Picture(ticket), stop)?;
         let at = self.link.releases.as_ref().map(|releases| stop.recv(releases)).transpose()?;
         self.last_sent = Some(shared.platform.now());
-        picture.render(at)
+        shared.platform.traced(c"zeroplay: release picture", || picture.render(at))
     }
 }

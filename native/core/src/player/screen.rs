@@ -15,6 +15,8 @@ pub struct Screen<B> {
     renderer: Option<Box<dyn Renderer<B>>>,
     frame: Option<Frame<B>>,
     scene: Scene,
+    /// The scene with the captions in it. It is kept so that a draw allocates nothing.
+    staged: Scene,
     captioner: Option<Captioner>,
     cues: Vec<Cue>,
     /// The cues as sprites, and the two sizes that those were made for.
@@ -26,7 +28,7 @@ pub struct Screen<B> {
 impl<B> Default for Screen<B> {
     fn default() -> Self {
         let (renderer, frame, scene, captioner, cues, captions, failure) = Default::default();
-        Self { renderer, frame, scene, captioner, cues, captions, is_stale: false, failure }
+        Self { renderer, frame, scene, staged: Scene::default(), captioner, cues, captions, is_stale: false, failure }
     }
 }
 
@@ -72,15 +74,19 @@ impl<B> Screen<B> {
     /// Draws the picture if the window does not show it as it should.
     pub fn refresh(&mut self) {
         if let (true, Some(renderer), Some(frame)) = (self.is_behind(), &mut self.renderer, &mut self.frame) {
-            let mut scene = self.scene.clone();
+            let mut overlay = std::mem::take(&mut self.staged.overlay);
+            overlay.clear();
+            self.staged = Scene { overlay, ..self.scene };
+            let scene = &mut self.staged;
             if let Some(captioner) = self.captioner.as_mut().filter(|_| !self.cues.is_empty()) {
                 let sizes = [scene.size, frame.format.geometry.display_size().fitted(scene.size, scene.fit)];
                 self.captions.take_if(|(made_for, _)| *made_for != sizes);
                 let (_, sprites) =
                     self.captions.get_or_insert_with(|| (sizes, captioner(&self.cues, sizes[0], sizes[1])));
-                scene.overlay.splice(..0, sprites.iter().cloned());
+                scene.overlay.extend_from_slice(sprites);
             }
-            let drawn = renderer.draw(frame, &scene);
+            scene.overlay.extend_from_slice(&self.scene.overlay);
+            let drawn = renderer.draw(frame, scene);
             self.is_stale = self.unless_failed(drawn) != Some(true);
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ffmpeg_next::codec::{self, Parameters};
 use ffmpeg_next::format::Pixel;
 use ffmpeg_next::packet::{Flags, Mut};
-use ffmpeg_next::{Error as AvError, Stream, decoder, ffi, frame};
+use ffmpeg_next::{Discard, Error as AvError, Stream, decoder, ffi, frame};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::media::{Packet, Stamp, VideoFormat};
 use zeroplay_core::signal::contain_panic;
@@ -101,6 +101,9 @@ impl SoftwareDecoder {
 
     /// Takes a packet, or `None` at the end. Call [`Self::receive`] until it is empty after each.
     pub fn send(&mut self, input: Option<(&Packet, Stamp)>) -> Result<()> {
+        // In other codecs, a picture that is marked as unreferenced can still be needed by a higher layer.
+        let may_skip = self.codec.id() == codec::Id::H264 && input.is_some_and(|(packet, _)| packet.is_unwanted);
+        self.codec.skip_frame(if may_skip { Discard::NonReference } else { Discard::Default });
         let sent = match input {
             Some((packet, stamp)) => self.codec.send_packet(&to_av_packet(packet, stamp)),
             None => self.codec.send_eof(),

@@ -6,36 +6,36 @@ use ffmpeg_next::codec::Parameters;
 use ffmpeg_next::format::context::Input;
 use ffmpeg_next::packet::side_data;
 use ffmpeg_next::{Error as AvError, Rational, Rescale, ffi};
-use zeroplay_core::container::{Container, loses_sync};
+use zeroplay_core::container::{Container, has_hole};
 use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
 use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{ErrorKind, FileRange, Result, Source, Url, limits};
 
-use super::log::{self, Complaint};
-use super::{CodecSetup, Trust, input, tracks};
+use super::{CodecSetup, Trust, input, log, tracks};
 
 const MICROSECONDS: Rational = Rational(1, 1_000_000);
 
 pub struct FileDemuxer {
     input: Input,
-    file: Option<FileRange>,
+    transport_stream: Option<FileRange>,
     is_remote: bool,
     selected: usize,
     /// Whether the last packet read was incomplete.
     is_mid_packet: bool,
     last_dts: Option<MediaTime>,
-    last_position: u64,
+    last_position: Option<u64>,
 }
 
 impl FileDemuxer {
     pub fn open(source: &Source, container: Option<Container>) -> Result<Self> {
         super::initialise();
-        match source {
+        let input = match source {
             Source::File(file) => input::from_reader(file.reader(), file.extension().unwrap_or_default(), container),
             Source::Url(url) => input::from_url(url, Trust::Certificates),
-        }
-        .map(|input| Self { file: source.file().cloned(), ..Self::new(input, source.file().is_none()) })
+        };
+        let transport_stream = source.file().filter(|_| container == Some(Container::MpegTs)).cloned();
+        Ok(Self { transport_stream, ..Self::new(input?, source.file().is_none()) })
     }
 
     pub fn from_url(url: &Url, trust: Trust) -> Result<Self> {
@@ -49,7 +49,15 @@ impl FileDemuxer {
     }
 
     fn new(input: Input, is_remote: bool) -> Self {
-        Self { input, file: None, is_remote, selected: 0, is_mid_packet: false, last_dts: None, last_position: 0 }
+        Self {
+            input,
+            transport_stream: None,
+            is_remote,
+            selected: 0,
+            is_mid_packet: false,
+            last_dts: None,
+            last_position: None,
+        }
     }
 
     pub fn describe(&self) -> MediaInfo {
@@ -136,7 +144,7 @@ impl FileDemuxer {
             if let Some(data @ [_, ..]) = packet.data().filter(|_| packet.stream() == self.selected) {
                 limits::require_packet(data.len())?;
                 self.is_mid_packet = packet.is_corrupt();
-                self.last_position = packet.position().try_into().unwrap_or(self.last_position);
+                self.last_position = packet.position().try_into().ok().or(self.last_position);
                 self.last_dts = packet.dts().map(|dts| self.media_time(dts, self.time_base()));
                 return Ok(Some(self.convert(&packet, data)));
             }
@@ -184,8 +192,8 @@ impl FileDemuxer {
             is_key: packet.is_key(),
             // SAFETY: the packet is alive.
             is_hidden: unsafe { (*ffmpeg_next::packet::Ref::as_ptr(packet)).flags } & ffi::AV_PKT_FLAG_DISCARD != 0,
-            is_damaged: false,
             new_config: new_config.map(|side| side.data().to_vec()),
+            ..Packet::default()
         }
     }
 }
@@ -196,21 +204,21 @@ impl Demuxer<CodecSetup> for FileDemuxer {
     }
 
     fn read(&mut self) -> Result<Option<Packet>> {
+        let before = self.last_position;
         match log::watching(|| self.read_plainly()) {
-            (Ok(Some(packet)), Some(complaint)) => {
-                // The joint of two transport streams gets the same warning as a hole in one.
-                let has_hole = || self.file.as_ref().is_some_and(|file| loses_sync(file, self.last_position));
-                Ok(Some(Packet { is_damaged: complaint == Complaint::Error || has_hole(), ..packet }))
+            (Ok(Some(packet)), has_erred) => {
+                // A transport stream's demuxer passes over bytes that are no packets without a word.
+                let passed = self.transport_stream.as_ref().zip(before.zip(self.last_position));
+                let has_hole = passed.is_some_and(|(file, (from, to))| has_hole(file, from..to));
+                Ok(Some(Packet { is_damaged: has_erred || has_hole, ..packet }))
             }
-            (Ok(None), Some(Complaint::Error)) => {
-                Err(ErrorKind::Damaged.because("the file is damaged towards its end"))
-            }
+            (Ok(None), true) => Err(ErrorKind::Damaged.because("the file is damaged towards its end")),
             (outcome, _) => outcome,
         }
     }
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {
-        self.is_mid_packet = false;
+        (self.is_mid_packet, self.last_position) = (false, None);
         let track = self.guide() as i32;
         let timestamp = (time.since_zero() + self.start_time()).micros().rescale(MICROSECONDS, self.time_base());
         let is_rewind = self.track_start(track as u32).is_none_or(|start| time <= start);

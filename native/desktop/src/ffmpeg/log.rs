@@ -6,22 +6,11 @@ use std::ffi::{c_int, c_void};
 
 use ffmpeg_next::ffi;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Complaint {
-    Warning,
-    Error,
-}
-
-thread_local!(static WORST: Cell<Option<Complaint>> = const { Cell::new(None) });
+thread_local!(static HAS_ERRED: Cell<bool> = const { Cell::new(false) });
 
 pub fn capture() {
     extern "C" fn note(_: *mut c_void, level: c_int) {
-        let complaint = match level {
-            ..=ffi::AV_LOG_ERROR => Some(Complaint::Error),
-            ffi::AV_LOG_WARNING => Some(Complaint::Warning),
-            _ => None,
-        };
-        WORST.set(WORST.get().max(complaint));
+        HAS_ERRED.set(HAS_ERRED.get() || level <= ffi::AV_LOG_ERROR);
     }
     // SAFETY: a C function may ignore its last arguments, here a `va_list` whose type differs by CPU.
     #[allow(clippy::missing_transmute_annotations)]
@@ -30,8 +19,8 @@ pub fn capture() {
     };
 }
 
-/// Also returns the worst that FFmpeg logged on this thread meanwhile.
-pub fn watching<T>(work: impl FnOnce() -> T) -> (T, Option<Complaint>) {
-    WORST.set(None);
-    (work(), WORST.get())
+/// Also returns whether FFmpeg logged an error on this thread meanwhile.
+pub fn watching<T>(work: impl FnOnce() -> T) -> (T, bool) {
+    HAS_ERRED.set(false);
+    (work(), HAS_ERRED.get())
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use crate::device::require;
-use crate::image::create_external;
+use crate::image::{Backing, create_external};
 use crate::{Device, During, Error, ImageFormat, ImportedImage, Owned, Result, create, memory_type};
 
 /// Enable all of these.
@@ -53,7 +53,8 @@ impl Importer {
             (outcome, _) => outcome?,
         };
         self.untried = None;
-        Ok(ImportedImage { image, _memory: memory, _buffer: Box::new(buffer), format: properties.format })
+        let backing = Arc::new(Backing { memory, _buffer: Box::new(buffer), shareable: None });
+        Ok(ImportedImage { image, backing, format: properties.format })
     }
 }
 

@@ -10,6 +10,7 @@ mod consumer;
 mod demuxer;
 mod format;
 mod ports;
+mod trace;
 mod vsync;
 mod window;
 
@@ -22,6 +23,7 @@ pub use consumer::{Acquired, ConsumerSurface};
 pub use demuxer::{Access, Demuxer, Sample};
 pub use format::{Format, FormatRef, Key};
 use ohos_media_sys::averrors::OH_AVErrCode;
+pub use trace::{TraceSlice, plot};
 pub use vsync::NativeVsync;
 pub use window::Window;
 use zeroplay_core::{Error, ErrorKind, Result};

@@ -51,21 +51,26 @@ impl<B: Backend> GlRenderer<B> {
         })
     }
 
-    /// Draws to the bound framebuffer.
-    fn paint(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
+    /// Draws to the bound framebuffer, whose colour buffer has the name `attachment`.
+    fn paint(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene, attachment: u32) -> Result<()> {
         self.drain_to(MAX_DRAWS - 1)?;
         let texture = self.textures.prepare(frame, self.backend.storage(&frame.buffer))?;
-        let overlay = self.textures.overlay(&scene.overlay)?;
-        let context = &self.context;
+        let overlay = self.textures.overlay(scene)?;
+        let (context, uniforms) = (&self.context, Uniforms::new(&frame.format, SAMPLER_SITING, scene.size, scene.fit));
         // SAFETY: the context is current.
         unsafe {
             context.gl.viewport(0, 0, scene.size.width as i32, scene.size.height as i32);
-            context.gl.clear_color(0.0, 0.0, 0.0, 1.0);
-            context.gl.clear(glow::COLOR_BUFFER_BIT);
+            // Either spares a tiled GPU from loading the old picture.
+            if uniforms.bars(scene.size).next().is_some() {
+                context.gl.clear_color(0.0, 0.0, 0.0, 1.0);
+                context.gl.clear(glow::COLOR_BUFFER_BIT);
+            } else {
+                context.gl.invalidate_framebuffer(glow::FRAMEBUFFER, &[attachment]);
+            }
         }
-        texture.draw(context, &Uniforms::new(&frame.format, SAMPLER_SITING, scene.size, scene.fit));
-        overlay.iter().for_each(|(sprite, texture)| texture.draw(context, &Uniforms::of_sprite(sprite, scene.size)));
-
+        texture.set_unscaled(context, frame.format.geometry.is_unscaled(scene.size, scene.fit));
+        texture.draw(context, &uniforms);
+        overlay.iter().for_each(|(texture, uniforms)| texture.draw(context, uniforms));
         // SAFETY: the context is current.
         let done = Object::new(context, |gl| unsafe { gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) })?;
         let release = self.fences.as_ref().and_then(NativeFences::export);
@@ -80,7 +85,7 @@ impl<B: Backend> GlRenderer<B> {
 
     fn present(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
         self.context.egl.resize(&mut self.backend, scene.size)?;
-        self.paint(frame, scene)?;
+        self.paint(frame, scene, glow::COLOR)?;
         let watched = self.options.on_present.as_ref().map(|on_present| (on_present, self.read_back(scene.size)));
         self.context.egl.swap()?;
         watched.into_iter().for_each(|(on_present, image)| on_present(image));
@@ -162,7 +167,7 @@ impl<B: Backend> Renderer<B::Buffer> for GlRenderer<B> {
             (framebuffer, colour)
         };
         context.check("making an image of the picture's size")?;
-        self.paint(frame, &Scene { size, ..Scene::default() })?;
+        self.paint(frame, &Scene { size, ..Scene::default() }, glow::COLOR_ATTACHMENT0)?;
         Ok(self.read_back(size))
     }
 

@@ -1,6 +1,7 @@
 //! From a frame to GL textures: a cached import where possible, else an upload.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::ptr::null_mut;
 use std::rc::Rc;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use glow::{HasContext, PixelUnpackData};
 use khronos_egl as egl;
 use zeroplay_core::Result;
-use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId, Sprite};
+use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId, Scene};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Counters;
 use zeroplay_import::host::Plane;
@@ -19,7 +20,7 @@ use super::object::{EglImage, Object};
 use super::program::{Kind, Program};
 use super::{Pixels, Storage, unsupported};
 use crate::MAX_PIPELINES;
-use crate::cache::{ImportCache, SpriteCache};
+use crate::cache::{ImportCache, Layer, SpriteCache};
 use crate::tone::Tone;
 use crate::uniforms::Uniforms;
 
@@ -35,6 +36,7 @@ pub struct Texture {
     images: Vec<EglImage>,
     owner: Option<Arc<dyn Any + Send + Sync>>,
     target: u32,
+    is_unscaled: Cell<bool>,
     program: Rc<Program>,
 }
 
@@ -48,6 +50,20 @@ impl Texture {
             }
         }
         self.program.draw(uniforms);
+    }
+
+    /// Luma that is not scaled needs no filter, if it has a texture of its own.
+    pub fn set_unscaled(&self, context: &Context, is_unscaled: bool) {
+        if self.program.kind == Kind::Planes && self.is_unscaled.replace(is_unscaled) != is_unscaled {
+            let filter = if is_unscaled { glow::NEAREST } else { glow::LINEAR } as i32;
+            // SAFETY: the context is current, and the texture is its own.
+            unsafe {
+                context.gl.bind_texture(self.target, self.units.first().map(|luma| **luma));
+                for name in [glow::TEXTURE_MIN_FILTER, glow::TEXTURE_MAG_FILTER] {
+                    context.gl.tex_parameter_i32(self.target, name, filter);
+                }
+            }
+        }
     }
 
     /// Adds a texture, and leaves it bound.
@@ -129,9 +145,12 @@ impl Textures {
         self.upload_planes(&texture, &frame.format, bytes, planes).map(|()| texture)
     }
 
-    pub fn overlay<'a>(&mut self, sprites: &'a [Sprite]) -> Result<Vec<(&'a Sprite, Rc<Texture>)>> {
+    pub fn overlay(&mut self, scene: &Scene) -> Result<Rc<[Layer<Texture>]>> {
+        if let Some(layers) = self.sprites.unchanged(scene) {
+            return Ok(layers);
+        }
         let mut cache = std::mem::take(&mut self.sprites);
-        let textures = cache.textures(sprites, |Image { size, rgba }| {
+        let textures = cache.renew(scene, |Image { size, rgba }| {
             let mut texture = self.empty(Kind::Overlay, glow::TEXTURE_2D)?;
             texture.add_unit(&self.context)?;
             self.upload(*size, [glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE], rgba).map(|()| texture)
@@ -231,7 +250,14 @@ impl Textures {
                 self.programs.push_mut(program)
             }
         };
-        Ok(Texture { units: Vec::new(), images: Vec::new(), owner: None, target, program: Rc::clone(program) })
+        Ok(Texture {
+            units: Vec::new(),
+            images: Vec::new(),
+            owner: None,
+            target,
+            is_unscaled: Cell::default(),
+            program: Rc::clone(program),
+        })
     }
 }
 

@@ -1,14 +1,16 @@
 //! The command buffer, fence and semaphores for one draw at a time.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ash::vk::{self, PipelineStageFlags as Stage};
+use zeroplay_core::stats::Counters;
 use zeroplay_import::sync::SyncFds;
 use zeroplay_import::{Device, During, Owned, Result, create};
 
+use super::gpu::Gpu;
 use super::pass::{ReadBack, Target};
+use super::stopwatch::Stopwatch;
 use super::textures::Texture;
-use crate::uniforms::Uniforms;
 use crate::{Fenced, GPU_PATIENCE};
 
 pub struct Flight {
@@ -18,10 +20,11 @@ pub struct Flight {
     /// For the swapchain to signal when the image to draw to is free.
     pub target_free: Owned<vk::Semaphore>,
     sync_fds: Option<SyncFds>,
+    stopwatch: Option<Stopwatch>,
+    counters: Arc<Counters>,
 }
 
-/// A texture and where it goes.
-pub type Layer = (Rc<Texture>, Uniforms);
+pub type Layer = crate::cache::Layer<Texture>;
 
 pub struct Draw<'a> {
     pub picture: &'a Layer,
@@ -33,7 +36,8 @@ pub struct Draw<'a> {
 }
 
 impl Flight {
-    pub fn new(device: &Device, wants_sync_fds: bool) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, wants_sync_fds: bool, counters: &Arc<Counters>) -> Result<Self> {
+        let device: &Device = &(Arc::clone(gpu) as _);
         let pool_info = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)
             .queue_family_index(device.queue_family());
@@ -47,6 +51,8 @@ impl Flight {
                 done: create!(device, create_fence, &vk::FenceCreateInfo::default())?,
                 target_free: create!(device, create_semaphore, &vk::SemaphoreCreateInfo::default())?,
                 sync_fds: if wants_sync_fds { SyncFds::new(device)? } else { None },
+                stopwatch: Stopwatch::new(device, gpu)?,
+                counters: Arc::clone(counters),
             })
         }
     }
@@ -57,14 +63,23 @@ impl Flight {
 
     pub fn is_done(&self) -> Result<bool> {
         // SAFETY: the fence is ours.
-        unsafe { self.device().get_fence_status(*self.done) }.during("vkGetFenceStatus")
+        unsafe { self.device().get_fence_status(*self.done) }
+            .during("vkGetFenceStatus")
+            .inspect(|&is_done| self.note_time(is_done))
     }
 
     /// Only for a flight that has been submitted.
     pub fn wait(&self) -> Result<()> {
         // SAFETY: the fence is ours.
         let waited = unsafe { self.device().wait_for_fences(&[*self.done], true, GPU_PATIENCE.as_nanos() as u64) };
-        waited.during("vkWaitForFences")
+        waited.during("vkWaitForFences").inspect(|()| self.note_time(true))
+    }
+
+    fn note_time(&self, is_done: bool) {
+        let stopwatch = self.stopwatch.as_ref().filter(|_| is_done);
+        // SAFETY: the fence has signalled.
+        let time = stopwatch.and_then(|stopwatch| unsafe { stopwatch.read() });
+        time.into_iter().for_each(|time| self.counters.record_gpu_time(time));
     }
 
     /// Returns whether the buffer has been given a release fence for this draw.
@@ -101,11 +116,13 @@ impl Flight {
         unsafe {
             self.device().reset_command_pool(*self.pool, Default::default()).during("vkResetCommandPool")?;
             self.device().begin_command_buffer(self.commands, &begin).during("vkBeginCommandBuffer")?;
+            self.stopwatch.iter().for_each(|stopwatch| stopwatch.start(self.commands));
             layers().for_each(|(texture, _)| texture.take(self.commands));
-            draw.target.begin(self.commands);
+            draw.target.begin(self.commands, &draw.picture.1);
             layers().for_each(|(texture, uniforms)| texture.draw(self.commands, uniforms));
             self.device().cmd_end_render_pass(self.commands);
             layers().for_each(|(texture, _)| texture.give_back(self.commands));
+            self.stopwatch.iter().for_each(|stopwatch| stopwatch.stop(self.commands));
             if let Some(read_back) = draw.read_back {
                 read_back.record(self.commands, draw.target);
             }

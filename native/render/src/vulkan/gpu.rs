@@ -21,6 +21,7 @@ struct Choice {
     physical: vk::PhysicalDevice,
     properties: vk::PhysicalDeviceProperties,
     queue_family: u32,
+    timestamp_bits: u32,
     extensions: Vec<&'static CStr>,
 }
 
@@ -55,6 +56,14 @@ impl Gpu {
 
     pub fn name(&self) -> String {
         self.choice.properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn properties(&self) -> &vk::PhysicalDeviceProperties {
+        &self.choice.properties
+    }
+
+    pub fn timestamp_bits(&self) -> u32 {
+        self.choice.timestamp_bits
     }
 
     /// The longest side of an image that can be both sampled and drawn to.
@@ -108,6 +117,7 @@ impl Choice {
                 physical,
                 properties,
                 queue_family,
+                timestamp_bits: families[queue_family as usize].timestamp_valid_bits,
                 extensions: wanted.iter().copied().filter(is_offered).collect(),
             }),
             _ => unsupported("cannot present to this window"),

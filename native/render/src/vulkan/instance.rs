@@ -1,5 +1,6 @@
 //! The Vulkan instance, its validation messages, and a window's surface.
 
+use std::any::Any;
 use std::ffi::{CStr, c_void};
 use std::sync::Arc;
 
@@ -126,5 +127,16 @@ impl Drop for Surface {
     fn drop(&mut self) {
         // SAFETY: the swapchain's owner drops it before the surface.
         unsafe { self.instance.surfaces.destroy_surface(self.handle, None) }
+    }
+}
+
+/// Loading a driver is most of what a first instance costs. It stays loaded while this one is kept.
+pub fn load_driver<B: Backend>() -> Option<Box<dyn Any>> {
+    // SAFETY: this is the system's Vulkan loader, and a plain instance needs nothing.
+    unsafe {
+        let entry = ash::Entry::load_from(B::LIBRARY).ok()?;
+        let raw = entry.create_instance(&vk::InstanceCreateInfo::default(), None).ok()?;
+        let surfaces = khr::surface::Instance::new(&entry, &raw);
+        Some(Box::new(Instance { raw, surfaces, messenger: None, _complaints: None, entry }))
     }
 }

@@ -1,12 +1,15 @@
 //! The Vulkan renderer: a cached import, one draw, one submit and one present per frame.
 
 mod flight;
+mod folded;
 mod gpu;
 mod instance;
 mod memory;
 mod pass;
 mod pipeline;
+mod pipeline_cache;
 mod renderer;
+mod stopwatch;
 mod swapchain;
 mod textures;
 mod upload;
@@ -14,6 +17,7 @@ mod upload;
 use std::ffi::CStr;
 
 use ash::vk;
+pub use instance::load_driver;
 pub use renderer::VulkanRenderer;
 use zeroplay_core::ErrorKind;
 use zeroplay_import::{Device, Error, ImportedImage, Result, host};
@@ -39,10 +43,10 @@ pub trait Backend {
     /// `instance` must have the surface extensions, and the surface be destroyed before `self`.
     unsafe fn create_surface(&self, entry: &ash::Entry, instance: &ash::Instance) -> Result<vk::SurfaceKHR>;
 
-    /// A single-channel image is taken for three full-size planes, one above the other.
     fn import(&mut self, device: &Device, buffer: &Self::Buffer) -> Result<ImportedImage>;
 
     /// The pixels, if the CPU can read them: the way out when they cannot be imported.
+    /// A single plane is taken for three full-size ones, one above the other.
     fn pixels<'a>(&self, _buffer: &'a Self::Buffer) -> Option<(&'a [u8], &'a host::Layout)> {
         None
     }

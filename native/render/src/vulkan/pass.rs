@@ -2,15 +2,16 @@
 
 use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
 use zeroplay_core::frame::Image;
-use zeroplay_core::geometry::Size;
+use zeroplay_core::geometry::{Rect, Size};
 use zeroplay_import::{COLOUR_RANGE, Device, Owned, Result, create};
 
 use super::memory::{MappedBuffer, Use, transition};
+use crate::uniforms::Uniforms;
 
 /// What an HDR10 target has. An SDR one has 8 bits.
 pub const HDR_FORMAT: vk::Format = vk::Format::A2B10G10R10_UNORM_PACK32;
 
-/// Clears to black, draws, and leaves the image in its final layout.
+/// Draws over all of an image, without loading what it held, and leaves it in its final layout.
 ///
 /// Passes that differ only in that layout can share pipelines.
 pub struct Pass {
@@ -24,7 +25,7 @@ impl Pass {
         let attachments = [vk::AttachmentDescription::default()
             .format(format)
             .samples(vk::SampleCountFlags::TYPE_1)
-            .load_op(vk::AttachmentLoadOp::CLEAR)
+            .load_op(vk::AttachmentLoadOp::DONT_CARE)
             .stencil_load_op(vk::AttachmentLoadOp::DONT_CARE)
             .stencil_store_op(vk::AttachmentStoreOp::DONT_CARE)
             .final_layout(final_layout)];
@@ -85,24 +86,36 @@ impl Target {
         Ok(Self { framebuffer, pass: *pass.handle, extent, _view: view, image, format, final_layout })
     }
 
-    /// Begins the pass on all of the target, cleared to black.
+    /// Begins the pass, and blackens what `picture` will not cover.
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass.
-    pub unsafe fn begin(&self, commands: vk::CommandBuffer) {
+    pub unsafe fn begin(&self, commands: vk::CommandBuffer, picture: &Uniforms) {
         let (device, vk::Extent2D { width, height }) = (self.framebuffer.device().raw(), self.extent);
-        let black = [vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } }];
+        let clear_value = vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } };
+        let black =
+            [vk::ClearAttachment { aspect_mask: vk::ImageAspectFlags::COLOR, color_attachment: 0, clear_value }];
         let info = vk::RenderPassBeginInfo::default()
             .render_pass(self.pass)
             .framebuffer(*self.framebuffer)
-            .render_area(self.extent.into())
-            .clear_values(&black);
+            .render_area(self.extent.into());
         let viewport = vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);
         // SAFETY: the caller vouches for `commands`, and the framebuffer was made for the pass.
         unsafe {
             device.cmd_begin_render_pass(commands, &info, vk::SubpassContents::INLINE);
             device.cmd_set_viewport(commands, 0, &[viewport]);
             device.cmd_set_scissor(commands, 0, &[self.extent.into()]);
+            for Rect { x, y, size: Size { width, height } } in picture.bars(Size::new(width, height)) {
+                let rect = vk::Rect2D {
+                    offset: vk::Offset2D { x: x as i32, y: y as i32 },
+                    extent: vk::Extent2D { width, height },
+                };
+                device.cmd_clear_attachments(
+                    commands,
+                    &black,
+                    &[vk::ClearRect { rect, base_array_layer: 0, layer_count: 1 }],
+                );
+            }
         }
     }
 }

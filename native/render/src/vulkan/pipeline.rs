@@ -23,7 +23,18 @@ pub struct PipelineKey {
     pub siting: [Siting; 2],
     /// It also tells which of a renderer's two target formats the pipeline is for.
     pub tone: Tone,
-    pub is_overlay: bool,
+    pub reading: Reading,
+}
+
+/// How shaders/vulkan.frag reads the image.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Converted,
+    /// Three full-size planes, one above the other.
+    Stacked,
+    Folded,
+    /// It is ready to blend.
+    Overlay,
 }
 
 pub struct Pipeline {
@@ -44,7 +55,7 @@ pub struct Binding {
 }
 
 impl Pipeline {
-    pub fn new(pass: &Pass, key: PipelineKey) -> Result<Self> {
+    pub fn new(pass: &Pass, cache: vk::PipelineCache, key: PipelineKey) -> Result<Self> {
         let device = pass.handle.device();
         let locations = key.siting.map(|siting| match siting {
             Siting::Cosited => vk::ChromaLocation::COSITED_EVEN,
@@ -68,9 +79,8 @@ impl Pipeline {
         let siting = sampler
             .siting()
             .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited });
-        let is_stacked = matches!(key.format.format, vk::Format::R8_UNORM | vk::Format::R16_UNORM);
         Ok(Self {
-            pipeline: compile(pass, &layout, [siting != key.siting, is_stacked, key.is_overlay], key.tone)?,
+            pipeline: compile(pass, cache, &layout, key, siting != key.siting)?,
             layout,
             set_layout,
             sampler,
@@ -108,14 +118,20 @@ impl Pipeline {
 
     /// # Safety
     /// `commands` must be inside a pass, and `binding` be this pipeline's, its image ready to sample.
-    pub unsafe fn draw(&self, commands: vk::CommandBuffer, binding: &Binding, uniforms: &Uniforms) {
+    pub unsafe fn draw(
+        &self,
+        commands: vk::CommandBuffer,
+        binding: &Binding,
+        uniforms: &Uniforms,
+        [high, low]: [u32; 2],
+    ) {
         let (device, graphics) = (self.pipeline.device().raw(), vk::PipelineBindPoint::GRAPHICS);
         // SAFETY: the caller vouches for the binding, and all passes of one format are compatible.
         unsafe {
             device.cmd_bind_pipeline(commands, graphics, *self.pipeline);
             device.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, &[binding.set], &[]);
             device.cmd_push_constants(commands, *self.layout, BOTH_SHADERS, 0, bytemuck::bytes_of(uniforms));
-            device.cmd_draw(commands, 4, 1, 0, 0);
+            device.cmd_draw(commands, 4, 1, 0, high << 16 | low);
         }
     }
 }
@@ -127,19 +143,18 @@ fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
     unsafe { create!(device, create_shader_module, &vk::ShaderModuleCreateInfo::default().code(&words)) }
 }
 
-/// `switches` and `tone` are the fragment shader's specialisation constants, in order.
 fn compile(
     pass: &Pass,
+    cache: vk::PipelineCache,
     layout: &Owned<vk::PipelineLayout>,
-    switches @ [.., is_overlay]: [bool; 3],
-    tone: Tone,
+    key: PipelineKey,
+    shifts_chroma: bool,
 ) -> Result<Owned<vk::Pipeline>> {
     let device = layout.device();
     let modules =
         [(Shader::VERTEX, shader(device, VERTEX_SHADER)?), (Shader::FRAGMENT, shader(device, FRAGMENT_SHADER)?)];
-    let constants = [&switches.map(vk::Bool32::from)[..], &tone.constants()].concat();
-    let entries =
-        [0, 1, 2, 3, 4, 5, 6].map(|id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 });
+    let constants = [&[key.reading as u32, shifts_chroma.into()][..], &key.tone.constants()].concat();
+    let entries = [0, 1, 2, 3, 4, 5].map(|id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 });
     let specialisation = vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&constants));
     let stages = modules.each_ref().map(|(stage, module)| {
         vk::PipelineShaderStageCreateInfo::default()
@@ -155,7 +170,7 @@ fn compile(
     let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
     let attachments = [vk::PipelineColorBlendAttachmentState::default()
         .color_write_mask(vk::ColorComponentFlags::RGBA)
-        .blend_enable(is_overlay)
+        .blend_enable(key.reading == Reading::Overlay)
         .src_color_blend_factor(vk::BlendFactor::ONE)
         .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
         .dst_alpha_blend_factor(vk::BlendFactor::ONE)];
@@ -175,7 +190,7 @@ fn compile(
         .render_pass(*pass.handle);
     // SAFETY: all that `info` points to outlives the call, and the new handle has no other owner.
     unsafe {
-        let created = device.raw().create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
+        let created = device.raw().create_graphics_pipelines(cache, &[info], None);
         Ok(Owned::new(device, created.map_err(|(_, result)| result).during("vkCreateGraphicsPipelines")?[0]))
     }
 }

@@ -1,5 +1,6 @@
 //! Puts the parts together, and rebuilds those that the window takes away.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
@@ -29,7 +30,7 @@ const PRESENT_ATTEMPTS: u32 = 4;
 struct Work {
     slot: usize,
     picture: Layer,
-    overlay: Vec<Layer>,
+    overlay: Rc<[Layer]>,
 }
 
 pub struct VulkanRenderer<B: Backend> {
@@ -57,13 +58,13 @@ impl<B: Backend> VulkanRenderer<B> {
         let surface = unsafe { Surface::new(&instance, &backend) }?;
         let gpu = Gpu::new(&instance, &surface, backend.import_extensions())?;
         let device: Device = gpu.clone();
-        let flight = || Flight::new(&device, B::Buffer::TAKES_RELEASE_FENCE);
+        let flight = || Flight::new(&gpu, B::Buffer::TAKES_RELEASE_FENCE, counters);
         let (format, hdr_format) = swapchain::choose_formats(&gpu, &surface)?;
         let pass = |format| Pass::new(&device, format, vk::ImageLayout::PRESENT_SRC_KHR);
         Ok(Self {
             in_flight: InFlight::default(),
             flights: [flight()?, flight()?],
-            textures: Textures::new(counters, options.avoid_import),
+            textures: Textures::new(&gpu, counters, options)?,
             swapchain: None,
             pass: pass(format)?,
             hdr_pass: hdr_format.map(pass).transpose()?,
@@ -81,8 +82,8 @@ impl<B: Backend> VulkanRenderer<B> {
         let slot = self.in_flight.newest().map_or(0, |work| (work.slot + 1) % MAX_DRAWS);
         let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
         // SAFETY: the slot's last draw has finished.
-        let texture = unsafe { self.textures.prepare(&mut self.backend, pass, frame, slot) }?;
-        let uniforms = Uniforms::new(&frame.format, texture.pipeline.siting, scene.size, scene.fit);
+        let texture = unsafe { self.textures.prepare(&mut self.backend, pass, frame, scene, slot) }?;
+        let uniforms = Uniforms::new(&frame.format, texture.sampler_siting(), scene.size, scene.fit);
         Ok(Work { slot, picture: (texture, uniforms), overlay: self.textures.overlay(pass, scene)? })
     }
 

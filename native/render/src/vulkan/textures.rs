@@ -6,15 +6,19 @@ use std::sync::Arc;
 use ash::vk;
 use zeroplay_core::colour::Siting;
 use zeroplay_core::frame::{BufferKey, Frame, Image, PoolId, Scene};
+use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Counters;
 use zeroplay_import::{Error, ImageFormat, ImportedImage, Result, host};
 
-use super::Backend;
 use super::flight::Layer;
+use super::gpu::Gpu;
 use super::pass::Pass;
-use super::pipeline::{Binding, Pipeline, PipelineKey};
+use super::pipeline::{Binding, Pipeline, PipelineKey, Reading};
+use super::pipeline_cache::PipelineCache;
 use super::upload::Upload;
+use super::{Backend, folded};
 use crate::MAX_PIPELINES;
+use crate::Options;
 use crate::cache::{ImportCache, SpriteCache};
 use crate::tone::Tone;
 use crate::uniforms::Uniforms;
@@ -27,10 +31,16 @@ enum Pixels {
 pub struct Texture {
     binding: Binding,
     pixels: Rc<Pixels>,
-    pub pipeline: Rc<Pipeline>,
+    pipeline: Rc<Pipeline>,
+    buffer: Size,
 }
 
 impl Texture {
+    /// Where the sampler takes chroma to be.
+    pub fn sampler_siting(&self) -> [Siting; 2] {
+        if self.pipeline.key.reading == Reading::Folded { [Siting::Midpoint; 2] } else { self.pipeline.siting }
+    }
+
     /// Makes the image ready to sample.
     ///
     /// # Safety
@@ -49,7 +59,7 @@ impl Texture {
     /// `commands` must be inside a render pass, after [`Self::take`].
     pub unsafe fn draw(&self, commands: vk::CommandBuffer, uniforms: &Uniforms) {
         // SAFETY: the image is ready, and the binding is the pipeline's.
-        unsafe { self.pipeline.draw(commands, &self.binding, uniforms) }
+        unsafe { self.pipeline.draw(commands, &self.binding, uniforms, [self.buffer.width, self.buffer.height]) }
     }
 
     /// # Safety
@@ -67,22 +77,27 @@ pub struct Textures {
     /// For an SDR target, and for an HDR one.
     sprites: [SpriteCache<Texture>; 2],
     pipelines: Vec<Rc<Pipeline>>,
+    compiled: PipelineCache,
     /// The pool whose buffers the driver would not import.
     refused: Option<PoolId>,
     avoid_import: bool,
+    /// On a GPU that gains by folding, the longest side of an image.
+    folds_up_to: Option<u32>,
     counters: Arc<Counters>,
 }
 
 impl Textures {
-    pub fn new(counters: &Arc<Counters>, avoid_import: bool) -> Self {
-        Self {
+    pub fn new(gpu: &Arc<Gpu>, counters: &Arc<Counters>, options: &Options) -> Result<Self> {
+        Ok(Self {
             cache: ImportCache::default(),
             sprites: Default::default(),
             pipelines: Vec::new(),
+            compiled: PipelineCache::new(&(Arc::clone(gpu) as _), gpu.properties(), options.cache_folder.as_deref())?,
             refused: None,
-            avoid_import,
+            avoid_import: options.avoid_import,
+            folds_up_to: (gpu.properties().device_type == vk::PhysicalDeviceType::CPU).then(|| gpu.largest_side()),
             counters: Arc::clone(counters),
-        }
+        })
     }
 
     /// # Safety
@@ -92,64 +107,79 @@ impl Textures {
         backend: &mut B,
         pass: &Pass,
         frame: &Frame<B::Buffer>,
+        scene: &Scene,
         slot: usize,
     ) -> Result<Rc<Texture>> {
-        let readable = backend.pixels(&frame.buffer);
-        let Some((pixels, layout)) = readable.filter(|_| self.avoid_import || self.refused == Some(frame.key.pool))
-        else {
-            let import = || backend.import(pass.handle.device(), &frame.buffer).map(Pixels::Imported);
-            return match self.texture(pass, frame, frame.key, import) {
-                Err(error) if readable.is_some() && is_refusal(&error) => {
-                    tracing::info!("copying pixels, because {error}");
-                    self.refused = Some(frame.key.pool);
-                    self.cache = ImportCache::default();
-                    // SAFETY: the caller's promise still holds.
-                    unsafe { self.prepare(backend, pass, frame, slot) }
-                }
-                imported => imported,
-            };
+        let (device, readable) = (pass.handle.device(), backend.pixels(&frame.buffer));
+        let Some((bytes, planar)) = readable else {
+            let import = |_: Option<&Pixels>| backend.import(device, &frame.buffer).map(Pixels::Imported);
+            return self.texture(pass, frame, frame.key, Reading::Converted, import);
         };
-        // An upload belongs to a slot, not to a buffer, so two are enough.
-        let texture = self.texture(pass, frame, BufferKey { index: slot, ..frame.key }, || {
+        let reading = match self.folds_up_to {
+            Some(side) if folded::suits(&frame.format, planar, scene, side) => Reading::Folded,
+            _ if planar.planes.len() == 1 => Reading::Stacked,
+            _ => Reading::Converted,
+        };
+        let layout = || if reading == Reading::Folded { folded::layout(planar) } else { planar.clone() };
+        if !self.avoid_import && self.refused != Some(frame.key.pool) {
+            let mut import = |known: Option<&Pixels>| match known {
+                Some(Pixels::Imported(image)) => host::alias(image, &layout()),
+                _ if reading == Reading::Folded => host::alias(&backend.import(device, &frame.buffer)?, &layout()),
+                _ => backend.import(device, &frame.buffer),
+            };
+            match self.texture(pass, frame, frame.key, reading, |known| import(known).map(Pixels::Imported)) {
+                Err(error) if is_refusal(&error) => tracing::info!("copying pixels, because {error}"),
+                imported => return imported,
+            }
+            (self.refused, self.cache) = (Some(frame.key.pool), ImportCache::default());
+        }
+        // An upload belongs to a slot, not to a buffer, so a few are enough.
+        let texture = self.texture(pass, frame, BufferKey { index: slot, ..frame.key }, reading, |_| {
             let sample_bytes = frame.format.depth.sampled_bits.div_ceil(8).into();
-            Upload::new(pass.handle.device(), layout, pixels.len(), frame.format.geometry.subsampling, sample_bytes)
+            Upload::new(device, &layout(), bytes.len(), frame.format.geometry.subsampling, sample_bytes)
                 .map(Pixels::Uploaded)
         })?;
         if let Pixels::Uploaded(upload) = &*texture.pixels {
             // SAFETY: only this slot's draws use the upload, and the caller says they are done.
-            self.counters.bytes_copied.add(unsafe { upload.stage(pixels) });
+            self.counters.bytes_copied.add(unsafe { upload.stage(bytes) });
         }
         Ok(texture)
     }
 
+    /// `make` gets what there is of the same buffer for another reading.
     fn texture<B>(
         &mut self,
         pass: &Pass,
         frame: &Frame<B>,
         key: BufferKey,
-        make: impl FnOnce() -> Result<Pixels>,
+        reading: Reading,
+        make: impl FnOnce(Option<&Pixels>) -> Result<Pixels>,
     ) -> Result<Rc<Texture>> {
         let (siting, tone) = (frame.format.colour.siting, Tone::of(&frame.format.colour, pass.is_hdr()));
         let pixels = match self.cache.get(key) {
-            Some(texture) if (texture.pipeline.key.siting, texture.pipeline.key.tone) == (siting, tone) => {
-                return Ok(texture);
+            Some(known) if known.pipeline.key == (PipelineKey { siting, tone, reading, ..known.pipeline.key }) => {
+                return Ok(known);
             }
-            Some(texture) => Rc::clone(&texture.pixels),
-            None => {
-                let pixels = make()?;
-                self.counters.imports.add(usize::from(matches!(pixels, Pixels::Imported(_))));
+            Some(known) if known.pipeline.key.reading == reading => Rc::clone(&known.pixels),
+            known => {
+                let pixels = make(known.as_ref().map(|known| &*known.pixels))?;
+                self.counters.imports.add(usize::from(known.is_none() && matches!(pixels, Pixels::Imported(_))));
                 Rc::new(pixels)
             }
         };
-        let texture = self.bind(pass, pixels, siting, tone, false)?;
-        Ok(self.cache.insert(key, texture))
+        let texture = self.bind(pass, pixels, siting, tone, reading)?;
+        Ok(self.cache.insert(key, Texture { buffer: frame.format.geometry.buffer, ..texture }))
     }
 
-    pub fn overlay(&mut self, pass: &Pass, scene: &Scene) -> Result<Vec<Layer>> {
-        let mut sprites = std::mem::take(&mut self.sprites[usize::from(pass.is_hdr())]);
-        let textures = sprites.textures(&scene.overlay, |image| self.upload_sprite(pass, image))?;
-        self.sprites[usize::from(pass.is_hdr())] = sprites;
-        Ok(textures.into_iter().map(|(sprite, texture)| (texture, Uniforms::of_sprite(sprite, scene.size))).collect())
+    pub fn overlay(&mut self, pass: &Pass, scene: &Scene) -> Result<Rc<[Layer]>> {
+        let which = usize::from(pass.is_hdr());
+        if let Some(layers) = self.sprites[which].unchanged(scene) {
+            return Ok(layers);
+        }
+        let mut sprites = std::mem::take(&mut self.sprites[which]);
+        let layers = sprites.renew(scene, |image| self.upload_sprite(pass, image));
+        self.sprites[which] = sprites;
+        layers
     }
 
     fn upload_sprite(&mut self, pass: &Pass, Image { size, rgba }: &Image) -> Result<Texture> {
@@ -161,7 +191,13 @@ impl Textures {
         let upload = Upload::new(pass.handle.device(), &layout, rgba.len(), [1, 1], 4)?;
         // SAFETY: the upload is new, so no commands use it.
         unsafe { upload.stage(rgba) };
-        self.bind(pass, Rc::new(Pixels::Uploaded(upload)), [Siting::Cosited; 2], Tone::of_sdr(pass.is_hdr()), true)
+        self.bind(
+            pass,
+            Rc::new(Pixels::Uploaded(upload)),
+            [Siting::Cosited; 2],
+            Tone::of_sdr(pass.is_hdr()),
+            Reading::Overlay,
+        )
     }
 
     fn bind(
@@ -170,23 +206,27 @@ impl Textures {
         pixels: Rc<Pixels>,
         siting: [Siting; 2],
         tone: Tone,
-        is_overlay: bool,
+        reading: Reading,
     ) -> Result<Texture> {
-        let (image, format): (vk::Image, ImageFormat) = match &*pixels {
+        let (image, mut format): (vk::Image, ImageFormat) = match &*pixels {
             Pixels::Imported(image) => (image.handle(), image.format()),
             Pixels::Uploaded(upload) => (*upload.image.image, upload.format),
         };
-        let pipeline = self.pipeline(pass, PipelineKey { format, siting, tone, is_overlay })?;
+        if reading == Reading::Folded {
+            format.features &= !vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
+        }
+        let pipeline = self.pipeline(pass, PipelineKey { format, siting, tone, reading })?;
         // SAFETY: the image is bound and has this format, and the view is for the pipeline's sampler.
         let binding = unsafe { pipeline.bind(pipeline.sampler.view_of(image, format)?) }?;
-        Ok(Texture { binding, pixels, pipeline })
+        Ok(Texture { binding, pixels, pipeline, buffer: Size::default() })
     }
 
     fn pipeline(&mut self, pass: &Pass, key: PipelineKey) -> Result<Rc<Pipeline>> {
         if let Some(pipeline) = self.pipelines.iter().find(|pipeline| pipeline.key == key) {
             return Ok(Rc::clone(pipeline));
         }
-        let pipeline = Rc::new(Pipeline::new(pass, key)?);
+        let pipeline = Rc::new(Pipeline::new(pass, *self.compiled.handle, key)?);
+        self.compiled.save();
         self.counters.pipelines.add(1);
         self.pipelines.drain(..self.pipelines.len().saturating_sub(MAX_PIPELINES - 1));
         self.pipelines.push(Rc::clone(&pipeline));

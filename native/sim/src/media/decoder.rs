@@ -275,7 +275,9 @@ export! {
             // The first callbacks come before this call returns.
             *decoder.shared.state.lock() = Running;
             let (stop, (inputs, inbox)) = (Stop::default(), unbounded());
-            setup.running = Some((stop.clone(), inputs, std::thread::spawn(move || engine.run(&inbox, &stop))));
+            let (thread, own_stop) = (std::thread::Builder::new().name("OS_Codec".to_owned()), stop.clone());
+            let thread = thread.spawn(move || engine.run(&inbox, &own_stop)).map_err(|error| Misuse(error.to_string()))?;
+            setup.running = Some((stop, inputs, thread));
             Ok(OK)
         })
     }

@@ -11,6 +11,7 @@ mod instance;
 mod surface;
 mod swapchain;
 mod sync;
+mod watched;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::LazyLock;
@@ -27,8 +28,16 @@ pub fn symbol(name: &CStr) -> Option<*mut c_void> {
 }
 
 fn hook(name: &CStr) -> vk::PFN_vkVoidFunction {
-    let modules =
-        [instance::find, device::find, surface::find, swapchain::find, import::find, commands::find, sync::find];
+    let modules = [
+        instance::find,
+        device::find,
+        surface::find,
+        swapchain::find,
+        import::find,
+        commands::find,
+        sync::find,
+        watched::find,
+    ];
     let address = match name.to_bytes() {
         b"vkGetInstanceProcAddr" => get_instance_proc_addr as *const (),
         b"vkGetDeviceProcAddr" => get_device_proc_addr as *const (),

@@ -1,7 +1,9 @@
 //! Long and disorderly use, in one process. `make soak` runs these at full length.
 
 mod random_use;
+mod session;
 mod soak;
+mod steady_state;
 
 use std::sync::Arc;
 use std::time::Duration;

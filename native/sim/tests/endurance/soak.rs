@@ -1,22 +1,15 @@
 //! What the process holds must not grow with use.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crossbeam_channel::{Receiver, unbounded};
-use zeroplay_core::geometry::Size;
-use zeroplay_core::platform::{Platform, RenderPath};
 use zeroplay_core::time::MediaTime;
-use zeroplay_core::{Event, Player, Repeat, Settings, Source, Start};
-use zeroplay_desktop::Desktop;
-use zeroplay_desktop::timer::RefreshPeriod;
-use zeroplay_ohos::OpenHarmony;
 use zeroplay_render::Options;
-use zeroplay_sim::{Device, Profile, XComponent};
-use zeroplay_testkit::{CountingHeap, H264, Raw, Studio};
+use zeroplay_sim::Device;
+use zeroplay_testkit::{CountingHeap, Studio};
 
-use crate::{PATIENCE, alone, by_length, validated};
+use crate::by_length;
+use crate::session::{Linux, Phone, Session, Stage, on_device};
 
-const SIZE: Size = Size::new(64, 36);
 const FRAMES_A_ROUND: u64 = 500;
 /// What the drivers' caches and the moment of measuring may add.
 const RUST_SLACK_KB: usize = 128;
@@ -78,90 +71,7 @@ fn assert_flat(what: &str, rounds: u64, mut round: impl FnMut(u64)) {
     assert!(!after.exceeds(before, rounds), "{what}: {before:?} to {after:?}");
 }
 
-trait Stage: Default {
-    type Platform: Platform;
-
-    fn platform(options: &Options) -> Self::Platform;
-    fn new_window(&mut self) -> <Self::Platform as Platform>::Window;
-}
-
-#[derive(Default)]
-struct Linux;
-
-impl Stage for Linux {
-    type Platform = Desktop;
-
-    fn platform(options: &Options) -> Desktop {
-        Desktop::new(RefreshPeriod::of_hertz(60.0), Default::default(), options.clone())
-    }
-
-    fn new_window(&mut self) -> zeroplay_desktop::Window {
-        zeroplay_desktop::Window::Headless
-    }
-}
-
-#[derive(Default)]
-struct Phone(Option<XComponent>);
-
-impl Stage for Phone {
-    type Platform = OpenHarmony;
-
-    fn platform(options: &Options) -> OpenHarmony {
-        OpenHarmony::new(options.clone())
-    }
-
-    fn new_window(&mut self) -> zeroplay_ohos::Window {
-        zeroplay_ohos::Window::from_surface_id(self.0.insert(XComponent::new(SIZE, None)).surface_id()).unwrap()
-    }
-}
-
-struct Session<S: Stage> {
-    player: Player<S::Platform>,
-    stage: S,
-    events: Receiver<Event>,
-}
-
-impl<S: Stage> Session<S> {
-    fn open(studio: &Studio, options: &Options, round: u64, untimed: bool) -> Self {
-        let ((sender, events), mut settings, mut stage) = (unbounded(), Settings::default(), S::default());
-        (settings.path, settings.untimed) = (Self::path(round), untimed);
-        let player = Player::new(S::platform(options), settings, move |event| drop(sender.send(event))).unwrap();
-        player.attach(stage.new_window(), SIZE).wait().unwrap();
-        player.set_repeat(Repeat::Whole).wait().unwrap();
-        player.open(Source::open(&studio.path("clip.mkv")).unwrap(), Start::Beginning).wait().unwrap();
-        player.select_subtitles(Some(2)).wait().unwrap();
-        Self { player, stage, events }
-    }
-
-    fn path(round: u64) -> RenderPath {
-        S::Platform::PATHS[round as usize % S::Platform::PATHS.len()]
-    }
-
-    fn play(&mut self, frames: u64) {
-        let (goal, began) = (self.player.stats().frames_presented + frames, Instant::now());
-        self.player.play().wait().unwrap();
-        while self.player.stats().frames_presented < goal {
-            assert!(began.elapsed() < PATIENCE, "{:?}", self.player.stats());
-            match self.events.recv_timeout(Duration::from_millis(2)) {
-                Ok(Event::WindowNeeded) => self.player.attach(self.stage.new_window(), SIZE).wait().unwrap(),
-                Ok(Event::Failed(error) | Event::Path { reason: Some(error), .. }) => panic!("{error}"),
-                _ => {}
-            }
-        }
-        self.player.pause().wait().unwrap();
-    }
-}
-
-fn on_device(test: impl FnOnce(&Studio, &Options)) {
-    let (_alone, studio, options) = (alone(), Studio::default(), validated());
-    studio.write("words.srt", "1\n00:00:00,200 --> 00:00:01,000\nHello\n");
-    studio.numbered("clip.mkv", Raw::frames(100), &format!("-f lavfi -i sine=d=4 -i words.srt {H264} -c:a aac"));
-    let device = Device::boot(Profile::load(r#"{"fence_delay_ms": 0}"#).unwrap());
-    test(&studio, &options);
-    assert_eq!((device.shut_down().findings(), options.validation.unwrap().get()), (Vec::new(), 0));
-}
-
-fn play_long<S: Stage>(studio: &Studio, options: &Options) {
+fn play_long<S: Stage>(_: &Device, studio: &Studio, options: &Options) {
     let (mut session, frames) = (Session::<S>::open(studio, options, 0, true), by_length(3_000, 100_000));
     assert_flat(&format!("{frames} frames on {}", std::any::type_name::<S>()), frames / FRAMES_A_ROUND, |round| {
         session.player.set_path(Session::<S>::path(round + 1)).wait().unwrap();
@@ -169,10 +79,11 @@ fn play_long<S: Stage>(studio: &Studio, options: &Options) {
             session.player.seek(MediaTime::from_seconds(place)).wait().unwrap();
             session.play(FRAMES_A_ROUND / 5);
         }
+        session.player.pause().wait().unwrap();
     });
 }
 
-fn open_often<S: Stage>(studio: &Studio, options: &Options) {
+fn open_often<S: Stage>(_: &Device, studio: &Studio, options: &Options) {
     let cycles = by_length(36, 1_000);
     assert_flat(&format!("{cycles} opens on {}", std::any::type_name::<S>()), cycles, |round| {
         Session::<S>::open(studio, options, round, false).play(3);

@@ -28,6 +28,7 @@ export struct StatsPanel {
       StatRow({ label: $r('app.string.stat_imports'), value: this.stats.imports })
       StatRow({ label: $r('app.string.stat_first_frame'), value: this.stats.firstFrame })
       StatRow({ label: $r('app.string.stat_offset'), value: this.stats.offset })
+      StatRow({ label: $r('app.string.stat_gpu'), value: this.stats.gpu })
     }
     .width(300)
     .padding(12)

@@ -17,6 +17,7 @@ export interface StatsText {
   imports: string;
   firstFrame: string;
   offset: string;
+  gpu: string;
 }
 
 export function statsText(stats: Stats, video: string): StatsText {
@@ -29,6 +30,7 @@ export function statsText(stats: Stats, video: string): StatsText {
     imports: `${stats.imports} / ${stats.buffers}`,
     firstFrame: stats.firstFrameMs === undefined ? '–' : `${stats.firstFrameMs.toFixed(0)} ms`,
     offset: `${stats.offsetP50Ms.toFixed(1)} / ${stats.offsetP99Ms.toFixed(1)} ms`,
+    gpu: stats.gpuP50Ms === undefined ? '–' : `${stats.gpuP50Ms.toFixed(2)} / ${stats.gpuP99Ms?.toFixed(2)} ms`,
   };
 }
 

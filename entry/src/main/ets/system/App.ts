@@ -13,7 +13,7 @@ let model: AppModel | undefined = undefined;
 
 /** Wires the models to the system. The ability calls it before any page is loaded. */
 export function startApp(context: common.UIAbilityContext, floating: FloatingWindow): AppModel {
-  const createPlayer = (onEvent: (event: PlayerEvent) => void): Player => new Player(onEvent);
+  const createPlayer = (onEvent: (event: PlayerEvent) => void): Player => new Player(onEvent, context.cacheDir);
   const store = new Store(`${context.filesDir}/state.json`);
   model = new AppModel({ createPlayer, files: new SystemFiles(context), display, session: new SystemSession(context), floating }, store);
   return model;

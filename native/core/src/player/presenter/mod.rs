@@ -19,7 +19,7 @@ use crate::Result;
 use crate::geometry::Size;
 use crate::pacing::{Refresh, Schedule};
 use crate::platform::{Load, Platform, Vsync};
-use crate::signal::contain_panic;
+use crate::signal::{Worker, contain_panic};
 use crate::time::{MediaTime, Moment, Span};
 
 /// Each frame held here is a buffer that the decoder lacks. Two let a newer frame displace one.
@@ -56,6 +56,8 @@ pub struct Presenter<P: Platform> {
     misses_ticks: bool,
     hinted_rate: Option<f64>,
     watchdog: Watchdog,
+    /// Keeps the driver loaded until the first renderer holds it.
+    warm_up: Option<Worker>,
     phase: Phase,
     wants_to_play: bool,
     wants_step: bool,
@@ -74,6 +76,7 @@ pub struct Presenter<P: Platform> {
 impl<P: Platform> Presenter<P> {
     fn new(shared: Arc<Shared<P>>, reporter: Reporter) -> Self {
         Self {
+            warm_up: orders::warm_up(&shared),
             shared,
             reporter,
             screen: Screen::default(),
@@ -120,7 +123,10 @@ impl<P: Platform> Presenter<P> {
             self.reporter.report(Report::RendererFailed(error));
         }
         let room = if self.shared.untimed { 1 } else { FRAMES_AHEAD };
-        let notices = self.intake.notices().filter(|_| self.schedule.len() < room).cloned().unwrap_or_else(never);
+        if self.schedule.len() < room {
+            self.intake.make_room();
+        }
+        let notices = self.intake.notices().cloned().unwrap_or_else(never);
         let patience = wake_at.map_or(Duration::MAX, |moment| (moment - self.now()).to_timeout());
         select_biased! {
             recv(orders) -> order => match order {
@@ -140,7 +146,8 @@ impl<P: Platform> Presenter<P> {
 
     /// Returns when to come back, if nothing happens before.
     fn advance(&mut self) -> Result<Option<Moment>> {
-        match self.intake.collect(self.now())? {
+        let clock = *self.shared.clock.lock();
+        match self.intake.collect(self.now(), &clock)? {
             Some(Arrival::Picture(time, picture)) => self.schedule.push(time, picture),
             Some(Arrival::Lost) => self.shared.counters.frames_dropped.add(1),
             None => {}
@@ -250,12 +257,13 @@ impl<P: Platform> Presenter<P> {
         self.update_captions();
         let size = match picture {
             Showable::Frame(frame) => {
-                self.screen.show(Some(frame));
+                self.shared.platform.traced(c"zeroplay: draw", || self.screen.show(Some(frame)));
                 self.screen.display_size()
             }
             Showable::Held(release, size) => release.try_send(release_at).ok().and(size),
         };
         self.shared.counters.frames_presented.add(1);
+        self.shared.counters.trace(&self.shared.platform);
         if let Some(size) = size
             && self.reported_size.replace(size) != Some(size)
         {

@@ -1,6 +1,7 @@
 //! What the control thread can ask of the render thread.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
@@ -12,7 +13,7 @@ use crate::player::intake::{Intake, OutputLink};
 use crate::player::run::Entry;
 use crate::player::screen::Screen;
 use crate::player::{Pending, Reporter, Shared, Worker};
-use crate::signal::{contain_panic, interrupted};
+use crate::signal::{Stop, contain_panic, interrupted};
 use crate::time::{MediaTime, Moment};
 
 pub(super) type Order<P> = Box<dyn FnOnce(&mut Presenter<P>) + Send>;
@@ -45,6 +46,17 @@ impl<P: Platform> PresenterHandle<P> {
     }
 }
 
+/// Loads the driver while the file and the window are being opened.
+pub(super) fn warm_up<P: Platform>(shared: &Arc<Shared<P>>) -> Option<Worker> {
+    let (shared, stop) = (Arc::clone(shared), Stop::default());
+    let (path, own_stop) = (*shared.path.lock(), stop.clone());
+    let hold = move || {
+        let _driver = contain_panic(|| Ok(shared.platform.load_driver(path)));
+        let _ = own_stop.sleep(Duration::MAX);
+    };
+    Worker::spawn("zp-warm-up", hold).ok().map(|thread| thread.stopped_by(stop))
+}
+
 impl<P: Platform> Presenter<P> {
     pub fn screen(&mut self) -> &mut Screen<P::Buffer> {
         &mut self.screen
@@ -72,6 +84,7 @@ impl<P: Platform> Presenter<P> {
                 self.phase = Phase::DrawingFirst;
             }
         }
+        self.warm_up = None;
         Ok(())
     }
 
@@ -117,10 +130,7 @@ impl<P: Platform> Presenter<P> {
             (self.keeps_position, self.wants_step) = (keeps_position, false);
             (self.phase, self.shown_time) = (Phase::AwaitingFirst, None);
         } else {
-            self.shared
-                .counters
-                .frames_dropped
-                .add(self.schedule.len() + usize::from(self.intake.deadline().is_some()));
+            self.shared.counters.frames_dropped.add(self.schedule.len() + usize::from(self.intake.is_owed_picture()));
         }
         self.schedule.clear();
         self.intake.connect()

@@ -1,0 +1,60 @@
+//! The programs that are compared, and how each is called.
+
+use std::path::PathBuf;
+
+use crate::{Result, output_of};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    Zeroplay,
+    MpvGpu,
+    MpvPlain,
+    Bare,
+}
+
+pub struct Contender {
+    pub name: &'static str,
+    pub family: Family,
+    /// The program and its arguments, but for the clip.
+    pub call: Vec<String>,
+}
+
+/// mpv without what it would do beside playing, which can only flatter it.
+const MPV: &str = "mpv --no-config --really-quiet --no-audio --load-scripts=no --ytdl=no --osc=no --osd-level=0 \
+    --load-stats-overlay=no --load-osd-console=no --framedrop=no --geometry=1920x1080 --untimed";
+
+fn beside_us(program: &str) -> Result<String> {
+    let path: PathBuf = std::env::current_exe()?.with_file_name(program);
+    Ok(path.to_string_lossy().into_owned())
+}
+
+/// As mpv wants it named.
+pub fn vulkan_device() -> Result<String> {
+    let report = output_of(&[beside_us("zeroplay")?, "doctor".to_owned()])?;
+    let line = report.lines().find(|line| line.starts_with("vulkan")).and_then(|line| line.split_once(", on "));
+    Ok(line.ok_or("Vulkan does not work here")?.1.to_owned())
+}
+
+pub fn all() -> Result<Vec<Contender>> {
+    let words = |text: &str| text.split_whitespace().map(str::to_owned).collect::<Vec<_>>();
+    let ours = |name, family, program: &str, arguments: &str| -> Result<_> {
+        Ok(Contender { name, family, call: [vec![beside_us(program)?], words(arguments)].concat() })
+    };
+    let zeroplay =
+        |name, program, more| ours(name, Family::Zeroplay, program, &format!("play --untimed --size 1920x1080 {more}"));
+    let mpv = |name, family, more: &str| Contender { name, family, call: words(&format!("{MPV} {more}")) };
+    let mut mpv_vulkan = mpv("mpv, Vulkan", Family::MpvGpu, "--vo=gpu --gpu-sw=yes --gpu-context=x11vk");
+    mpv_vulkan.call.push(format!("--vulkan-device={}", vulkan_device()?));
+    Ok(vec![
+        zeroplay("zeroplay, Vulkan", "zeroplay", "")?,
+        mpv("mpv, GL", Family::MpvGpu, "--vo=gpu --gpu-sw=yes --gpu-context=x11egl"),
+        zeroplay("zeroplay, GL", "zeroplay", "--renderer gl")?,
+        mpv_vulkan,
+        ours("floor", Family::Bare, "bare", "floor")?,
+        zeroplay("simulator, Vulkan", "zeroplay-sim", "--headless")?,
+        zeroplay("simulator, GL", "zeroplay-sim", "--headless --renderer gl")?,
+        ours("upload per frame", Family::Bare, "bare", "upload")?,
+        ours("the guide's way", Family::Bare, "bare", "guide")?,
+        mpv("mpv, x11 (no GPU)", Family::MpvPlain, "--vo=x11"),
+    ])
+}

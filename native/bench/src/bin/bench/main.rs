@@ -1,0 +1,167 @@
+//! Plays the same clips with every contender in turn, round after round, and prints medians as Markdown.
+
+mod contenders;
+mod measure;
+
+use std::error::Error;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+
+use clap::Parser;
+use zeroplay_testkit::Studio;
+
+use crate::contenders::{Contender, Family};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
+
+#[derive(Parser)]
+struct Call {
+    #[arg(long, default_value = "3")]
+    rounds: usize,
+    /// Only the clips whose titles contain this
+    #[arg(long, default_value = "")]
+    clip: String,
+}
+
+struct Clip {
+    title: &'static str,
+    size: &'static str,
+    frames: u32,
+    encoder: &'static str,
+}
+
+const FPS: f64 = 24.0;
+const CLIPS: [Clip; 3] = [
+    Clip { title: "1080p H.264", size: "1920x1080", frames: 120, encoder: "-c:v libx264 -preset veryfast -b:v 8M" },
+    Clip {
+        title: "1080p HEVC, 10-bit HDR",
+        size: "1920x1080",
+        frames: 36,
+        encoder: "-c:v libx265 -preset ultrafast -b:v 8M -x265-params log-level=none -pix_fmt yuv420p10le \
+            -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc",
+    },
+    Clip {
+        title: "4K H.264 in a 1080p window",
+        size: "3840x2160",
+        frames: 36,
+        encoder: "-c:v libx264 -preset veryfast -b:v 25M",
+    },
+];
+/// As shares of a clip.
+const SEEKS: [f64; 5] = [0.9, 0.3, 0.7, 0.15, 0.55];
+
+fn output_of(call: &[String]) -> Result<String> {
+    let output = Command::new(&call[0]).args(&call[1..]).output().map_err(|error| format!("{}: {error}", call[0]))?;
+    if !output.status.success() {
+        return Err(format!("{call:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
+
+/// CPU time a frame, the same without the start, peak memory, the first frame and a seek.
+type Figures = [Option<f64>; 5];
+
+fn one_round(contender: &Contender, clip: &Clip) -> Result<Figures> {
+    let (whole, start, frames) =
+        (measure::cost(contender, "clip.mp4")?, measure::cost(contender, "still.mp4")?, f64::from(clip.frames));
+    let places = SEEKS.map(|share| (share * frames).round() / FPS);
+    let latencies =
+        (contender.family != Family::Bare).then(|| measure::latencies(contender, "clip.mp4", &places)).transpose()?;
+    Ok([
+        Some(whole.cpu_ms / frames),
+        Some((whole.cpu_ms - start.cpu_ms) / (frames - 1.0)),
+        Some(whole.peak_mb),
+        latencies.as_ref().map(|times| times[0]),
+        latencies.map(|times| times[1..].iter().sum::<f64>() / SEEKS.len() as f64),
+    ])
+}
+
+fn compare(contenders: &[Contender], clip: &Clip, rounds: usize) -> Result {
+    let mut all: Vec<Vec<Figures>> = vec![Vec::new(); contenders.len()];
+    for _ in 0..rounds {
+        for (contender, rounds) in contenders.iter().zip(&mut all) {
+            rounds.push(one_round(contender, clip)?);
+        }
+    }
+    let medians = |rounds: &Vec<Figures>| -> Figures {
+        std::array::from_fn(|at| median(rounds.iter().filter_map(|it| it[at]).collect()))
+    };
+    let rows: Vec<_> = contenders.iter().zip(all.iter().map(medians)).collect();
+    let least = |family, at: usize| {
+        rows.iter().filter(|(it, _)| it.family == family).filter_map(|(_, it)| it[at]).fold(f64::NAN, f64::min)
+    };
+    println!("\n### {}, {} frames\n", clip.title, clip.frames);
+    println!(
+        "| | CPU ms a frame | without the start | Peak MB | First frame, ms | Exact seek, ms |\n|---|---|---|---|---|---|"
+    );
+    for (contender, figures) in &rows {
+        let cell = |(at, figure): (usize, &Option<f64>)| {
+            figure
+                .map(|it| format!("{it:.*} ({:.2})", usize::from(at < 2), it / least(Family::MpvGpu, at)))
+                .unwrap_or_default()
+        };
+        println!("| {} | {} |", contender.name, figures.iter().enumerate().map(cell).collect::<Vec<_>>().join(" | "));
+    }
+    let floor = rows.iter().find(|(it, _)| it.name == "floor").and_then(|(_, it)| it[0]).unwrap_or(f64::NAN);
+    println!("\nzeroplay on Vulkan takes {:.2} of the floor's CPU time.", rows[0].1[0].unwrap_or(f64::NAN) / floor);
+    match measure::profile(&contenders[0], "clip.mp4") {
+        Ok(shares) => {
+            let parts: Vec<_> = shares.iter().map(|(part, share)| format!("{part} {share:.2}%")).collect();
+            let own = shares.get("our own code").unwrap_or(&0.0) / shares.get("decoder").unwrap_or(&f64::NAN);
+            println!(
+                "Its profile: {}.\nOur own code takes {:.2}% of the decoder's time.",
+                parts.join(", "),
+                100.0 * own
+            );
+        }
+        Err(error) => println!("There is no profile: {error}"),
+    }
+    Ok(())
+}
+
+/// An X server of our own, so that nothing covers or throttles a window.
+struct Server(Child);
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = (Command::new("kill").arg(self.0.id().to_string()).status(), self.0.wait());
+    }
+}
+
+fn main() -> Result {
+    let (call, studio) = (Call::parse(), Studio::default());
+    let mut server = Command::new("Xvfb");
+    server
+        .args(["-displayfd", "1", "-noreset", "-screen", "0", "1920x1080x24"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null());
+    let mut server = Server(server.spawn()?);
+    let number =
+        BufReader::new(server.0.stdout.take().ok_or("no pipe")?).lines().next().ok_or("Xvfb did not start")??;
+    // SAFETY: there is no other thread.
+    unsafe {
+        std::env::set_var("DISPLAY", format!(":{number}"));
+        ["WAYLAND_DISPLAY", "ZEROPLAY_VALIDATE"].into_iter().for_each(|name| std::env::remove_var(name));
+    }
+    std::env::set_current_dir(studio.folder())?;
+    let contenders = contenders::all()?;
+    println!(
+        "On {}, medians of {} rounds. In brackets: as a share of mpv's better GPU path.",
+        contenders::vulkan_device()?,
+        call.rounds
+    );
+    for clip @ Clip { size, frames, encoder, .. } in CLIPS.iter().filter(|clip| clip.title.contains(&call.clip)) {
+        let source = format!("-f lavfi -i testsrc2=s={size}:r={FPS},noise=alls=6:allf=t");
+        studio.ffmpeg(&format!("{source} -frames:v {frames} {encoder} -g 48 clip.mp4"));
+        studio.ffmpeg("-i clip.mp4 -frames:v 1 -c copy still.mp4");
+        // Fills the shader caches, so that no contender pays for a first compile.
+        contenders.iter().try_for_each(|contender| measure::cost(contender, "still.mp4").map(drop))?;
+        compare(&contenders, clip, call.rounds)?;
+    }
+    Ok(())
+}

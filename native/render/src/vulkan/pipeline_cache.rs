@@ -1,0 +1,65 @@
+//! Compiled pipelines, kept on disk so that the next first frame comes sooner.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hasher};
+use std::path::{Path, PathBuf};
+
+use ash::vk;
+use zeroplay_core::signal::Worker;
+use zeroplay_import::{Device, Owned, Result, create};
+
+/// A cache that has grown past this, with the shaders of many versions, starts afresh.
+const MAX_BYTES: u64 = 8 << 20;
+
+pub struct PipelineCache {
+    pub handle: Owned<vk::PipelineCache>,
+    file: Option<PathBuf>,
+    stored: Option<u64>,
+    writer: Option<Worker>,
+}
+
+fn checksum(data: &[u8]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(data);
+    hasher.finish()
+}
+
+/// Drivers have been known to crash on damaged data, so it comes behind a checksum.
+fn load(file: &Path) -> Option<Vec<u8>> {
+    let mut bytes = fs::metadata(file).is_ok_and(|it| it.len() <= MAX_BYTES).then(|| fs::read(file))?.ok()?;
+    let sum = u64::from_le_bytes(*bytes.first_chunk()?);
+    Some(bytes.split_off(size_of::<u64>())).filter(|data| checksum(data) == sum)
+}
+
+fn store(file: &Path, data: &[u8]) -> std::io::Result<()> {
+    let draft = file.with_added_extension(std::process::id().to_string());
+    file.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let written =
+        fs::write(&draft, [&checksum(data).to_le_bytes(), data].concat()).and_then(|()| fs::rename(&draft, file));
+    written.inspect_err(|_| drop(fs::remove_file(&draft)))
+}
+
+impl PipelineCache {
+    pub fn new(device: &Device, driver: &vk::PhysicalDeviceProperties, folder: Option<&Path>) -> Result<Self> {
+        let name = format!("vulkan-{:032x}.cache", u128::from_be_bytes(driver.pipeline_cache_uuid));
+        let file = folder.map(|folder| folder.join(name));
+        let data = file.as_deref().and_then(load);
+        let info = vk::PipelineCacheCreateInfo::default().initial_data(data.as_deref().unwrap_or_default());
+        // SAFETY: the data is what this driver gave us, or none.
+        let handle = unsafe { create!(device, create_pipeline_cache, &info) }?;
+        Ok(Self { handle, file, stored: data.as_deref().map(checksum), writer: None })
+    }
+
+    /// An app is usually killed and not closed, so this follows each new pipeline. The disk is left to another thread.
+    pub fn save(&mut self) {
+        let Some(file) = self.file.clone() else { return };
+        // SAFETY: the cache is ours.
+        let Ok(data) = (unsafe { self.handle.device().raw().get_pipeline_cache_data(*self.handle) }) else { return };
+        if self.stored.replace(checksum(&data)) != self.stored {
+            self.writer = None;
+            let write =
+                move || store(&file, &data).unwrap_or_else(|error| tracing::debug!("{}: {error}", file.display()));
+            self.writer = Worker::spawn("zp-cache", write).ok();
+        }
+    }
+}

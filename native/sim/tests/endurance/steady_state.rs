@@ -1,0 +1,134 @@
+//! What one more frame costs, and what a pause does, in counts.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use zeroplay_core::frame::{Image, Sprite};
+use zeroplay_core::geometry::Size;
+use zeroplay_desktop::timer::RefreshPeriod;
+use zeroplay_render::Options;
+use zeroplay_sim::{Device, is_inside_call};
+use zeroplay_testkit::{CountingHeap, Studio};
+
+use crate::PATIENCE;
+use crate::session::{Linux, Phone, Session, Stage, on_device};
+
+const VULKAN: u64 = 0;
+const GL: u64 = 1;
+/// Enough for every buffer to have been seen, and for the frame rate to be known.
+const WARM_UP: u64 = 30;
+
+/// In real time, with sound and a subtitle.
+fn warmed_up<S: Stage>(studio: &Studio, options: &Options, path: u64) -> Session<S> {
+    let mut session = Session::<S>::open(studio, options, path, false);
+    let image = Arc::new(Image { size: Size::new(2, 2), rgba: vec![255; 16] });
+    let captioner = move |_: &[_], _, _| {
+        CountingHeap::watch_this_thread(is_inside_call);
+        vec![Sprite { image: Arc::clone(&image), x: 1, y: 1 }]
+    };
+    session.player.set_captioner(Box::new(captioner)).wait().unwrap();
+    session.play(WARM_UP);
+    session
+}
+
+fn assert_no_allocation<S: Stage>(_: &Device, studio: &Studio, options: &Options) {
+    for path in [VULKAN, GL] {
+        let at_first = CountingHeap::watched_allocations();
+        let mut session = warmed_up::<S>(studio, options, path);
+        assert!(CountingHeap::watched_allocations() > at_first, "the render thread is not being watched");
+        // A software decoder may reach for one more buffer at any time, and importing that is not steady.
+        let (allocations, stats) = loop {
+            let (before, imports) = (CountingHeap::watched_allocations(), session.player.stats().imports);
+            session.play(36);
+            let (allocations, stats) = (CountingHeap::watched_allocations() - before, session.player.stats());
+            if stats.imports == imports {
+                break (allocations, stats);
+            }
+        };
+        assert_eq!((allocations, stats.bytes_copied), (0, 0), "{stats:?}");
+        assert_eq!(stats.gpu_ms.is_some_and(|time| time.p99 > 0.0), path == VULKAN);
+    }
+}
+
+#[test]
+fn a_steady_frame_costs_the_render_thread_no_allocation() {
+    on_device(assert_no_allocation::<Phone>);
+    on_device(assert_no_allocation::<Linux>);
+}
+
+fn calls_during(device: &Device, work: impl FnOnce()) -> BTreeMap<&'static str, u64> {
+    let before = device.calls();
+    work();
+    let added = device.calls().into_iter().map(|(name, count)| (name, count - before.get(name).unwrap_or(&0)));
+    added.filter(|&(_, count)| count > 0).collect()
+}
+
+/// How often the player's threads have gone to sleep.
+fn sleeps() -> u64 {
+    let statuses = std::fs::read_dir("/proc/self/task")
+        .unwrap()
+        .filter_map(|task| std::fs::read_to_string(task.ok()?.path().join("status")).ok());
+    let count = |status: String| {
+        status.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:\t")?.parse::<u64>().ok())
+    };
+    statuses.filter(|status| status.starts_with("Name:\tzp-")).filter_map(count).sum()
+}
+
+/// Pauses, and waits until a third of a second has passed in which nothing ran.
+fn pause_until_still<S: Stage>(session: &Session<S>) {
+    session.player.pause().wait().unwrap();
+    let began = Instant::now();
+    loop {
+        let before = sleeps();
+        std::thread::sleep(Duration::from_millis(300));
+        if sleeps() == before {
+            return;
+        }
+        assert!(began.elapsed() < PATIENCE / 10, "a thread polls while paused");
+    }
+}
+
+#[test]
+fn film_on_a_fast_display_takes_one_tick_one_pass_and_one_submit_a_frame() {
+    on_device(|device, studio, options| {
+        device.set_refresh_period(RefreshPeriod::of_hertz(120.0));
+        let mut session = warmed_up::<Phone>(studio, options, VULKAN);
+        assert_eq!(device.expected_frame_rate(), 24);
+        pause_until_still(&session);
+        let before = session.player.stats();
+        let calls = calls_during(device, || {
+            session.play(48);
+            pause_until_still(&session);
+        });
+        let after = session.player.stats();
+        let (shown, dropped) =
+            (after.frames_presented - before.frames_presented, after.frames_dropped - before.frames_dropped);
+        for name in ["vkCmdBeginRenderPass", "vkQueueSubmit", "vkQueuePresentKHR"] {
+            assert_eq!(calls[name], shown, "{name}");
+        }
+        assert!(!calls.keys().any(|name| name.starts_with("vkCreate") || name.starts_with("vkAllocate")), "{calls:?}");
+        // The first frames after a pause take a few ticks to find the display's beat, and so does a late one.
+        assert!(calls["OH_NativeVSync_RequestFrame"] < 3 * (shown + dropped) / 2 + 4 * dropped, "{calls:?}");
+        assert!(calls["OH_HiTrace_StartTrace"] >= 2 * shown && calls["OH_HiTrace_CountTrace"] >= shown);
+    });
+}
+
+fn assert_still_when_paused<S: Stage>(device: &Device, studio: &Studio, options: &Options) {
+    let sessions: Vec<_> = (0..3).map(|path| Session::<S>::open(studio, options, path, false)).collect();
+    let sessions = sessions.into_iter().map(|mut session| {
+        session.play(20);
+        pause_until_still(&session);
+        session
+    });
+    let (_sessions, before) = (sessions.collect::<Vec<_>>(), sleeps());
+    // Longer than the slowest timer that runs during playback, but for the watchdog's.
+    let calls = calls_during(device, || std::thread::sleep(Duration::from_millis(3_500)));
+    assert_eq!((calls, sleeps() - before, device.expected_frame_rate()), (BTreeMap::new(), 0, 0));
+}
+
+#[test]
+fn a_paused_player_calls_nothing_and_wakes_no_thread() {
+    on_device(assert_still_when_paused::<Phone>);
+    on_device(assert_still_when_paused::<Linux>);
+}
