@@ -14,12 +14,20 @@ use crate::{Error, Result};
 /// The handles must belong together and stay valid until `self` is dropped, and the answers about
 /// extensions must be true.
 pub unsafe trait Context {
+    /// Of Vulkan 1.1 or later.
     fn instance(&self) -> &ash::Instance;
+    /// The one that the device was made from.
     fn physical_device(&self) -> vk::PhysicalDevice;
+    /// The device.
     fn raw(&self) -> &ash::Device;
     /// The family of the queue that samples imported images.
     fn queue_family(&self) -> u32;
+    /// Whether the device was made with this extension.
     fn is_enabled(&self, device_extension: &CStr) -> bool;
+    /// Whether it was made with QNX's feature `screenBufferImport`.
+    fn imports_screen_buffers(&self) -> bool {
+        false
+    }
 }
 
 /// Shared by every object made on the device, so that the device is destroyed last.
@@ -95,6 +103,7 @@ impl<T: Destroy> Owned<T> {
         Self { handle, device: Arc::clone(device) }
     }
 
+    /// The one that made it.
     pub fn device(&self) -> &Device {
         &self.device
     }

@@ -3,9 +3,9 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, AccessFlags, ImageLayout, PipelineStageFlags as Stage};
 
-use crate::{Owned, Result, Sampler, create};
+use crate::{ImageFormat, Owned, Result, Sampler};
 
 /// All of an image that has one level and one layer.
 pub const COLOUR_RANGE: vk::ImageSubresourceRange = vk::ImageSubresourceRange {
@@ -16,31 +16,20 @@ pub const COLOUR_RANGE: vk::ImageSubresourceRange = vk::ImageSubresourceRange {
     layer_count: 1,
 };
 
-/// Everything about an image that its sampler depends on. Equal formats can share a pipeline.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ImageFormat {
-    /// `UNDEFINED` where only the driver knows.
-    pub format: vk::Format,
-    /// The driver's opaque name for an undefined format; else 0.
-    pub external: u64,
-    pub features: vk::FormatFeatureFlags,
-    /// The swizzle that puts Cr, Y and Cb in R, G and B.
-    pub components: [vk::ComponentSwizzle; 4],
-}
+/// How commands use an image: in which stages, for what, and in which layout.
+#[derive(Clone, Copy, Debug)]
+pub struct Access(pub Stage, pub AccessFlags, pub ImageLayout);
 
-impl ImageFormat {
-    pub fn known(format: vk::Format, features: vk::FormatFeatureFlags) -> Self {
-        Self { format, external: 0, features, components: Default::default() }
-    }
-
-    pub(crate) fn needs_conversion(&self) -> bool {
-        let ycbcr = vk::Format::G8B8G8R8_422_UNORM..=vk::Format::G16_B16_R16_3PLANE_444_UNORM;
-        self.format == vk::Format::UNDEFINED || ycbcr.contains(&self.format)
+impl Access {
+    /// Reading through a sampler, in these shaders.
+    pub const fn sampled_in(stages: Stage) -> Self {
+        Self(stages, AccessFlags::SHADER_READ, ImageLayout::SHADER_READ_ONLY_OPTIMAL)
     }
 }
 
 /// A `VkImage` over a foreign buffer's memory. Between draws, the producer owns its contents.
+///
+/// It keeps the buffer and the device alive. Keep it until the GPU has finished with it.
 pub struct ImportedImage {
     // Dropped in this order: the image, its memory, and then the buffer behind both.
     pub(crate) image: Owned<vk::Image>,
@@ -56,10 +45,12 @@ pub(crate) struct Backing {
 }
 
 impl ImportedImage {
+    /// It is valid for as long as `self` is.
     pub fn handle(&self) -> vk::Image {
         *self.image
     }
 
+    /// What to make a [`Sampler`] for.
     pub fn format(&self) -> ImageFormat {
         self.format
     }
@@ -75,15 +66,8 @@ impl ImportedImage {
     /// # Safety
     /// `commands` must be recording, outside a render pass, and go on to [`Self::release`].
     pub unsafe fn acquire(&self, commands: vk::CommandBuffer) {
-        // GENERAL, not UNDEFINED, which would let the driver discard the picture.
-        let barrier = vk::ImageMemoryBarrier::default()
-            .dst_access_mask(vk::AccessFlags::SHADER_READ)
-            .old_layout(vk::ImageLayout::GENERAL)
-            .new_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)
-            .src_queue_family_index(self.producer_family())
-            .dst_queue_family_index(self.image.device().queue_family());
         // SAFETY: the caller vouches for `commands`.
-        unsafe { self.record(commands, barrier) }
+        unsafe { self.acquire_for(commands, Access::sampled_in(Stage::FRAGMENT_SHADER)) }
     }
 
     /// Gives the image back to its producer.
@@ -91,13 +75,40 @@ impl ImportedImage {
     /// # Safety
     /// `commands` must be recording, outside a render pass, after [`Self::acquire`].
     pub unsafe fn release(&self, commands: vk::CommandBuffer) {
+        // SAFETY: the caller vouches for `commands`.
+        unsafe { self.release_after(commands, Access::sampled_in(Stage::FRAGMENT_SHADER)) }
+    }
+
+    /// Takes the image from its producer, for any use that it was imported for.
+    ///
+    /// # Safety
+    /// `commands` must be recording, outside a render pass, and go on to [`Self::release_after`].
+    pub unsafe fn acquire_for(&self, commands: vk::CommandBuffer, Access(stages, access, layout): Access) {
+        // GENERAL, not UNDEFINED, which would let the driver discard the picture.
         let barrier = vk::ImageMemoryBarrier::default()
-            .old_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)
-            .new_layout(vk::ImageLayout::GENERAL)
+            .dst_access_mask(access)
+            .old_layout(ImageLayout::GENERAL)
+            .new_layout(layout)
+            .src_queue_family_index(self.producer_family())
+            .dst_queue_family_index(self.image.device().queue_family());
+        // SAFETY: the caller vouches for `commands`.
+        unsafe { self.record(commands, stages, barrier) }
+    }
+
+    /// Hands the image over, with what has been written to it. An image that was written whole, from
+    /// `UNDEFINED`, needs no acquire first.
+    ///
+    /// # Safety
+    /// `commands` must be recording outside a render pass, and the access be the last that they made.
+    pub unsafe fn release_after(&self, commands: vk::CommandBuffer, Access(stages, access, layout): Access) {
+        let barrier = vk::ImageMemoryBarrier::default()
+            .src_access_mask(access & !AccessFlags::SHADER_READ)
+            .old_layout(layout)
+            .new_layout(ImageLayout::GENERAL)
             .src_queue_family_index(self.image.device().queue_family())
             .dst_queue_family_index(self.producer_family());
         // SAFETY: the caller vouches for `commands`.
-        unsafe { self.record(commands, barrier) }
+        unsafe { self.record(commands, stages, barrier) }
     }
 
     fn producer_family(&self) -> u32 {
@@ -105,32 +116,11 @@ impl ImportedImage {
         if has_foreign { vk::QUEUE_FAMILY_FOREIGN_EXT } else { vk::QUEUE_FAMILY_EXTERNAL }
     }
 
-    /// With one stage on both sides, it chains to a semaphore wait and to the next draw's barrier.
-    unsafe fn record(&self, commands: vk::CommandBuffer, barrier: vk::ImageMemoryBarrier) {
-        let barriers = [barrier.image(*self.image).subresource_range(COLOUR_RANGE)];
-        let (stage, flags) = (vk::PipelineStageFlags::FRAGMENT_SHADER, vk::DependencyFlags::empty());
+    /// With the same stages on both sides, it chains to a semaphore wait and to the next draw's barrier.
+    unsafe fn record(&self, commands: vk::CommandBuffer, stages: Stage, barrier: vk::ImageMemoryBarrier) {
+        let (device, barriers) =
+            (self.image.device().raw(), [barrier.image(*self.image).subresource_range(COLOUR_RANGE)]);
         // SAFETY: the caller vouches for `commands`, and the image is ours.
-        unsafe { self.image.device().raw().cmd_pipeline_barrier(commands, stage, stage, flags, &[], &[], &barriers) }
+        unsafe { device.cmd_pipeline_barrier(commands, stages, stages, Default::default(), &[], &[], &barriers) }
     }
-}
-
-/// A sampled 2D image over external memory of `handle_type`, not yet bound.
-///
-/// # Safety
-/// The driver must support the combination, and `info` may chain only what is valid for it.
-pub(crate) unsafe fn create_external(
-    device: &crate::Device,
-    info: vk::ImageCreateInfo,
-    handle_type: vk::ExternalMemoryHandleTypeFlags,
-) -> Result<Owned<vk::Image>> {
-    let mut external = vk::ExternalMemoryImageCreateInfo::default().handle_types(handle_type);
-    let info = info
-        .image_type(vk::ImageType::TYPE_2D)
-        .mip_levels(1)
-        .array_layers(1)
-        .samples(vk::SampleCountFlags::TYPE_1)
-        .usage(vk::ImageUsageFlags::SAMPLED)
-        .push_next(&mut external);
-    // SAFETY: the caller vouches for what is not set here.
-    unsafe { create!(device, create_image, &info) }
 }

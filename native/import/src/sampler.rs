@@ -2,7 +2,6 @@
 
 use ash::vk::{self, FormatFeatureFlags as Feature};
 
-use crate::ohos::ffi::ExternalFormat;
 use crate::{COLOUR_RANGE, Device, Error, ImageFormat, Owned, Result, create};
 
 /// Upsamples chroma and returns raw (Cr, Y, Cb), so that the caller's shader decides the colour.
@@ -35,6 +34,7 @@ impl Sampler {
         Ok(Self { sampler, conversion, format, siting })
     }
 
+    /// To bake into a descriptor set layout. It is valid for as long as `self` is.
     pub fn handle(&self) -> vk::Sampler {
         *self.sampler
     }
@@ -80,7 +80,7 @@ fn convert(
         return Err(Error::Unsupported(format!("has no YCbCr sampler for {:?}", format.format)));
     }
     let [r, g, b, a] = format.components;
-    let mut external = ExternalFormat::new(format.external);
+    let mut external = format.external_link();
     let mut info = vk::SamplerYcbcrConversionCreateInfo::default()
         .format(format.format)
         .ycbcr_model(vk::SamplerYcbcrModelConversion::RGB_IDENTITY)
@@ -89,8 +89,8 @@ fn convert(
         .x_chroma_offset(across)
         .y_chroma_offset(down)
         .chroma_filter(filter);
-    if format.external != 0 {
-        info = info.push_next(&mut external);
+    if let Some(external) = &mut external {
+        info = info.push_next(external);
     }
     // SAFETY: the filter and the siting were chosen from the format's features.
     unsafe { create!(device, create_sampler_ycbcr_conversion, &info) }

@@ -1,7 +1,7 @@
 //! A strict simulator of the OpenHarmony NDK, so that the device's code runs unchanged on Linux.
 //!
 //! Linking this crate provides the NDK's C symbols. It decodes with FFmpeg into shared memory, and
-//! wraps the real Vulkan and EGL drivers to add the OHOS extensions. It declares the C interface for itself,
+//! wraps the real Vulkan, EGL and OpenCL drivers to add the OHOS extensions. It declares the C interface for itself,
 //! and shares no definitions with the back end that it checks.
 //!
 //! Boot a [`Device`], give the code under test an [`XComponent`], and read the [`Report`].
@@ -13,10 +13,12 @@ mod audio;
 mod audit;
 mod egl;
 mod fence;
+mod foreign;
 mod graphics;
 mod handles;
 mod loader;
 mod media;
+mod opencl;
 mod profile;
 mod system;
 mod vulkan;
@@ -24,6 +26,7 @@ mod worker;
 
 pub use audio::AudioEvent;
 pub use audit::{Device, Report, is_inside_call};
+pub use foreign::ForeignBuffer;
 pub use graphics::XComponent;
 pub use profile::{Fault, Profile};
 pub use system::take_log;

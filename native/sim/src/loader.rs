@@ -6,7 +6,7 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 
 use crate::audit::profile;
-use crate::{egl, media, vulkan};
+use crate::{egl, media, opencl, vulkan};
 
 unsafe extern "C" {
     fn __real_dlopen(name: *const c_char, flags: c_int) -> *mut c_void;
@@ -20,7 +20,13 @@ struct Library {
     symbol: fn(&CStr) -> Option<*mut c_void>,
 }
 
-static LIBRARIES: [Library; 4] = [
+static LIBRARIES: [Library; 6] = [
+    Library { name: c"libOpenCL.so", is_installed: opencl::is_installed, symbol: opencl::symbol },
+    Library {
+        name: c"libframegeneration.so",
+        is_installed: || profile().frame_generation,
+        symbol: vulkan::frame_generation::symbol,
+    },
     Library { name: c"libEGL.so", is_installed: egl::is_installed, symbol: egl::symbol },
     Library { name: c"libGLESv3.so", is_installed: egl::is_installed, symbol: egl::symbol },
     Library { name: c"libvulkan.so", is_installed: || profile().vulkan, symbol: vulkan::symbol },

@@ -41,6 +41,17 @@ pub struct Profile {
     pub sync_fds: bool,
     /// Whether the swapchain offers HDR10, as it does from OpenHarmony 7.0.
     pub hdr_swapchain: bool,
+    pub opencl: bool,
+    /// Whether OpenCL imports dma-bufs.
+    pub opencl_import: bool,
+    /// Whether the system has Huawei's frame generation.
+    pub frame_generation: bool,
+    /// Other platforms' Vulkan device extensions that the driver offers too, for trying their imports.
+    pub foreign_extensions: Vec<String>,
+    /// Whether it imports Direct3D's NT handles, and not only KMT ones.
+    pub nt_handles: bool,
+    /// Whether it insists on dedicated memory where it may choose.
+    pub dedicated_only: bool,
     pub faults: Vec<Fault>,
 }
 
@@ -68,6 +79,12 @@ impl Default for Profile {
             yuv_target: true,
             sync_fds: true,
             hdr_swapchain: false,
+            opencl: true,
+            opencl_import: true,
+            frame_generation: false,
+            foreign_extensions: Vec::new(),
+            nt_handles: true,
+            dedicated_only: true,
             faults: Vec::new(),
         }
     }
@@ -77,7 +94,7 @@ impl Default for Profile {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fault {
-    /// An NDK, Vulkan or EGL function that the simulator implements, or one of these steps inside it:
+    /// An NDK, Vulkan, EGL or OpenCL function that the simulator implements, or one of these steps inside it:
     ///
     /// - `OH_AVCodecOnError`: at a packet, the decoder fails with `code`.
     /// - `DecoderHang`: at a packet, the decoder stops and says nothing.
@@ -100,10 +117,11 @@ pub struct Fault {
 }
 
 impl Profile {
-    pub const BUILT_IN: [(&str, &str); 5] = [
+    pub const BUILT_IN: [(&str, &str); 6] = [
         ("api23", include_str!("../profiles/api23.json")),
         ("api20", include_str!("../profiles/api20.json")),
         ("frugal", include_str!("../profiles/frugal.json")),
+        ("huawei", include_str!("../profiles/huawei.json")),
         ("no-vulkan", include_str!("../profiles/no-vulkan.json")),
         ("old-driver", include_str!("../profiles/old-driver.json")),
     ];

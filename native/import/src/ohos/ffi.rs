@@ -1,9 +1,14 @@
 //! `VK_OHOS_surface` and `VK_OHOS_external_memory`, which ash does not declare.
 
+// The names are those of vulkan_ohos.h, which documents them.
+#![allow(missing_docs)]
+
 use std::ffi::{CStr, c_void};
 use std::ptr::null_mut;
 
 use ash::vk;
+
+pub use crate::format::ExternalFormat;
 
 pub const SURFACE_EXTENSION: &CStr = c"VK_OHOS_surface";
 pub const EXTERNAL_MEMORY_EXTENSION: &CStr = c"VK_OHOS_external_memory";
@@ -21,6 +26,9 @@ pub type CreateSurface = unsafe extern "system" fn(
 ) -> vk::Result;
 pub type GetNativeBufferProperties =
     unsafe extern "system" fn(vk::Device, *const c_void, *mut NativeBufferProperties) -> vk::Result;
+
+pub(crate) type GetMemoryNativeBuffer =
+    unsafe extern "system" fn(vk::Device, *const MemoryGetNativeBufferInfo, *mut *mut c_void) -> vk::Result;
 
 /// `VkSurfaceCreateInfoOHOS`.
 #[repr(C)]
@@ -89,26 +97,22 @@ impl ImportNativeBufferInfo {
     }
 }
 
-/// `VkExternalFormatOHOS`.
+/// `VkMemoryGetNativeBufferInfoOHOS`.
 #[repr(C)]
-pub struct ExternalFormat {
+pub(crate) struct MemoryGetNativeBufferInfo {
     s_type: vk::StructureType,
     p_next: *mut c_void,
-    external_format: u64,
+    memory: vk::DeviceMemory,
 }
 
-impl ExternalFormat {
-    pub fn new(external_format: u64) -> Self {
-        Self { s_type: vk::StructureType::from_raw(1_000_452_005), p_next: null_mut(), external_format }
+impl MemoryGetNativeBufferInfo {
+    pub fn new(memory: vk::DeviceMemory) -> Self {
+        Self { s_type: vk::StructureType::from_raw(1_000_452_004), p_next: null_mut(), memory }
     }
 }
 
 // SAFETY: it opens with sType and pNext, and the extension lets it extend this struct.
 unsafe impl vk::ExtendsMemoryAllocateInfo for ImportNativeBufferInfo {}
-// SAFETY: as above.
-unsafe impl vk::ExtendsImageCreateInfo for ExternalFormat {}
-// SAFETY: as above.
-unsafe impl vk::ExtendsSamplerYcbcrConversionCreateInfo for ExternalFormat {}
 
 #[cfg(test)]
 mod tests {
@@ -135,6 +139,7 @@ mod tests {
             suggested_range: 56, suggested_x_chroma_offset: 60, suggested_y_chroma_offset: 64
         });
         assert_layout!(ImportNativeBufferInfo::new(null_mut()), ImportNativeBufferInfo, 1000452003, 24, { buffer: 16 });
+        assert_layout!(MemoryGetNativeBufferInfo::new(vk::DeviceMemory::null()), MemoryGetNativeBufferInfo, 1000452004, 24, { memory: 16 });
         assert_layout!(ExternalFormat::new(0), ExternalFormat, 1000452005, 24, { external_format: 16 });
     }
 }

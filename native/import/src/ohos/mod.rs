@@ -6,11 +6,12 @@ use std::ffi::{CStr, c_void};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, ImageUsageFlags as Usage};
 
+use crate::described::{self, Described};
 use crate::device::require;
-use crate::image::{Backing, create_external};
-use crate::{Device, During, Error, ImageFormat, ImportedImage, Owned, Result, create, memory_type};
+use crate::external::Plan;
+use crate::{Device, During, Error, Exported, ImageFormat, ImportedImage, Result};
 
 /// Enable all of these.
 pub const EXTENSIONS: &[&CStr] = &[ffi::EXTERNAL_MEMORY_EXTENSION, ash::ext::queue_family_foreign::NAME];
@@ -20,11 +21,13 @@ pub const EXTENSIONS: &[&CStr] = &[ffi::EXTERNAL_MEMORY_EXTENSION, ash::ext::que
 /// # Safety
 /// The pointer must stay valid until `self` is dropped, and the extent be that of its config.
 pub unsafe trait NativeBuffer: Send + Sync + 'static {
+    /// The `OH_NativeBuffer`.
     fn as_ptr(&self) -> NonNull<c_void>;
+    /// From `OH_NativeBuffer_GetConfig`.
     fn extent(&self) -> vk::Extent2D;
 }
 
-/// Imports native buffers, and remembers which handle type the driver takes.
+/// Imports and exports native buffers, and remembers which handle type the driver takes.
 ///
 /// The type's bit changed at API 23, and a vendor's driver need not have changed with it.
 pub struct Importer {
@@ -40,81 +43,92 @@ impl Importer {
         Self { handle_type, untried: Some(other) }
     }
 
+    /// A decoder's buffer usually comes out with an external format.
     pub fn import(&mut self, device: &Device, buffer: Arc<impl NativeBuffer>) -> Result<ImportedImage> {
+        // SAFETY: `NativeBuffer` promises the usage for sampling.
+        unsafe { self.import_for(device, buffer, Usage::SAMPLED) }
+    }
+
+    /// For more than sampling, which only a buffer with one of Vulkan's own formats allows.
+    ///
+    /// # Safety
+    /// To be written, the buffer must have the usage `HW_RENDER`.
+    pub unsafe fn import_for(
+        &mut self,
+        device: &Device,
+        buffer: Arc<impl NativeBuffer>,
+        usage: Usage,
+    ) -> Result<ImportedImage> {
         require(device, EXTENSIONS)?;
-        let properties = Properties::of(device, &*buffer)?;
-        let bind = |handle_type| bind(device, &*buffer, &properties, handle_type);
-        let (image, memory) = match (bind(self.handle_type), self.untried) {
-            (Err(first_error), Some(other)) => {
-                let bound = bind(other).map_err(|_| first_error)?;
-                self.handle_type = other;
-                bound
-            }
+        let described = describe(device, &*buffer)?;
+        self.with_either_type(|handle_type| {
+            let mut link = ffi::ImportNativeBufferInfo::new(buffer.as_ptr().as_ptr());
+            let plan = described.plan(handle_type, usage | Usage::SAMPLED);
+            // SAFETY: the link names the buffer that was described.
+            unsafe { described.import(device, &plan, &mut link, Arc::clone(&buffer)) }
+        })
+    }
+
+    /// Makes an image that other APIs and processes can see. Give the buffer up with `OH_NativeBuffer_Unreference`.
+    pub fn export(
+        &mut self,
+        device: &Device,
+        format: vk::Format,
+        extent: vk::Extent2D,
+        usage: Usage,
+    ) -> Result<Exported> {
+        require(device, EXTENSIONS)?;
+        // SAFETY: this is the command's signature.
+        let get: ffi::GetMemoryNativeBuffer =
+            unsafe { std::mem::transmute(command(device, c"vkGetMemoryNativeBufferOHOS")?) };
+        let buffer_of = |memory| {
+            let mut buffer = std::ptr::null_mut();
+            // SAFETY: the memory was made for export, and is bound.
+            let result =
+                unsafe { get(device.raw().handle(), &ffi::MemoryGetNativeBufferInfo::new(memory), &mut buffer) };
+            result.result_with_success(buffer).during("vkGetMemoryNativeBufferOHOS")
+        };
+        self.with_either_type(|handle_type| {
+            let plan =
+                Plan { handle_type, format, extent, tiling: vk::ImageTiling::OPTIMAL, usage: usage | Usage::SAMPLED };
+            plan.ask(device, vk::ExternalMemoryFeatureFlags::EXPORTABLE)?;
+            // SAFETY: the driver has agreed to the plan.
+            unsafe { described::export(device, &plan, buffer_of) }
+        })
+    }
+
+    fn with_either_type<T>(&mut self, attempt: impl Fn(vk::ExternalMemoryHandleTypeFlags) -> Result<T>) -> Result<T> {
+        let made = match (attempt(self.handle_type), self.untried) {
+            (Err(first), Some(other)) => attempt(other).map_err(|_| first).inspect(|_| self.handle_type = other)?,
             (outcome, _) => outcome?,
         };
         self.untried = None;
-        let backing = Arc::new(Backing { memory, _buffer: Box::new(buffer), shareable: None });
-        Ok(ImportedImage { image, backing, format: properties.format })
+        Ok(made)
     }
 }
 
-struct Properties {
-    allocation_size: u64,
-    memory_type_bits: u32,
-    format: ImageFormat,
+fn command(device: &Device, name: &CStr) -> Result<unsafe extern "system" fn()> {
+    // SAFETY: the device is valid, and the name is a C string.
+    unsafe { device.instance().get_device_proc_addr(device.raw().handle(), name.as_ptr()) }
+        .ok_or_else(|| Error::Unsupported(format!("lacks {}", name.to_string_lossy())))
 }
 
-impl Properties {
-    fn of(device: &Device, buffer: &impl NativeBuffer) -> Result<Self> {
-        const NAME: &CStr = c"vkGetNativeBufferPropertiesOHOS";
-        let handle = device.raw().handle();
-        // SAFETY: the device is valid, and the name is a C string.
-        let function = unsafe { device.instance().get_device_proc_addr(handle, NAME.as_ptr()) }
-            .ok_or_else(|| Error::Unsupported(format!("lacks {}", NAME.to_string_lossy())))?;
-        let mut format = ffi::NativeBufferFormatProperties::default();
-        let mut memory = ffi::NativeBufferProperties::chaining(&raw mut format);
-        // SAFETY: this is the command's signature, and both structs outlive the call.
-        unsafe {
-            let query = std::mem::transmute::<unsafe extern "system" fn(), ffi::GetNativeBufferProperties>(function);
-            query(handle, buffer.as_ptr().as_ptr(), &raw mut memory)
-        }
-        .result()
-        .during("vkGetNativeBufferPropertiesOHOS")?;
-        let vk::ComponentMapping { r, g, b, a } = format.components;
-        let mut image = ImageFormat::known(format.format, format.format_features);
-        if format.format == vk::Format::UNDEFINED {
-            image.external = format.external_format;
-        }
-        image.components = [r, g, b, a];
-        Ok(Self { allocation_size: memory.allocation_size, memory_type_bits: memory.memory_type_bits, format: image })
+fn describe(device: &Device, buffer: &impl NativeBuffer) -> Result<Described> {
+    let mut format = ffi::NativeBufferFormatProperties::default();
+    let mut memory = ffi::NativeBufferProperties::chaining(&raw mut format);
+    // SAFETY: this is the command's signature, and both structs outlive the call.
+    unsafe {
+        let query: ffi::GetNativeBufferProperties =
+            std::mem::transmute(command(device, c"vkGetNativeBufferPropertiesOHOS")?);
+        query(device.raw().handle(), buffer.as_ptr().as_ptr(), &raw mut memory)
     }
-}
-
-fn bind(
-    device: &Device,
-    buffer: &impl NativeBuffer,
-    properties: &Properties,
-    handle_type: vk::ExternalMemoryHandleTypeFlags,
-) -> Result<(Owned<vk::Image>, Owned<vk::DeviceMemory>)> {
-    let mut external = ffi::ExternalFormat::new(properties.format.external);
-    let info = vk::ImageCreateInfo::default()
-        .format(properties.format.format)
-        .extent(buffer.extent().into())
-        .tiling(vk::ImageTiling::OPTIMAL)
-        .push_next(&mut external);
-    // SAFETY: the format and extent are the buffer's own, as the extension asks.
-    let image = unsafe { create_external(device, info, handle_type) }?;
-
-    let mut import = ffi::ImportNativeBufferInfo::new(buffer.as_ptr().as_ptr());
-    let mut dedicated = vk::MemoryDedicatedAllocateInfo::default().image(*image);
-    let info = vk::MemoryAllocateInfo::default()
-        .allocation_size(properties.allocation_size)
-        .memory_type_index(memory_type(device, properties.memory_type_bits, vk::MemoryPropertyFlags::empty())?)
-        .push_next(&mut import)
-        .push_next(&mut dedicated);
-    // SAFETY: the size and type are those that the driver reported for this buffer.
-    let memory = unsafe { create!(device, allocate_memory, &info) }?;
-    // SAFETY: the memory is dedicated to this image.
-    unsafe { device.raw().bind_image_memory(*image, *memory, 0) }.during("vkBindImageMemory")?;
-    Ok((image, memory))
+    .result()
+    .during("vkGetNativeBufferPropertiesOHOS")?;
+    let external = (ffi::ExternalFormat::OHOS, format.external_format);
+    Ok(Described {
+        extent: buffer.extent(),
+        format: ImageFormat::described(format.format, external, format.format_features, format.components),
+        allocation_size: memory.allocation_size,
+        memory_type_bits: memory.memory_type_bits,
+    })
 }

@@ -42,7 +42,7 @@ pub struct Bindings {
 
 fn import_plane(display: Opaque, buffer: &Buffer, plane: usize) -> Checked<Opaque> {
     let shape = buffer.shape;
-    let fourcc = [[b"R8  ", b"GR88"], [b"R16 ", b"GR32"]][usize::from(shape.is_deep)][plane];
+    let fourcc = [[b"R8  ", b"GR88"], [b"R16 ", b"GR32"]][usize::from(shape.is_deep())][plane];
     let list = to_list([
         [0x3057, (shape.size.width >> plane) as i32],
         [0x3056, (shape.size.height >> plane) as i32],

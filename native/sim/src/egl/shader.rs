@@ -43,6 +43,6 @@ pub fn conversion(buffer: &Buffer) -> [f32; 12] {
     let matrix =
         [Matrix::Bt601, Matrix::Bt601, Matrix::Bt709, Matrix::Bt2020, Matrix::Bt2020][(space as usize - 1) % 5];
     let tags = ColourTags { matrix: Some(matrix), range: (space <= 5).then_some(Range::Full), ..ColourTags::default() };
-    let depth = Depth::exactly(if buffer.shape.is_deep { 10 } else { 8 });
+    let depth = Depth::exactly(if buffer.shape.is_deep() { 10 } else { 8 });
     tags.resolve(buffer.shape.size).to_rgb(depth).to_cols_array().map(|cell| cell as f32)
 }

@@ -1,5 +1,6 @@
-//! `OH_NativeBuffer`: NV12 or P010 in shared memory, with padding that must never be seen.
+//! `OH_NativeBuffer`: NV12, P010 or RGBA in shared memory, with padding that must never be seen.
 
+use std::os::fd::{AsFd, AsRawFd, RawFd};
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -15,9 +16,11 @@ use crate::audit::{Checked, export, given, profile, require};
 use crate::fence::Fence;
 use crate::handles::{self, Handle, Object};
 
+pub const FORMAT_RGBA: i32 = 12;
 const FORMAT_NV12: i32 = 24;
 const FORMAT_P010: i32 = 35;
 pub const USAGE_CPU_READ: u64 = 1;
+pub const USAGE_HW_RENDER: u64 = 1 << 8;
 pub const USAGE_HW_TEXTURE: u64 = 1 << 9;
 /// In every byte: a loud magenta at either depth.
 const POISON: u8 = 0xf0;
@@ -25,8 +28,18 @@ const POISON: u8 = 0xf0;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Shape {
     pub size: Size,
-    /// P010 and not NV12.
-    pub is_deep: bool,
+    pub samples: Samples,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Samples {
+    Nv12,
+    P010,
+    Rgba,
+}
+
+impl Samples {
+    pub const ALL: [Self; 3] = [Self::Nv12, Self::P010, Self::Rgba];
 }
 
 impl Shape {
@@ -34,12 +47,31 @@ impl Shape {
     pub fn padded(coded: Size, is_deep: bool) -> Self {
         Self {
             size: Size::new((coded.width + 2).next_multiple_of(128), (coded.height + 2).next_multiple_of(64)),
-            is_deep,
+            samples: if is_deep { Samples::P010 } else { Samples::Nv12 },
         }
     }
 
     pub fn pitch(self) -> usize {
-        self.size.width as usize * if self.is_deep { 2 } else { 1 }
+        ((self.size.width as usize) << self.samples as usize).next_multiple_of(64)
+    }
+
+    pub fn is_deep(self) -> bool {
+        self.samples == Samples::P010
+    }
+
+    /// Each one's offset and pitch.
+    pub fn planes(self) -> Vec<[u64; 2]> {
+        let offsets = [0, self.chroma_offset()].into_iter().take(if self.samples == Samples::Rgba { 1 } else { 2 });
+        offsets.map(|offset| [offset as u64, self.pitch() as u64]).collect()
+    }
+
+    fn length(self) -> usize {
+        // lavapipe draws in blocks of four rows.
+        if self.samples == Samples::Rgba {
+            self.pitch() * self.size.height.next_multiple_of(4) as usize
+        } else {
+            self.chroma_offset() * 3 / 2
+        }
     }
 
     pub fn chroma_offset(self) -> usize {
@@ -64,7 +96,7 @@ impl GpuWork {
         self.queue.0.fetch_max(self.serial, Ordering::AcqRel);
     }
 
-    fn is_seen_done(&self) -> bool {
+    pub fn is_seen_done(&self) -> bool {
         self.queue.0.load(Ordering::Acquire) >= self.serial
     }
 
@@ -83,7 +115,11 @@ pub struct BufferState {
     /// Signals when the decoder has finished writing.
     pub written: Option<Arc<Fence>>,
     last_read: Option<GpuWork>,
+    /// Those for which the driver has taken no reference.
     pub imports: usize,
+    /// For a texture with a keyed mutex, the key that it was last released with.
+    pub mutex_key: Option<u64>,
+    is_in_kernel: bool,
 }
 
 pub struct Buffer {
@@ -104,10 +140,46 @@ impl Buffer {
         static COUNTER: AtomicU32 = AtomicU32::new(u16::MAX as u32 - 3);
         let sequence = std::process::id() << 16
             | (COUNTER.fetch_add(1, Ordering::Relaxed) % u32::from(profile().sequence_modulus.max(1)));
-        let memory = SharedMemory::new(shape.chroma_offset() * 3 / 2)?;
+        let memory = SharedMemory::new(shape.length())?;
         let buffer = Self { shape, memory, state: Mutex::default(), sequence, handle: OnceLock::new() };
         buffer.poison();
         Ok(Arc::new(buffer))
+    }
+
+    /// One that belongs to no queue, and so is always the app's to use.
+    pub fn standing_alone(shape: Shape, usage: u64) -> std::io::Result<Arc<Self>> {
+        Self::new(shape)
+            .inspect(|buffer| *buffer.state.lock() = BufferState { usage, is_acquired: true, ..Default::default() })
+    }
+
+    /// The one whose memory this descriptor is open on.
+    pub fn behind(fd: RawFd) -> Option<Arc<Self>> {
+        let inode = rustix::fs::stat(format!("/proc/self/fd/{fd}")).ok()?.st_ino;
+        handles::all::<Self>()
+            .into_iter()
+            .find(|buffer| rustix::fs::fstat(&buffer.memory).is_ok_and(|it| it.st_ino == inode))
+    }
+
+    pub fn is_own_fd(&self, fd: RawFd) -> bool {
+        self.memory.as_fd().as_raw_fd() == fd
+    }
+
+    pub fn unreference(handle: Handle) -> Checked {
+        let is_imported = handles::release::<Self>(handle)?.state.lock().imports > 0;
+        require(!is_imported || handles::references(handle) > 0, "the last reference went while the buffer is imported")
+    }
+
+    pub fn begin_kernel(&self) -> Checked {
+        let mut state = self.state.lock();
+        state.is_in_kernel = true;
+        require(
+            state.last_read.as_ref().is_none_or(GpuWork::is_seen_done),
+            "a kernel runs while Vulkan may still be using its buffer",
+        )
+    }
+
+    pub fn end_kernel(&self) {
+        self.state.lock().is_in_kernel = false;
     }
 
     pub fn handle(self: &Arc<Self>) -> Handle {
@@ -118,6 +190,7 @@ impl Buffer {
     pub fn begin_read(&self, work: GpuWork) -> Checked {
         let mut state = self.state.lock();
         state.last_read = Some(work);
+        require(!state.is_in_kernel, "the GPU uses a buffer while a kernel may still be running on it")?;
         require(state.is_acquired, "the GPU reads a buffer that has been released")?;
         require(
             state.written.as_ref().is_none_or(|fence| fence.is_signalled()),
@@ -165,7 +238,7 @@ impl Buffer {
             let (luma, chroma) = bytes.split_at_mut(self.shape.chroma_offset());
             for y in span(crop.y, crop.size.height, 1) {
                 let (to, columns) = (&mut luma[y * pitch..], span(crop.x, crop.size.width, 1));
-                if self.shape.is_deep {
+                if self.shape.is_deep() {
                     let from = &row(0, y).as_chunks().0[columns.clone()];
                     to.as_chunks_mut().0[columns].iter_mut().zip(from).for_each(|(to, from)| *to = deepen(from));
                 } else {
@@ -174,7 +247,7 @@ impl Buffer {
             }
             for y in span(crop.y, crop.size.height, 2) {
                 let (to, columns) = (&mut chroma[y * pitch..], span(crop.x, crop.size.width, 2));
-                if self.shape.is_deep {
+                if self.shape.is_deep() {
                     let [cb, cr] = [1, 2].map(|plane| &row(plane, y).as_chunks().0[columns.clone()]);
                     let pairs = to.as_chunks_mut::<2>().0.as_chunks_mut().0[columns].iter_mut();
                     pairs.zip(cb.iter().zip(cr)).for_each(|(to, (cb, cr))| *to = [deepen(cb), deepen(cr)]);
@@ -189,7 +262,7 @@ impl Buffer {
         });
     }
 
-    fn with_bytes(&self, work: impl FnOnce(&mut [u8])) {
+    pub fn with_bytes(&self, work: impl FnOnce(&mut [u8])) {
         // SAFETY: the queue gives a buffer to one of our threads at a time. Only the GPU driver
         // may read meanwhile, through its own pointer, and only if the app has broken the rules.
         work(unsafe { self.memory.bytes().as_mut() });
@@ -211,11 +284,11 @@ fn colour_space(picture: &Decoded) -> Option<u32> {
 
 /// `OH_NativeBuffer_Config`.
 #[repr(C)]
-struct Config {
-    width: i32,
-    height: i32,
-    format: i32,
-    usage: i32,
+pub struct Config {
+    pub width: i32,
+    pub height: i32,
+    pub format: i32,
+    pub usage: i32,
     stride: i32,
 }
 
@@ -225,14 +298,13 @@ export! {
     }
 
     fn OH_NativeBuffer_Unreference(handle: Handle) -> i32 {
-        let is_imported = handles::release::<Buffer>(handle)?.state.lock().imports > 0;
-        require(!is_imported || handles::references(handle) > 0, "the last reference went while the buffer is imported").map(|()| OK)
+        Buffer::unreference(handle).map(|()| OK)
     }
 
     fn OH_NativeBuffer_GetConfig(buffer: Handle, config: Option<&mut Config>) {
         let buffer = handles::get::<Buffer>(buffer)?;
-        let Shape { size, is_deep } = buffer.shape;
-        let (format, usage) = (if is_deep { FORMAT_P010 } else { FORMAT_NV12 }, buffer.state.lock().usage as i32);
+        let Shape { size, samples } = buffer.shape;
+        let (format, usage) = ([FORMAT_NV12, FORMAT_P010, FORMAT_RGBA][samples as usize], buffer.state.lock().usage as i32);
         // A compressed layout has no stride to tell.
         *given(config)? = Config { width: size.width as i32, height: size.height as i32, format, usage, stride: 0 };
         Ok(())

@@ -1,5 +1,6 @@
 //! The graphics libraries: buffers, queues, windows, the consumer surface, vsync and the compositor.
 
+mod allocation;
 mod buffer;
 mod component;
 mod compositor;
@@ -9,7 +10,7 @@ pub mod transform;
 mod vsync;
 mod window;
 
-pub use buffer::{Buffer, GpuWork, Progress, Shape};
+pub use buffer::{Buffer, GpuWork, Progress, Samples, Shape, USAGE_HW_RENDER};
 pub use component::{Screen, XComponent};
 pub use image::WindowBuffer;
 pub use vsync::expected_frame_rate;

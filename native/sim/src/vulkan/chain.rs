@@ -49,6 +49,7 @@ ohos_structs! {
         chroma_offsets: [vk::ChromaLocation; 2],
     }
     ImportInfo = 1_000_452_003 { buffer: Handle }
+    GetBufferInfo = 1_000_452_004 { memory: vk::DeviceMemory }
     ExternalFormat = 1_000_452_005 { external_format: u64 }
 }
 
@@ -75,4 +76,11 @@ pub unsafe fn find<'a, T: Link>(next: *const c_void) -> Option<&'a T> {
 pub unsafe fn find_standard<'a, T: vk::TaggedStructure>(next: *const c_void) -> Option<&'a T> {
     // SAFETY: the caller vouches for the chain.
     unsafe { find::<Standard<T>>(next) }.map(|link| &link.0)
+}
+
+/// # Safety
+/// As for [`find`], and the chain must be the callee's to write.
+pub unsafe fn output<'a, T: vk::TaggedStructure>(next: *mut c_void) -> Option<&'a mut T> {
+    // SAFETY: the caller vouches for the chain.
+    unsafe { locate::<Standard<T>>(next).as_mut() }.map(|link| &mut link.0)
 }

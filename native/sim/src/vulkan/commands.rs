@@ -30,14 +30,21 @@ impl Commands {
         self.views.insert(view, image);
     }
 
-    /// The native buffers that the commands read.
+    pub fn image_of(&self, view: vk::ImageView) -> Option<vk::Image> {
+        self.views.get(&view).copied()
+    }
+
+    /// The native buffers that the commands read or draw to.
     pub fn reads(&self, commands: vk::CommandBuffer, imports: &Imports) -> Checked<Vec<Arc<Buffer>>> {
         let (mut owned, mut read) = (Vec::new(), Vec::new());
         for &(step, image) in self.recorded.get(&commands).into_iter().flatten() {
             let Some(buffer) = imports.buffer_of(image) else { continue };
             match step {
                 Step::Acquire => owned.push(image),
-                Step::Release => owned.retain(|&it| it != image),
+                Step::Release => {
+                    owned.retain(|&it| it != image);
+                    read.extend(imports.is_drawn_to(image).then_some(buffer));
+                }
                 Step::Sample => {
                     require(owned.contains(&image), "an import is sampled without a transfer from the foreign queue")?;
                     read.push(buffer);

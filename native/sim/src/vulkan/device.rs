@@ -1,6 +1,6 @@
 //! Devices, and what the simulator tracks for each.
 
-use std::ffi::c_void;
+use std::ffi::{CString, c_void};
 use std::sync::Arc;
 
 use ash::vk::{self, Handle as _};
@@ -20,7 +20,8 @@ pub struct Device {
     pub real: ash::Device,
     pub instance: Arc<Instance>,
     pub queue: vk::Queue,
-    pub can_import: bool,
+    pub extensions: Vec<String>,
+    pub imports_screen_buffers: bool,
     pub has_sync_fds: bool,
     pub imports: Mutex<Imports>,
     pub commands: Mutex<Commands>,
@@ -45,14 +46,15 @@ hooks! {
     fn vkCreateDevice(physical: vk::PhysicalDevice, info: &vk::DeviceCreateInfo, _allocator: *const c_void, out: &mut vk::Device) -> vk::Result {
         let instance = instance::of(physical)?;
         // SAFETY: Vulkan requires these pointers to be valid.
-        let (wanted, queues, ycbcr) = unsafe {
+        let (wanted, queues, ycbcr, screen) = unsafe {
             (
                 names(info.pp_enabled_extension_names, info.enabled_extension_count),
                 slice(info.p_queue_create_infos, info.queue_create_info_count),
                 chain::find_standard::<vk::PhysicalDeviceSamplerYcbcrConversionFeatures>(info.p_next),
+                chain::find_standard::<vk::PhysicalDeviceExternalMemoryScreenBufferFeaturesQNX>(info.p_next),
             )
         };
-        if !wanted.iter().all(|name| device_extensions().contains(name)) {
+        if !wanted.iter().all(|name| device_extensions().contains(&CString::from(*name))) {
             return Ok(vk::Result::ERROR_EXTENSION_NOT_PRESENT);
         }
         let (can_import, has_sync_fds) = (wanted.contains(&OHOS_MEMORY), wanted.contains(&khr::external_semaphore_fd::NAME));
@@ -61,6 +63,12 @@ hooks! {
             require(wanted.contains(&ext::queue_family_foreign::NAME), "VK_OHOS_external_memory needs VK_EXT_queue_family_foreign")?;
             require(ycbcr.is_some_and(|it| it.sampler_ycbcr_conversion == vk::TRUE), "samplerYcbcrConversion is not enabled")?;
         }
+        require(instance.has_nv_queries || !wanted.contains(&ash::nv::external_memory::NAME), "VK_NV_external_memory needs its instance extension")?;
+        let extensions = wanted.iter().map(|name| name.to_string_lossy().into_owned()).collect();
+        let imports_screen_buffers = screen.is_some_and(|it| it.screen_buffer_import == vk::TRUE);
+        let has_ycbcr = ycbcr.is_some_and(|it| it.sampler_ycbcr_conversion == vk::TRUE);
+        let mut real_ycbcr = vk::PhysicalDeviceSamplerYcbcrConversionFeatures::default().sampler_ycbcr_conversion(has_ycbcr);
+        let info = vk::DeviceCreateInfo { p_next: std::ptr::null(), ..*info }.push_next(&mut real_ycbcr);
         let family = given(queues.first())?.queue_family_index;
         let real_names = [khr::swapchain::NAME, ext::queue_family_foreign::NAME, ext::external_memory_host::NAME].map(|it| it.as_ptr());
         // SAFETY: it is the app's request with the extensions that we build on, and the new handle is live.
@@ -70,7 +78,7 @@ hooks! {
                 let (handle, queue) = (real.handle(), real.get_device_queue(family, 0));
                 let (imports, commands, submissions) = Default::default();
                 let interrupts = Worker::start("gpu-interrupts");
-                let device = Device { real, instance, queue, can_import, has_sync_fds, imports, commands, submissions, interrupts };
+                let device = Device { real, instance, queue, extensions, imports_screen_buffers, has_sync_fds, imports, commands, submissions, interrupts };
                 DEVICES.insert(handle.as_raw(), device);
                 handle
             }), out)

@@ -1,13 +1,14 @@
 //! Instances and physical devices: a device's view of what the driver has.
 
 use std::collections::BTreeMap;
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::sync::Arc;
 
 use ash::vk::{self, Handle as _};
 use ash::{ext, khr};
 use parking_lot::Mutex;
 
+use super::import::Kind;
 use super::{REAL, deliver, enumerate, hooks, slice};
 use crate::audit::{Checked, Misuse, given, profile, require};
 use crate::handles::{self, Handle, Object};
@@ -22,6 +23,9 @@ pub struct Instance {
     pub api_version: u32,
     pub has_surfaces: bool,
     pub has_colour_spaces: bool,
+    pub has_nv_queries: bool,
+    /// The external images that the driver has said it can make.
+    pub agreed: Mutex<Vec<(Kind, vk::Format)>>,
 }
 
 impl Object for Instance {
@@ -78,9 +82,12 @@ pub unsafe fn names<'a>(names: *const *const c_char, count: u32) -> Vec<&'a CStr
     unsafe { slice(names, count).iter().map(|&name| CStr::from_ptr(name)).collect() }
 }
 
-pub fn device_extensions() -> Vec<&'static CStr> {
+pub fn device_extensions() -> Vec<CString> {
     let sync_fds = profile().sync_fds.then_some(khr::external_semaphore_fd::NAME);
-    [khr::swapchain::NAME, ext::queue_family_foreign::NAME, OHOS_MEMORY].into_iter().chain(sync_fds).collect()
+    let own = [khr::swapchain::NAME, ext::queue_family_foreign::NAME, OHOS_MEMORY].into_iter().chain(sync_fds);
+    own.map(CString::from)
+        .chain(profile().foreign_extensions.iter().filter_map(|name| CString::new(name.as_str()).ok()))
+        .collect()
 }
 
 hooks! {
@@ -90,6 +97,7 @@ hooks! {
             (names(info.pp_enabled_extension_names, info.enabled_extension_count), info.p_application_info.as_ref())
         };
         let has_surfaces = wanted.extract_if(.., |name| *name == OHOS_SURFACE).count() > 0;
+        let has_nv_queries = wanted.extract_if(.., |name| *name == ash::nv::external_memory_capabilities::NAME).count() > 0;
         require(!has_surfaces || wanted.contains(&khr::surface::NAME), "VK_OHOS_surface needs VK_KHR_surface")?;
         if !wanted.iter().all(|name| PASSED_ON.contains(name)) {
             return Ok(vk::Result::ERROR_EXTENSION_NOT_PRESENT);
@@ -102,7 +110,7 @@ hooks! {
             let made = given(REAL.as_ref())?.create_instance(&info.enabled_extension_names(&wanted), None);
             deliver(made.map(|real| {
                 let handle = real.handle();
-                INSTANCES.insert(handle.as_raw(), Instance { real, api_version, has_surfaces, has_colour_spaces });
+                INSTANCES.insert(handle.as_raw(), Instance { real, api_version, has_surfaces, has_colour_spaces, has_nv_queries, agreed: Mutex::default() });
                 handle
             }), out)
         }
@@ -134,7 +142,7 @@ hooks! {
         count: &mut u32,
         out: *mut vk::ExtensionProperties,
     ) -> vk::Result {
-        let describe = |name| vk::ExtensionProperties::default().spec_version(1).extension_name(name).ok();
+        let describe = |name: CString| vk::ExtensionProperties::default().spec_version(1).extension_name(&name).ok();
         let all: Vec<_> = device_extensions().into_iter().filter_map(describe).collect();
         // SAFETY: Vulkan requires room at `out`.
         unsafe { enumerate(&all, count, out) }

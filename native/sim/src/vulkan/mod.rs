@@ -6,7 +6,8 @@
 mod chain;
 mod commands;
 mod device;
-mod import;
+pub mod frame_generation;
+pub mod import;
 mod instance;
 mod surface;
 mod swapchain;
@@ -34,6 +35,10 @@ fn hook(name: &CStr) -> vk::PFN_vkVoidFunction {
         surface::find,
         swapchain::find,
         import::find,
+        import::d3d11::find,
+        import::described::find,
+        import::dma_buf::find,
+        import::queries::find,
         commands::find,
         sync::find,
         watched::find,

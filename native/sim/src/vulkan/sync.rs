@@ -30,6 +30,10 @@ pub struct Submissions {
 }
 
 impl Submissions {
+    pub fn is_seen_idle(&self) -> bool {
+        self.work(self.count).is_seen_done()
+    }
+
     fn work(&self, serial: u64) -> GpuWork {
         GpuWork { queue: Arc::clone(&self.progress), serial }
     }
@@ -80,15 +84,17 @@ impl Device {
                 }
             }
         }
+        let used = commands.iter().map(|&commands| self.commands.lock().reads(commands, &self.imports.lock()));
+        // After a misuse the work goes ahead, as it would on a device, so that its fence still signals.
+        let tell = |misuse| report("vkQueueSubmit", misuse);
+        let used: Vec<_> = used.filter_map(|buffers| buffers.map_err(tell).ok()).flatten().collect();
+        // SAFETY: the caller vouches for `info`.
+        if unsafe { self.take_turns(info, &used) }.map_err(tell) == Ok(false) {
+            return Ok(Err(vk::Result::TIMEOUT));
+        }
         state.count += 1;
         let serial = state.count;
-        for &commands in commands {
-            let reads = self.commands.lock().reads(commands, &self.imports.lock());
-            let noted =
-                reads.and_then(|buffers| buffers.iter().try_for_each(|buffer| buffer.begin_read(state.work(serial))));
-            // The work goes ahead, as it would on a device, so that its fence still signals.
-            noted.unwrap_or_else(|misuse| report("vkQueueSubmit", misuse));
-        }
+        used.iter().try_for_each(|buffer| buffer.begin_read(state.work(serial))).unwrap_or_else(tell);
         state.fences.insert(fence, serial);
         for semaphore in signals {
             state.exportable.entry(*semaphore).and_modify(|last| *last = Some(serial));
@@ -97,7 +103,9 @@ impl Device {
         Ok(unsafe {
             self.real.queue_submit(
                 self.queue,
-                &[info.wait_semaphores(&real_waits).wait_dst_stage_mask(&real_stages)],
+                &[vk::SubmitInfo { p_next: std::ptr::null(), ..*info }
+                    .wait_semaphores(&real_waits)
+                    .wait_dst_stage_mask(&real_stages)],
                 fence,
             )
         })

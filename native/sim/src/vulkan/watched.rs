@@ -27,6 +27,19 @@ macro_rules! watched {
                 Ok(unsafe { real(handle, cache, count, infos, allocator, out) })
             }
 
+            fn vkCreateComputePipelines(
+                handle: vk::Device,
+                cache: vk::PipelineCache,
+                count: u32,
+                infos: *const vk::ComputePipelineCreateInfo,
+                allocator: Allocator,
+                out: *mut vk::Pipeline,
+            ) -> vk::Result {
+                let real = device::of(handle)?.real.fp_v1_0().create_compute_pipelines;
+                // SAFETY: the arguments are the app's.
+                Ok(unsafe { real(handle, cache, count, infos, allocator, out) })
+            }
+
             fn vkCmdBeginRenderPass(commands: vk::CommandBuffer, info: &vk::RenderPassBeginInfo, contents: vk::SubpassContents) {
                 // SAFETY: the arguments are the app's.
                 device::of(commands).map(|device| unsafe { device.real.cmd_begin_render_pass(commands, info, contents) })

@@ -10,6 +10,7 @@ use crossbeam_channel::{Receiver, bounded, unbounded};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{RngSeed, TestRunner};
+use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::geometry::{Fit, Size};
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::time::{MediaTime, Span};
@@ -23,7 +24,12 @@ use crate::{PATIENCE, by_length, validated};
 const CLIPS: [&str; 5] = ["plain.mp4", "rich.mkv", "resized.ts", "cut.mkv", "words.srt"];
 /// In each of the first three clips, this frame is on screen at this time.
 const LANDMARK: (usize, f64) = (17, 0.7);
-const FAULTS: [(&str, i32); 41] = [
+const FAULTS: [(&str, i32); 46] = [
+    ("vkCreateComputePipelines", -1),
+    ("HMS_FG_Activate_VK", 401),
+    ("HMS_FG_Dispatch_VK", 401),
+    ("OH_NativeBuffer_Alloc", 0),
+    ("clEnqueueNDRangeKernel", -5),
     ("OH_AVCodecOnError", 6),
     ("OH_AVCodecOnError", 7),
     ("OH_AVCodecOnError", 9),
@@ -79,6 +85,9 @@ enum Step {
     Repeat(Repeat),
     Path(RenderPath),
     Fit(Fit),
+    Smooth(Smooth),
+    Filter(Filter),
+    Offer,
     Video(bool),
     Track(u8, Option<u32>),
     Snapshot,
@@ -109,6 +118,8 @@ fn step() -> impl Strategy<Value = Step> {
         1 => prop_oneof![Just(Repeat::Off), Just(Repeat::Whole), between].prop_map(Step::Repeat),
         2 => select(&RenderPath::ALL[..]).prop_map(Step::Path),
         1 => select(&[Fit::Contain, Fit::Cover][..]).prop_map(Step::Fit),
+        2 => select(&Smooth::ALL[..]).prop_map(Step::Smooth),
+        1 => select([Filter::BUILT_IN.map(Step::Filter).to_vec(), vec![Step::Offer]].concat()),
         1 => any::<bool>().prop_map(Step::Video),
         2 => (0..3_u8, proptest::option::of(0..4_u32)).prop_map(|(kind, index)| Step::Track(kind, index)),
         1 => (0..160_u32).prop_map(Step::Resize),
@@ -164,6 +175,9 @@ impl User<'_> {
             Step::Repeat(repeat) => player.set_repeat(repeat),
             Step::Path(path) => player.set_path(path),
             Step::Fit(fit) => player.set_fit(fit),
+            Step::Smooth(mode) => player.set_smooth(mode),
+            Step::Filter(filter) => player.set_filter(filter),
+            Step::Offer => return settle(player.offer(), waits),
             Step::Video(is_enabled) => player.set_video_enabled(is_enabled),
             Step::Track(0, index) => player.select_video(index.unwrap_or(0)),
             Step::Track(1, index) => player.select_audio(index),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::frame::{Image, Sprite};
 use zeroplay_core::geometry::Size;
 use zeroplay_desktop::timer::RefreshPeriod;
@@ -111,6 +112,27 @@ fn film_on_a_fast_display_takes_one_tick_one_pass_and_one_submit_a_frame() {
         // The first frames after a pause take a few ticks to find the display's beat, and so does a late one.
         assert!(calls["OH_NativeVSync_RequestFrame"] < 3 * (shown + dropped) / 2 + 4 * dropped, "{calls:?}");
         assert!(calls["OH_HiTrace_StartTrace"] >= 2 * shown && calls["OH_HiTrace_CountTrace"] >= shown);
+    });
+}
+
+#[test]
+fn effects_cost_nothing_until_they_are_on_and_nothing_after() {
+    on_device(|device, studio, options| {
+        let is_an_effects = |name: &&str| {
+            ["cl", "HMS", "OH_NativeBuffer_Alloc", "vkCreateCompute"].iter().any(|start| name.starts_with(start))
+        };
+        let mut session = warmed_up::<Phone>(studio, options, VULKAN);
+        assert!(!device.calls().keys().any(is_an_effects));
+
+        drop((session.player.set_smooth(Smooth::Blend), session.player.set_filter(Filter::Sharpen)));
+        session.play(2 * WARM_UP);
+        let calls = calls_during(device, || session.play(WARM_UP));
+        assert!(calls["clFinish"] > 0 && session.player.stats().frames_interpolated > 0);
+
+        drop((session.player.set_smooth(Smooth::Off), session.player.set_filter(Filter::Off).wait()));
+        session.play(WARM_UP);
+        assert!(!calls_during(device, || session.play(WARM_UP)).keys().any(is_an_effects));
+        assert!(!device.inspect().leaks.iter().any(|kind| kind.contains("cl_mem")));
     });
 }
 

@@ -1,0 +1,63 @@
+//! Buffers that the app allocates for itself, and the way to their file descriptors.
+
+use std::os::fd::{AsFd, AsRawFd};
+use std::sync::Arc;
+
+use zeroplay_core::geometry::Size;
+
+use super::buffer::{Config, FORMAT_RGBA, USAGE_CPU_READ};
+use super::{Buffer, Samples, Shape};
+use crate::audit::{export, given, require};
+use crate::handles::{self, Handle, Object};
+
+/// `BufferHandle`.
+#[derive(Default)]
+#[repr(C)]
+struct Description {
+    fd: i32,
+    width: i32,
+    stride: i32,
+    height: i32,
+    size: i32,
+    format: i32,
+    usage: u64,
+    /// Addresses, a key and reserved words.
+    rest: [u64; 4],
+}
+
+/// An `OHNativeWindowBuffer` that belongs to no window.
+struct Wrapper {
+    description: Description,
+    _buffer: Arc<Buffer>,
+}
+
+impl Object for Wrapper {
+    const KIND: &str = "OHNativeWindowBuffer of the app's own";
+}
+
+export! {
+    fn OH_NativeBuffer_Alloc(config: Option<&Config>) -> Handle {
+        let &Config { width, height, format, usage, .. } = given(config)?;
+        require(format == FORMAT_RGBA && width > 0 && height > 0, "only RGBA is simulated, and it needs a size")?;
+        let shape = Shape { size: Size::new(width as u32, height as u32), samples: Samples::Rgba };
+        let Ok(buffer) = Buffer::standing_alone(shape, usage as u64) else { return Ok(Handle::NULL) };
+        handles::retain::<Buffer>(buffer.handle()).map(|()| buffer.handle())
+    }
+
+    fn OH_NativeWindow_CreateNativeWindowBufferFromNativeBuffer(handle: Handle) -> Handle {
+        let buffer = handles::get::<Buffer>(handle)?;
+        let (shape, usage) = (buffer.shape, buffer.state.lock().usage);
+        require(shape.samples == Samples::Rgba && usage & USAGE_CPU_READ != 0, "only a buffer for the CPU is known to be linear")?;
+        let [width, stride, height, size] = [shape.size.width as usize, shape.pitch(), shape.size.height as usize, buffer.memory.bytes().len()].map(|it| it as i32);
+        let description = Description { fd: buffer.memory.as_fd().as_raw_fd(), width, stride, height, size, format: FORMAT_RGBA, usage, ..Default::default() };
+        Ok(handles::create::<Wrapper>(Wrapper { description, _buffer: buffer }))
+    }
+
+    fn OH_NativeWindow_GetBufferHandleFromNative(handle: Handle) -> *mut u8 {
+        Ok((&raw const handles::get::<Wrapper>(handle)?.description).cast_mut().cast())
+    }
+
+    fn OH_NativeWindow_DestroyNativeWindowBuffer(handle: Handle) {
+        handles::release::<Wrapper>(handle).map(drop)
+    }
+}
