@@ -3,6 +3,9 @@
 
 export type RenderPath = 'vulkan' | 'gl' | 'direct';
 export type Fit = 'contain' | 'cover';
+/** What is shown between frames. `system` is Huawei's frame generation, and is experimental. */
+export type Smooth = 'off' | 'blend' | 'motion' | 'system';
+export type Filter = 'off' | 'sharpen' | 'deband';
 export type PlayerState = 'idle' | 'opening' | 'paused' | 'playing' | 'buffering' | 'ended' | 'failed';
 export type ErrorCode =
   | 'unreadable'
@@ -79,13 +82,16 @@ export interface PlayerEvent {
    * - `noSound`: with `error`. The picture goes on.
    * - `softwareDecoder`: with `error`, why the hardware decoder was given up.
    * - `damaged`: with `error`. The rest of the file plays on.
+   * - `lessSmooth`: with `smooth`, the mode now in use, and `error`, why it is not the one asked for.
+   * - `noFilter`: with `error`. The picture goes on without it.
    * - `error`: with `error`. The state becomes `failed`.
    */
-  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'cues' | 'noSound' | 'softwareDecoder' | 'damaged' | 'error';
+  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'cues' | 'noSound' | 'softwareDecoder' | 'damaged' | 'lessSmooth' | 'noFilter' | 'error';
   state?: PlayerState;
   width?: number;
   height?: number;
   path?: RenderPath;
+  smooth?: Smooth;
   cues?: Cue[];
   error?: Failure;
 }
@@ -93,8 +99,13 @@ export interface PlayerEvent {
 export interface Stats {
   path: RenderPath;
   driver?: string;
+  /** Those in use. */
+  smooth: Smooth;
+  filter: Filter;
   framesDecoded: number;
   framesPresented: number;
+  /** Those of the presented pictures that were made of two frames. */
+  framesInterpolated: number;
   framesDropped: number;
   bytesCopied: number;
   buffers: number;
@@ -106,6 +117,13 @@ export interface Stats {
   /** How long the GPU worked on a picture. Only Vulkan tells. */
   gpuP50Ms?: number;
   gpuP99Ms?: number;
+}
+
+/** For each effect that cannot be had on the path in use, the reason. */
+export interface Offer {
+  noSmooth?: Failure;
+  noSystemSmooth?: Failure;
+  noFilters?: Failure;
 }
 
 /** Requests are carried out in the order of their calls. Call `close` when done. */
@@ -160,6 +178,11 @@ export class Player {
   /** The direct path stretches the picture to its surface, so there the layout decides. */
   setFit(fit: Fit): Promise<void>;
 
+  /** These two need the Vulkan path. A wish outlasts paths and files, and an event tells when it is not met. */
+  setSmooth(mode: Smooth): Promise<void>;
+  setFilter(filter: Filter): Promise<void>;
+  /** It needs a surface, and loads the effects' libraries. */
+  getOffer(): Promise<Offer>;
   getState(): PlayerState;
   getPosition(): number;
   getStats(): Stats;
@@ -174,6 +197,9 @@ export interface Preferences {
   volume: number;
   subtitleScale: number;
   playsInBackground: boolean;
+  /** Left out, these two stay as they are. */
+  smooth?: Smooth;
+  filter?: Filter;
 }
 
 export interface RecentFile {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{FalseyValueParser, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::subtitle::Subtitles;
@@ -14,7 +15,7 @@ use zeroplay_core::time::MediaTime;
 
 use crate::failure::{Failure, Outcome};
 use crate::script::{Dial, Script};
-use crate::subtitles;
+use crate::{filter, subtitles};
 
 const MAX_SIDE: u32 = 16_384;
 
@@ -26,6 +27,7 @@ Keys:
   j # _  next subtitle, audio, video track                 z Z  F G   subtitle delay, size
   l      A-B repeat          L           loop              < >      previous, next file
   s      save the frame      o  i        progress, stats   r        next renderer
+  b      next smooth motion  c           next filter
   f      full screen         q, escape   quit
 
 Exit status:
@@ -101,6 +103,11 @@ pub struct Play {
     #[arg(long, default_value = "vulkan", value_parser = render_path())]
     pub renderer: RenderPath,
 
+    /// What to show between frames. With --untimed, there is one picture for each refresh
+    #[arg(long, value_name = "MODE", default_value = "off", value_parser = smooth())]
+    pub smooth: Smooth,
+    #[command(flatten)]
+    pub filter: FilterChoice,
     /// Begin each file at this time
     #[arg(long, value_name = "SECONDS", value_parser = time, allow_negative_numbers = true)]
     pub start: Option<MediaTime>,
@@ -195,6 +202,19 @@ pub struct Play {
 }
 
 #[derive(Args)]
+pub struct FilterChoice {
+    /// Run each frame through OpenCL: off, sharpen, deband, or a file with a kernel of your own
+    #[arg(long = "filter", value_name = "NAME|FILE.cl", default_value = "off", value_parser = filter::check_name)]
+    pub name: PathBuf,
+}
+
+impl FilterChoice {
+    pub fn read(&self) -> Outcome<Filter> {
+        filter::read(&self.name).map_err(|error| Failure::about(&self.name, error))
+    }
+}
+
+#[derive(Args)]
 pub struct Text {
     /// Show this SRT, WebVTT or ASS file
     #[arg(long, value_name = "FILE", help_heading = "Subtitles")]
@@ -249,7 +269,8 @@ pub struct Shot {
     /// The way from the decoder to the picture
     #[arg(long, default_value = "vulkan", value_parser = render_path())]
     pub renderer: RenderPath,
-
+    #[command(flatten)]
+    pub filter: FilterChoice,
     #[command(flatten)]
     pub text: Text,
 }
@@ -271,6 +292,10 @@ pub struct Probe {
 fn render_path() -> impl TypedValueParser<Value = RenderPath> {
     PossibleValuesParser::new(RenderPath::ALL.map(RenderPath::name))
         .map(|name| RenderPath::from_name(&name).unwrap_or_default())
+}
+
+fn smooth() -> impl TypedValueParser<Value = Smooth> {
+    PossibleValuesParser::new(Smooth::ALL.map(Smooth::name)).map(|name| Smooth::from_name(&name).unwrap_or_default())
 }
 
 pub fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::Write;
 
 use rustix::fs::{MemfdFlags, memfd_create};
+use zeroplay_core::effects::Offer;
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::text::printable;
-use zeroplay_core::{ErrorKind, Result, Source, Start};
+use zeroplay_core::{ErrorKind, Player, Result, Source, Start};
 
 use crate::failure::Outcome;
 use crate::{Host, shot, window};
@@ -20,19 +21,35 @@ pub fn run(host: &impl Host) -> Outcome {
     let say = |subject: &str, verdict: &str| drop(writeln!(std::io::stdout(), "{subject:<10}{}", printable(verdict)));
     say("back end", &host.describe());
     say("display", &window::event_loop().map_or_else(|error| error.to_string(), |_| "found".to_owned()));
-    let mut any_works = false;
+    let (mut any_works, mut offer) = (false, None);
     for path in RenderPath::ALL {
-        let verdict = try_path(host, path);
+        let verdict = try_path(host, path, &mut offer);
         any_works |= verdict.is_ok();
         say(path.name(), &verdict.unwrap_or_else(|error| format!("does not work: {error}")));
+    }
+    let Offer { smooth, system, filters } = offer.unwrap_or_else(Offer::without_vulkan);
+    let effects = [
+        ("smooth", smooth.map(|()| "blend and motion are offered".to_owned())),
+        ("framegen", system.map(|()| "the system's frame generation is offered, and is experimental".to_owned())),
+        ("filters", filters.map(|device| format!("are offered, through OpenCL on {device}"))),
+    ];
+    for (name, verdict) in effects {
+        say(name, &verdict.unwrap_or_else(|error| format!("not offered: {error}")));
     }
     if any_works { Ok(()) } else { Err(ErrorKind::Unsupported.because("no render path works on this machine").into()) }
 }
 
-fn try_path(host: &impl Host, path: RenderPath) -> Result<String> {
+fn try_path(host: &impl Host, path: RenderPath, offer: &mut Option<Offer>) -> Result<String> {
     let file =
         clip_file().map_err(|error| ErrorKind::Internal.because(format!("no memory for the test clip: {error}")))?;
-    let (image, _, stats) = shot::take(host, Source::from_file(file, 0, None)?, Start::Beginning, path, None)?;
+    let inspect = |player: &Player<_>| {
+        if path == RenderPath::Vulkan {
+            *offer = player.offer().wait().ok();
+        }
+        player.stats()
+    };
+    let shot::Taken { image, found: stats, .. } =
+        shot::take(host, Source::from_file(file, 0, None)?, Start::Beginning, path, |_| (), inspect)?;
     let is_right = |pixel: &[u8]| pixel.iter().zip(CLIP_COLOUR).all(|(&got, wanted)| got.abs_diff(wanted) <= TOLERANCE);
     if !image.rgba.chunks(4).all(is_right) {
         return Err(ErrorKind::Graphics.because("the test picture came out wrong"));

@@ -43,6 +43,8 @@ pub fn step_for(key: Key<&str>, has_control: bool) -> Option<Step> {
             "L" => Step::ToggleLoop,
             "s" => Step::SaveFrame,
             "o" => Step::ShowProgress,
+            "b" => Step::NextSmooth,
+            "c" => Step::NextFilter,
             "r" => Step::NextRenderer,
             "i" | "I" => Step::ToggleStats,
             _ => return None,

@@ -3,6 +3,7 @@
 mod args;
 mod doctor;
 mod failure;
+mod filter;
 mod host;
 mod keys;
 mod log;

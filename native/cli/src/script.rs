@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use zeroplay_core::Repeat;
+use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::time::{MediaTime, Span};
@@ -83,6 +84,11 @@ pub enum Step {
     Resize(Size),
     Renderer(RenderPath),
     NextRenderer,
+    Smooth(Smooth),
+    NextSmooth,
+    /// By its place among those that are built in.
+    Filter(usize),
+    NextFilter,
     ToggleStats,
     Quit,
 }
@@ -137,6 +143,10 @@ fn parse(step: &str) -> Result<Step, String> {
         ["save"] => Step::SaveFrame,
         ["resize", size] => Step::Resize(args::size(size)?),
         ["renderer", name] => Step::Renderer(RenderPath::from_name(name).ok_or("expected vulkan, gl or direct")?),
+        ["smooth", name] => Step::Smooth(Smooth::from_name(name).ok_or("expected off, blend, motion or system")?),
+        ["filter", name] => Step::Filter(
+            Filter::BUILT_IN.iter().position(|it| it.name() == name).ok_or("expected off, sharpen or deband")?,
+        ),
         ["stats"] => Step::ToggleStats,
         ["quit"] => Step::Quit,
         _ => {

@@ -4,15 +4,14 @@ use crossbeam_channel::unbounded;
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
-use zeroplay_core::stats::Stats;
-use zeroplay_core::subtitle::{Cue, Subtitles};
+use zeroplay_core::subtitle::Cue;
 use zeroplay_core::time::Span;
-use zeroplay_core::{ErrorKind, Event, Player, Result, Settings, Source, Start, State};
+use zeroplay_core::{Error, ErrorKind, Event, Player, Result, Settings, Source, Start, State};
 
 use crate::args::Shot;
 use crate::failure::{Failure, Outcome};
 use crate::typesetter::Typesetter;
-use crate::{Host, Stage, picture, source_of, subtitles};
+use crate::{Host, Stage, filter, picture, source_of, subtitles};
 
 /// A GPU path draws its snapshot off screen, so its window only has to exist.
 const TOKEN_WINDOW: Size = Size::new(16, 16);
@@ -20,8 +19,16 @@ const TOKEN_WINDOW: Size = Size::new(16, 16);
 pub fn run(host: &impl Host, args: &Shot) -> Outcome {
     let start = args.at.map_or(Start::Frame(args.frame.unwrap_or(0)), Start::Time);
     let text = args.text.read()?.map(|subtitles| (subtitles, Span::from_seconds(args.text.sub_delay)));
-    let taken = source_of(&args.file).and_then(|source| take(host, source, start, args.renderer, text));
-    let (mut image, cues, _) = taken.map_err(|error| Failure::about(&args.file, error))?;
+    let filter = args.filter.read()?;
+    let prepare = |player: &Player<_>| {
+        let (subtitles, delay) = text.unwrap_or_default();
+        drop((player.show_subtitles(subtitles), player.set_subtitle_delay(delay), player.set_filter(filter)));
+    };
+    let taken = source_of(&args.file).and_then(|source| take(host, source, start, args.renderer, prepare, |_| ()));
+    let Taken { mut image, cues, no_filter, .. } = taken.map_err(|error| Failure::about(&args.file, error))?;
+    if let Some(error) = no_filter {
+        return Err(filter::report(&args.filter.name, &error));
+    }
     if let Some(mut typesetter) = (!cues.is_empty()).then(Typesetter::new).flatten() {
         let scale = args.text.sub_scale.unwrap_or(1.0) as f32;
         for sprite in subtitles::lay_out(&mut typesetter, &cues, image.size, image.size, scale) {
@@ -31,23 +38,30 @@ pub fn run(host: &impl Host, args: &Shot) -> Outcome {
     picture::save(&image, &args.output)
 }
 
-/// The picture from exactly this path: a fall-back counts as a failure.
-pub fn take<H: Host>(
+pub struct Taken<T> {
+    pub image: Image,
+    cues: Vec<Cue>,
+    no_filter: Option<Error>,
+    pub found: T,
+}
+
+/// The picture from exactly this path: a fall-back counts as a failure. `inspect` gets the player while it shows.
+pub fn take<H: Host, T>(
     host: &H,
     source: Source,
     start: Start,
     path: RenderPath,
-    subtitles: Option<(Subtitles, Span)>,
-) -> Result<(Image, Vec<Cue>, Stats)> {
+    prepare: impl FnOnce(&Player<H::Platform>),
+    inspect: impl FnOnce(&Player<H::Platform>) -> T,
+) -> Result<Taken<T>> {
     let mut stage = host.stage(None, TOKEN_WINDOW)?;
     let (sender, events) = unbounded();
     let mut settings = Settings::default();
     (settings.path, settings.untimed) = (path, true);
     let player = Player::new(host.platform(), settings, move |event| drop(sender.send(event)))?;
     let info = player.open(source, start).wait()?;
-    let (subtitles, delay) = subtitles.unwrap_or_default();
-    drop((player.show_subtitles(subtitles), player.set_subtitle_delay(delay)));
-    let mut cues = Vec::new();
+    prepare(&player);
+    let (mut cues, mut no_filter) = (Vec::new(), None);
     let size = if path == RenderPath::Direct { info.video()?.1.display_size() } else { TOKEN_WINDOW };
     stage.lay_out(size, size);
     // A failure arrives as an event too, after the reason for any fall-back.
@@ -56,6 +70,7 @@ pub fn take<H: Host>(
         match events.recv().map_err(|_| ErrorKind::Internal.because("the player fell silent"))? {
             Event::Shown => break,
             Event::WindowNeeded => return Err(ErrorKind::Window.because("the window was lost")),
+            Event::NoFilter(error) => no_filter = Some(error),
             Event::Cues(showing) => cues = showing,
             Event::Failed(error) | Event::Path { reason: Some(error), .. } => return Err(error),
             Event::State(State::Ended) => {
@@ -70,5 +85,5 @@ pub fn take<H: Host>(
         }
         _ => player.snapshot().wait()?,
     };
-    Ok((image, cues, player.stats()))
+    Ok(Taken { image, cues, no_filter, found: inspect(&player) })
 }

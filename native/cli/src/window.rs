@@ -45,7 +45,7 @@ pub fn run<T: Send>(sizing: Sizing, inputs: Sender<Input>, work: impl FnOnce(Arc
             work: Some(work),
             done: event_loop.create_proxy(),
             window: None,
-            pointer: [0.0; 2],
+            pointer: None,
             is_button_down: false,
             has_control: false,
         };
@@ -70,7 +70,7 @@ struct App<'scope, 'env> {
     work: Option<Work<'scope>>,
     done: EventLoopProxy<()>,
     window: Option<Arc<Window>>,
-    pointer: [f64; 2],
+    pointer: Option<[f64; 2]>,
     is_button_down: bool,
     has_control: bool,
 }
@@ -125,13 +125,14 @@ impl ApplicationHandler for App<'_, '_> {
                 self.has_control = modifiers.state().control_key();
                 None
             }
+            // A window that opens under the pointer is told where it is, which is no reason to show the seek bar.
             WindowEvent::CursorMoved { position, .. } => {
-                self.pointer = position.into();
-                Some(Input::Pointer(self.pointer, self.is_button_down))
+                let before = self.pointer.replace(position.into());
+                before.filter(|_| before != self.pointer).map(|_| Input::Pointer(position.into(), self.is_button_down))
             }
             WindowEvent::MouseInput { state, button: MouseButton::Left, .. } => {
                 self.is_button_down = state.is_pressed();
-                Some(Input::Pointer(self.pointer, self.is_button_down))
+                self.pointer.map(|place| Input::Pointer(place, self.is_button_down))
             }
             WindowEvent::MouseInput { state: ElementState::Pressed, button: MouseButton::Right, .. } => {
                 Some(Input::Step(Step::TogglePause))

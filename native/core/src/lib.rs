@@ -9,6 +9,7 @@ pub mod audio;
 mod clock;
 pub mod colour;
 pub mod container;
+pub mod effects;
 mod error;
 mod file;
 pub mod frame;

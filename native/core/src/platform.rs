@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::Source;
 use crate::audio::{AudioOutput, AudioReader, Feed};
 use crate::container::Container;
+use crate::effects::Effects;
 use crate::frame::{Frame, Image, Scene};
 use crate::geometry::Size;
 use crate::media::{MediaInfo, Packet, Stamp};
@@ -198,6 +199,9 @@ pub trait Renderer<B> {
 
     /// Drops the retired frames whose draws have finished. It does not block.
     fn poll(&mut self) -> Result<Load>;
+    fn effects(&mut self) -> Option<&mut dyn Effects<B>> {
+        None
+    }
 }
 
 /// The display's refresh, on the render thread.

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use parking_lot::Mutex;
 use serde::Serialize;
 
+use crate::effects::{Filter, Smooth};
 use crate::platform::{Platform, RenderPath};
 use crate::time::Span;
 
@@ -30,7 +31,10 @@ pub struct Counters {
     pub pipelines: Counter,
     pub(crate) frames_decoded: Counter,
     pub(crate) frames_presented: Counter,
+    pub(crate) frames_interpolated: Counter,
     pub(crate) frames_dropped: Counter,
+    /// Those in use.
+    pub(crate) effects: Mutex<(Smooth, Filter)>,
     pub(crate) first_frame: Mutex<Option<Span>>,
     pub(crate) driver: Mutex<Option<String>>,
     pub(crate) offsets: Mutex<Histogram<250>>,
@@ -45,9 +49,16 @@ pub struct Stats {
     pub renderer: RenderPath,
     /// The GPU that the path draws with.
     pub driver: Option<String>,
+    /// The mode in use, which may be less than the one asked for.
+    pub smooth: Smooth,
+    /// The name of the filter in use.
+    pub filter: &'static str,
     /// Pictures out of the decoder, those before a seek's target and hidden ones included.
     pub frames_decoded: u64,
+    /// Pictures sent to the display, those between frames included.
     pub frames_presented: u64,
+    /// Those of them that were made of two frames.
+    pub frames_interpolated: u64,
     /// Frames that should have been shown and were not.
     pub frames_dropped: u64,
     /// Pixel bytes copied or converted between the decoder's output and the sampled image.
@@ -88,8 +99,12 @@ impl Counters {
     }
 
     pub(crate) fn read(&self, renderer: RenderPath) -> Stats {
+        let (smooth, filter) = self.effects.lock().clone();
         Stats {
             renderer,
+            smooth,
+            filter: filter.name(),
+            frames_interpolated: self.frames_interpolated.get(),
             driver: self.driver.lock().clone(),
             frames_decoded: self.frames_decoded.get(),
             frames_presented: self.frames_presented.get(),

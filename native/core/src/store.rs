@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::effects::{Filter, Smooth};
 use crate::geometry::Fit;
 use crate::platform::RenderPath;
 use crate::time::{MediaTime, Span};
@@ -38,14 +39,17 @@ pub struct Preferences {
     pub volume: f64,
     pub subtitle_scale: f64,
     pub plays_in_background: bool,
+    pub smooth: Smooth,
+    /// One that is built in.
+    pub filter: Filter,
     #[serde(flatten)]
     unknown: Map<String, Value>,
 }
 
 impl Default for Preferences {
     fn default() -> Self {
-        let (path, fit, unknown) = Default::default();
-        Self { path, fit, volume: 1.0, subtitle_scale: 1.0, plays_in_background: false, unknown }
+        let (path, fit, smooth, filter, unknown) = Default::default();
+        Self { path, fit, volume: 1.0, subtitle_scale: 1.0, plays_in_background: false, smooth, filter, unknown }
     }
 }
 

@@ -7,9 +7,12 @@ use ash::ext::headless_surface;
 use ash::vk;
 use raw_window_handle::HandleError;
 use zeroplay_import::{Device, During, Error, ImportedImage, Result, host};
-use zeroplay_render::vulkan::Backend;
+use zeroplay_render::vulkan::{Backend, SharedImage, Sharing};
 
-use crate::{HostBuffer, Window};
+use crate::{HostBuffer, SharedMemory, Window};
+
+/// In pixels. With these, a driver wants no padding of its own.
+const SHARED_ALIGNMENT: [u32; 2] = [64, 16];
 
 pub struct DesktopVulkan(pub Window);
 
@@ -17,6 +20,7 @@ impl Backend for DesktopVulkan {
     type Buffer = HostBuffer;
 
     const LIBRARY: &str = "libvulkan.so.1";
+    const OPENCL: &[&str] = &["libOpenCL.so.1"];
 
     fn surface_extensions(&self) -> Result<Vec<&'static CStr>> {
         let Window::Native(window) = &self.0 else { return Ok(vec![headless_surface::NAME]) };
@@ -51,6 +55,24 @@ impl Backend for DesktopVulkan {
 
     fn import(&mut self, device: &Device, buffer: &HostBuffer) -> Result<ImportedImage> {
         host::import(device, Arc::clone(buffer.memory()), buffer.layout())
+    }
+
+    fn shared_image(
+        &mut self,
+        device: &Device,
+        least: vk::Extent2D,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<SharedImage> {
+        let [across, down] = SHARED_ALIGNMENT;
+        let extent =
+            vk::Extent2D { width: least.width.next_multiple_of(across), height: least.height.next_multiple_of(down) };
+        let pitch = extent.width as usize * 4;
+        let memory = SharedMemory::new(pitch * extent.height as usize);
+        let memory = Arc::new(memory.map_err(|error| Error::BadBuffer(format!("cannot be made: {error}")))?);
+        let layout =
+            host::Layout { format: vk::Format::R8G8B8A8_UNORM, extent, planes: vec![host::Plane { offset: 0, pitch }] };
+        let image = host::import_for(device, Arc::clone(&memory), &layout, usage)?;
+        Ok(SharedImage { image, extent, pitch, sharing: Sharing::Host(memory) })
     }
 
     fn pixels<'a>(&self, buffer: &'a HostBuffer) -> Option<(&'a [u8], &'a host::Layout)> {

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::os::fd::BorrowedFd;
 
+use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::geometry::{Fit, Size};
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::time::{MediaTime, Span};
@@ -67,6 +68,14 @@ pub fn fit(name: &str) -> Throws<Fit> {
         .into_iter()
         .find(|fit| fit.name() == name)
         .ok_or_else(|| wrong(format!("{name:?} is not contain or cover")))
+}
+
+pub fn smooth(name: &str) -> Throws<Smooth> {
+    Smooth::from_name(name).ok_or_else(|| wrong(format!("{name:?} is not off, blend, motion or system")))
+}
+
+pub fn filter(name: &str) -> Throws<Filter> {
+    Filter::from_name(name).ok_or_else(|| wrong(format!("{name:?} is not off, sharpen or deband")))
 }
 
 /// Our own copy of the caller's descriptor.

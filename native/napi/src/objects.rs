@@ -3,7 +3,7 @@
 use napi_derive_ohos::napi;
 use napi_ohos::bindgen_prelude::Uint8Array;
 use zeroplay_core::frame::Image;
-use zeroplay_core::{Error, Event, media, stats, subtitle};
+use zeroplay_core::{Error, Event, effects, media, stats, subtitle};
 
 #[napi(object)]
 pub struct Failure {
@@ -107,6 +107,7 @@ pub struct PlayerEvent {
     pub width: Option<u32>,
     pub height: Option<u32>,
     pub path: Option<String>,
+    pub smooth: Option<String>,
     pub cues: Option<Vec<Cue>>,
     pub error: Option<Failure>,
 }
@@ -125,6 +126,10 @@ impl PlayerEvent {
             Event::Cues(cues) => Self { cues: Some(cues.into_iter().map(Cue::from).collect()), ..named("cues") },
             Event::NoSound(error) => Self { error: Some(error.into()), ..named("noSound") },
             Event::SoftwareDecoder(error) => Self { error: Some(error.into()), ..named("softwareDecoder") },
+            Event::Smooth { mode, reason } => {
+                Self { smooth: Some(mode.name().to_owned()), error: Some(reason.into()), ..named("lessSmooth") }
+            }
+            Event::NoFilter(error) => Self { error: Some(error.into()), ..named("noFilter") },
             Event::Damaged(error) => Self { error: Some(error.into()), ..named("damaged") },
             Event::Failed(error) => Self { error: Some(error.into()), ..named("error") },
             _ => return None,
@@ -136,6 +141,9 @@ impl PlayerEvent {
 pub struct Stats {
     pub path: String,
     pub driver: Option<String>,
+    pub smooth: String,
+    pub filter: String,
+    pub frames_interpolated: f64,
     pub frames_decoded: f64,
     pub frames_presented: f64,
     pub frames_dropped: f64,
@@ -159,6 +167,9 @@ impl From<stats::Stats> for Stats {
         Self {
             path: stats.renderer.name().to_owned(),
             driver: stats.driver,
+            smooth: stats.smooth.name().to_owned(),
+            filter: stats.filter.to_owned(),
+            frames_interpolated: stats.frames_interpolated as f64,
             frames_decoded: stats.frames_decoded as f64,
             frames_presented: stats.frames_presented as f64,
             frames_dropped: stats.frames_dropped as f64,
@@ -172,5 +183,20 @@ impl From<stats::Stats> for Stats {
             gpu_p50_ms: stats.gpu_ms.map(|time| time.p50),
             gpu_p99_ms: stats.gpu_ms.map(|time| time.p99),
         }
+    }
+}
+
+#[napi(object)]
+pub struct Offer {
+    pub no_smooth: Option<Failure>,
+    pub no_system_smooth: Option<Failure>,
+    pub no_filters: Option<Failure>,
+}
+
+impl From<effects::Offer> for Offer {
+    fn from(offer: effects::Offer) -> Self {
+        let [no_smooth, no_system_smooth, no_filters] =
+            [offer.smooth.err(), offer.system.err(), offer.filters.err()].map(|it| it.map(Failure::from));
+        Self { no_smooth, no_system_smooth, no_filters }
     }
 }

@@ -12,7 +12,7 @@ use zeroplay_core::{Event, FileRange, Pending, Repeat, Settings, Source};
 use zeroplay_ohos::{OpenHarmony, Options, Window};
 
 use crate::arguments;
-use crate::objects::{MediaInfo, Picture, PlayerEvent, Stats};
+use crate::objects::{MediaInfo, Offer, Picture, PlayerEvent, Stats};
 use crate::promise::{Code, Promise, promise, thrown};
 
 /// The system ends an app whose UI thread stalls for 6 s.
@@ -174,6 +174,21 @@ impl Player {
     }
 
     #[napi(catch_unwind)]
+    pub fn set_smooth(&self, mode: String) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_smooth(arguments::smooth(&mode)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_filter(&self, filter: String) -> Result<Promise<()>, Code> {
+        Ok(done(self.engine.set_filter(arguments::filter(&filter)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn get_offer(&self) -> Promise<Offer> {
+        answer(Ok(self.engine.offer()))
+    }
+
+    #[napi(catch_unwind)]
     pub fn get_state(&self) -> String {
         self.engine.state().name().to_owned()
     }
@@ -217,6 +232,8 @@ fn log(event: &Event) {
         Event::Failed(error) => tracing::error!("playback failed: {error}"),
         Event::Path { path, reason: Some(reason) } => tracing::warn!("switching to {}, because {reason}", path.name()),
         Event::SoftwareDecoder(reason) => tracing::warn!("decoding in software, because {reason}"),
+        Event::Smooth { mode, reason } => tracing::warn!("smooth motion is {}, because {reason}", mode.name()),
+        Event::NoFilter(reason) => tracing::warn!("playing without the filter, because {reason}"),
         Event::Damaged(error) => tracing::warn!("{error}"),
         Event::NoSound(reason) => tracing::warn!("playing without sound, because {reason}"),
         _ => {}

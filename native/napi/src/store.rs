@@ -15,6 +15,8 @@ pub struct Preferences {
     pub volume: f64,
     pub subtitle_scale: f64,
     pub plays_in_background: bool,
+    pub smooth: Option<String>,
+    pub filter: Option<String>,
 }
 
 #[napi(object)]
@@ -40,7 +42,8 @@ impl From<store::Saved> for Saved {
             position: seconds(file.position_ms),
             duration: seconds(file.duration_ms),
         });
-        let store::Preferences { path, fit, volume, subtitle_scale, plays_in_background, .. } = saved.preferences;
+        let store::Preferences { path, fit, volume, subtitle_scale, plays_in_background, smooth, filter, .. } =
+            saved.preferences;
         let (volume, subtitle_scale) = (volume.clamp(0.0, 1.0), subtitle_scale.clamp(0.2, 5.0));
         Self {
             preferences: Preferences {
@@ -49,6 +52,8 @@ impl From<store::Saved> for Saved {
                 volume,
                 subtitle_scale,
                 plays_in_background,
+                smooth: Some(smooth.name().to_owned()),
+                filter: Some(filter.name().to_owned()),
             },
             recent: recent.collect(),
         }
@@ -76,9 +81,12 @@ impl Store {
         let (path, fit) = (arguments::path(&preferences.path)?, arguments::fit(&preferences.fit)?);
         let volume = arguments::number("volume", preferences.volume, 0.0, 1.0)?;
         let scale = arguments::number("subtitleScale", preferences.subtitle_scale, 0.2, 5.0)?;
+        let smooth = preferences.smooth.as_deref().map(arguments::smooth).transpose()?;
+        let filter = preferences.filter.as_deref().map(arguments::filter).transpose()?;
         let change = move |kept: &mut store::Preferences| {
             (kept.path, kept.fit, kept.volume, kept.subtitle_scale) = (path, fit, volume, scale);
             kept.plays_in_background = preferences.plays_in_background;
+            (kept.smooth, kept.filter) = (smooth.unwrap_or(kept.smooth), filter.unwrap_or(kept.filter.clone()));
         };
         Ok(self.access(move |store| store.update(|saved| change(&mut saved.preferences))))
     }

@@ -4,10 +4,12 @@ use std::ffi::CStr;
 use std::sync::Arc;
 
 use ash::vk;
+use zeroplay_core::geometry::Size;
 use zeroplay_import::ohos::{self, Importer, ffi};
 use zeroplay_import::{Device, During, Error, ImportedImage, Result};
-use zeroplay_render::vulkan::Backend;
+use zeroplay_render::vulkan::{Backend, SharedImage, Sharing};
 
+use crate::ndk::SharedBuffer;
 use crate::{SurfaceBuffer, Window, api_level};
 
 pub struct OhosVulkan {
@@ -26,6 +28,9 @@ impl Backend for OhosVulkan {
 
     const LIBRARY: &str = "libvulkan.so";
     const RESIZES_IMAGES: bool = true;
+    /// It is no part of the NDK. After its own name come those that the system's wrapper tries.
+    const OPENCL: &[&str] = &["libOpenCL.so", "libGLES_mali.so", "libhvgr_v200.so", "libEGL_impl.so"];
+    const FRAME_GENERATION: Option<&str> = Some("libframegeneration.so");
 
     fn surface_extensions(&self) -> Result<Vec<&'static CStr>> {
         Ok(vec![ffi::SURFACE_EXTENSION])
@@ -49,6 +54,21 @@ impl Backend for OhosVulkan {
         .result()
         .during("vkCreateSurfaceOHOS")?;
         Ok(surface)
+    }
+
+    fn shared_image(
+        &mut self,
+        device: &Device,
+        extent: vk::Extent2D,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<SharedImage> {
+        let allocated = SharedBuffer::allocate(Size::new(extent.width, extent.height));
+        let SharedBuffer { buffer, dma_buf, length, pitch } =
+            allocated.map_err(|error| Error::BadBuffer(format!("cannot be made: {error}")))?;
+        let extent = ohos::NativeBuffer::extent(&buffer);
+        // SAFETY: the buffer was allocated for rendering.
+        let image = unsafe { self.importer.import_for(device, Arc::new(buffer), usage) }?;
+        Ok(SharedImage { image, extent, pitch, sharing: Sharing::DmaBuf(dma_buf, length) })
     }
 
     fn import(&mut self, device: &Device, buffer: &SurfaceBuffer) -> Result<ImportedImage> {

@@ -12,10 +12,11 @@ use crate::GPU_PATIENCE;
 pub const MAX_DRAWS: usize = 2;
 
 struct Draw<B, W> {
-    key: BufferKey,
+    /// Of the frames that it reads, which are often one and the same.
+    keys: [BufferKey; 2],
     /// Whether the producer has a fence for this draw, and so can have the buffer back early.
     is_fenced: bool,
-    retired: Option<Frame<B>>,
+    retired: [Option<Frame<B>>; 2],
     began: Instant,
     work: W,
 }
@@ -30,8 +31,8 @@ impl<B, W> Default for InFlight<B, W> {
 }
 
 impl<B, W> InFlight<B, W> {
-    pub fn push(&mut self, key: BufferKey, is_fenced: bool, work: W) {
-        self.0.push_back(Draw { key, is_fenced, retired: None, began: Instant::now(), work });
+    pub fn push(&mut self, keys: [BufferKey; 2], is_fenced: bool, work: W) {
+        self.0.push_back(Draw { keys, is_fenced, retired: [None, None], began: Instant::now(), work });
     }
 
     pub fn newest(&self) -> Option<&W> {
@@ -40,8 +41,9 @@ impl<B, W> InFlight<B, W> {
 
     /// Drops the frame now, or leaves it with the newest draw that still needs its buffer held.
     pub fn retire(&mut self, frame: Frame<B>) {
-        if let Some(draw) = self.0.iter_mut().rev().find(|draw| draw.key == frame.key && !draw.is_fenced) {
-            draw.retired = Some(frame);
+        if let Some(draw) = self.0.iter_mut().rev().find(|draw| draw.keys.contains(&frame.key) && !draw.is_fenced) {
+            let which = usize::from(draw.keys[0] != frame.key);
+            draw.retired[which] = Some(frame);
         }
     }
 

@@ -3,10 +3,14 @@
 //! A back end says how its windows and buffers meet a graphics API. All else is shared, so a device
 //! and the desktop run the same drawing code.
 
+#[macro_use]
+mod library;
+
 mod buffer;
 mod cache;
 pub mod gl;
 mod in_flight;
+mod opencl;
 mod tone;
 mod uniforms;
 pub mod vulkan;

@@ -35,6 +35,12 @@ impl Uniforms {
         }
     }
 
+    /// The coordinates that read no padding, and the weights that make brightness of (Y, Cb, Cr, 1).
+    pub fn for_motion(&self) -> ([f32; 4], [f32; 4]) {
+        let [red, green, blue] = self.to_rgb.map(glam::Vec4::from);
+        (self.luma_bounds, (0.3 * red + 0.59 * green + 0.11 * blue).into())
+    }
+
     /// The parts of a target of this size that the picture leaves bare.
     pub fn bars(&self, Size { width, height }: Size) -> impl Iterator<Item = Rect> + use<> {
         // A thousandth of a pixel is rounding, and not a bar.

@@ -9,16 +9,17 @@ use std::path::{Path, PathBuf};
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, ResolvedInclude, ShaderKind, TargetEnv};
 
-/// Each stage in the folder. The files that end in `.glsl` are only included.
+/// Each stage, by its path in the folder. The files that end in `.glsl` are only included.
 fn shaders() -> impl Iterator<Item = (String, ShaderKind)> {
-    fs::read_dir(folder()).into_iter().flatten().flatten().filter_map(|entry| {
+    let entries = ["", "motion"].into_iter().flat_map(|part| fs::read_dir(folder().join(part))).flatten().flatten();
+    entries.filter_map(|entry| {
         let kind = match entry.path().extension()?.to_str()? {
             "vert" => ShaderKind::Vertex,
             "frag" => ShaderKind::Fragment,
             "comp" => ShaderKind::Compute,
             _ => return None,
         };
-        Some((entry.file_name().into_string().ok()?, kind))
+        Some((entry.path().strip_prefix(folder()).ok()?.to_str()?.to_owned(), kind))
     })
 }
 

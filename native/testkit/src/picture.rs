@@ -44,6 +44,15 @@ impl Picture {
         self.pixels[y * self.width + x]
     }
 
+    /// In decibels, over red, green and blue. Equal pictures get 100.
+    pub fn psnr(&self, other: &Self) -> f64 {
+        assert_eq!(self.size(), other.size());
+        let (ours, theirs) = (self.pixels.as_flattened(), other.pixels.as_flattened());
+        let squares: f64 =
+            ours.iter().zip(theirs).map(|(&ours, &theirs)| f64::from(ours.abs_diff(theirs)).powi(2)).sum();
+        (10.0 * (255.0 * 255.0 * ours.len() as f64 / squares).log10()).min(100.0)
+    }
+
     /// The number that a frame of a numbered clip shows, if it is as wide as the picture.
     #[track_caller]
     pub fn number(&self) -> usize {

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, select_biased, unbounded};
 use winit::window::Window;
+use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::{Fit, Size};
 use zeroplay_core::media::MediaInfo;
@@ -20,7 +21,7 @@ use zeroplay_core::stats::Stats;
 use zeroplay_core::subtitle::Subtitles;
 use zeroplay_core::text::printable;
 use zeroplay_core::time::MediaTime;
-use zeroplay_core::{Error, Event, Player, Repeat, Result, Settings, Start, State};
+use zeroplay_core::{Error, ErrorKind, Event, Player, Repeat, Result, Settings, Start, State};
 
 use self::memory::Memory;
 use self::playlist::Playlist;
@@ -29,7 +30,7 @@ use crate::failure::{Failure, Outcome};
 use crate::osd::{self, Osd};
 use crate::progress::{self, Progress};
 use crate::script::{Dial, Script, Step};
-use crate::{Host, Stage, source_of, subtitles};
+use crate::{Host, Stage, filter, source_of, subtitles};
 
 pub enum Input {
     Step(Step),
@@ -60,6 +61,10 @@ pub struct Session<'a, H: Host> {
     /// Indexed by [`Dial`].
     dials: [f64; Dial::ALL.len()],
     is_muted: bool,
+    smooth: Smooth,
+    /// Those that are built in, and then the user's.
+    filters: Vec<Filter>,
+    filter: usize,
     /// The chosen track of each kind.
     tracks: Vec<Option<u32>>,
     given_subtitles: Option<Subtitles>,
@@ -92,6 +97,10 @@ impl<'a, H: Host> Session<'a, H> {
         let scale = args.text.sub_scale.unwrap_or(preferences.subtitle_scale);
         let repeat = if args.repeat && args.files.len() == 1 { Repeat::Whole } else { Repeat::Off };
         player.set_repeat(repeat).wait()?;
+        let (mut filters, chosen) = (Filter::BUILT_IN.to_vec(), args.filter.read()?);
+        let filter = filters.iter().position(|filter| *filter == chosen).unwrap_or(filters.len());
+        filters.extend((filter == filters.len()).then(|| chosen.clone()));
+        drop((player.set_smooth(args.smooth), player.set_filter(chosen)));
         let mut session = Self {
             player,
             stage: None,
@@ -109,6 +118,9 @@ impl<'a, H: Host> Session<'a, H> {
             info: MediaInfo::default(),
             dials: [args.speed, volume, args.audio_delay, args.text.sub_delay, scale],
             is_muted: args.mute,
+            smooth: args.smooth,
+            filters,
+            filter,
             tracks: Vec::new(),
             given_subtitles: args.text.read()?,
             outside: None,
@@ -233,6 +245,12 @@ impl<'a, H: Host> Session<'a, H> {
             Event::SoftwareDecoder(reason) => {
                 tracing::warn!("{}: decoding in software, because {reason}", self.playlist.current().display())
             }
+            Event::Smooth { mode, reason } => self.warn(format!("smooth motion is {}, because {reason}", mode.name())),
+            Event::NoFilter(error) if error.kind() == ErrorKind::Unreadable => {
+                self.outcome = Err(filter::report(&self.args.filter.name, &error));
+                return Ok(Break(()));
+            }
+            Event::NoFilter(reason) => self.warn(format!("playing without the filter, because {reason}")),
             Event::Damaged(error) => {
                 self.osd.say(error.to_string());
                 self.note_error(error);
@@ -337,6 +355,11 @@ impl<'a, H: Host> Session<'a, H> {
         if let Some(duration) = self.info.duration.take() {
             self.memory.remember(self.playlist.current(), self.player.position(), duration);
         }
+    }
+
+    fn warn(&mut self, message: String) {
+        tracing::warn!("{message}");
+        self.osd.say(message);
     }
 
     fn note_failure(&mut self, error: Error) {

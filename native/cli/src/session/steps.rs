@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use winit::dpi::PhysicalSize;
+use zeroplay_core::effects::Smooth;
 use zeroplay_core::platform::Platform;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{Pending, Repeat, Result, State};
@@ -39,6 +40,22 @@ impl<H: Host> Session<'_, H> {
                 }
                 self.settle(self.player.set_path(path));
             }
+            Step::Smooth(mode) => {
+                self.smooth = mode;
+                self.osd.say(format!("Smooth motion: {}", mode.name()));
+                self.settle(self.player.set_smooth(mode));
+            }
+            Step::NextSmooth => {
+                let next =
+                    [Smooth::Off, Smooth::Blend].iter().position(|&mode| mode == self.smooth).map_or(0, |at| at + 1);
+                return self.perform(Step::Smooth(Smooth::ALL[next]));
+            }
+            Step::Filter(index) => {
+                self.filter = index;
+                self.osd.say(format!("Filter: {}", self.filters[index].name()));
+                self.settle(self.player.set_filter(self.filters[index].clone()));
+            }
+            Step::NextFilter => return self.perform(Step::Filter((self.filter + 1) % self.filters.len())),
             Step::Seek(time) => self.seek(time),
             Step::Skip(span) => {
                 self.osd.show_bar();
@@ -76,8 +93,7 @@ impl<H: Host> Session<'_, H> {
     /// A refusal is shown here. What ends playback arrives as an event.
     pub(super) fn settle(&mut self, request: Pending<()>) {
         if let (Err(error), false) = (request.wait(), self.player.state() == State::Failed) {
-            tracing::warn!("{error}");
-            self.osd.say(error.to_string());
+            self.warn(error.to_string());
         }
     }
 

@@ -58,8 +58,9 @@ impl Program {
             };
         }
         command.env("ZEROPLAY_VALIDATE", "1").env_remove("ZEROPLAY_SIM_PROFILE").env("no_proxy", "*");
-        // Mesa's own cache is shared by all the tests, which saves them minutes.
+        // The drivers' own caches are shared by all the tests, which saves them minutes.
         command.env("XDG_CACHE_HOME", studio.folder()).env("MESA_SHADER_CACHE_DIR", env!("CARGO_TARGET_TMPDIR"));
+        command.env("POCL_CACHE_DIR", env!("CARGO_TARGET_TMPDIR"));
         command.env("XDG_STATE_HOME", studio.folder()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command
     }

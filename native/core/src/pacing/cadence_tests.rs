@@ -45,7 +45,7 @@ fn play(times: &[f64], speed: f64, display: Display) -> Vec<(usize, u32)> {
             None => break,
             Some(from) if from > at => continue,
             Some(_) => {
-                shown.extend(schedule.on_tick(Refresh { at, period }, &clock).map(|due| (due.item, refresh + 1)))
+                shown.extend(schedule.on_tick(Refresh { at, period }, &clock, drop).map(|due| (due.item, refresh + 1)))
             }
         }
     }

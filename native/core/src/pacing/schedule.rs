@@ -69,9 +69,17 @@ impl<T> Schedule<T> {
         self.waiting.len()
     }
 
-    pub fn clear(&mut self) {
-        self.waiting.clear();
-        self.replan();
+    pub fn times(&self) -> impl Iterator<Item = MediaTime> {
+        self.waiting.iter().map(|frame| frame.time)
+    }
+
+    pub fn items(&mut self) -> impl Iterator<Item = &mut T> {
+        self.waiting.iter_mut().map(|frame| &mut frame.item)
+    }
+
+    /// Takes a tick, and returns it with its jitter evened out.
+    pub fn observe(&mut self, tick: Refresh) -> Refresh {
+        self.planner.snapper.observe(tick)
     }
 
     /// Forgets what was planned, because the clock has stopped, jumped or changed speed.
@@ -100,9 +108,9 @@ impl<T> Schedule<T> {
         Some(refresh - period * REQUEST_LEAD)
     }
 
-    /// The newest frame that is due at the refresh after `tick`. Older ones are dropped.
-    pub fn on_tick(&mut self, tick: Refresh, clock: &Clock) -> Option<Due<T>> {
-        let grid = self.planner.snapper.observe(tick);
+    /// The newest frame that is due at the refresh after `tick`. Older ones go to `discard`.
+    pub fn on_tick(&mut self, tick: Refresh, clock: &Clock, mut discard: impl FnMut(T)) -> Option<Due<T>> {
+        let grid = self.observe(tick);
         let shows_at = grid.at + grid.period;
         let mut due: Option<Due<T>> = None;
         while let Some(frame) = self.waiting.front_mut() {
@@ -112,7 +120,8 @@ impl<T> Schedule<T> {
                 break;
             }
             let (time, item) = self.pop()?;
-            due = Some(Due { item, time, shows_at, dropped: due.map_or(0, |earlier| earlier.dropped + 1) });
+            let dropped = due.as_ref().map_or(0, |earlier| earlier.dropped + 1);
+            due.replace(Due { item, time, shows_at, dropped }).into_iter().for_each(|earlier| discard(earlier.item));
         }
         due
     }

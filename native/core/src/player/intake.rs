@@ -55,6 +55,16 @@ pub enum Showable<B> {
     Held(Sender<Moment>, Option<Size>),
 }
 
+impl<B> Showable<B> {
+    pub fn frame_mut(&mut self) -> Option<&mut Frame<B>> {
+        if let Self::Frame(frame) = self { Some(frame) } else { None }
+    }
+
+    pub fn into_frame(self) -> Option<Frame<B>> {
+        if let Self::Frame(frame) = self { Some(frame) } else { None }
+    }
+}
+
 pub enum Arrival<B> {
     Picture(MediaTime, Showable<B>),
     Lost,

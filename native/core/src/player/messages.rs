@@ -6,6 +6,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError, bounde
 
 use super::State;
 use crate::audio::Notice;
+use crate::effects::Smooth;
 use crate::geometry::Size;
 use crate::platform::RenderPath;
 use crate::signal::interrupted;
@@ -35,6 +36,13 @@ pub enum Event {
     SoftwareDecoder(Error),
     /// A part of the file cannot be read, and the rest plays on.
     Damaged(Error),
+    /// The mode of smooth motion in use is now this one, which is less than the one asked for.
+    Smooth {
+        mode: Smooth,
+        reason: Error,
+    },
+    /// Why the picture goes on without its filter. If a kernel did not build, this has the compiler's log.
+    NoFilter(Error),
     /// Why the state is about to be [`State::Failed`].
     Failed(Error),
 }
@@ -87,6 +95,8 @@ pub(super) enum Report {
     Starved(bool),
     Audio(Notice),
     NoSound(Error),
+    Smooth(Smooth, Error),
+    NoFilter(Error),
     RendererFailed(Error),
     Failed(Error),
 }

@@ -38,6 +38,7 @@ pub use self::state::State;
 pub(crate) use self::timeline::{BACKWARD_SPLICE, FORWARD_SPLICE};
 use self::watchdog::Pulse;
 use crate::clock::Clock;
+use crate::effects::{Filter, Offer, Smooth};
 use crate::frame::{Image, Sprite};
 use crate::geometry::{Fit, Size};
 use crate::media::MediaInfo;
@@ -255,6 +256,21 @@ impl<P: Platform> Player<P> {
 
     pub fn set_fit(&self, fit: Fit) -> Pending<()> {
         self.ask(move |control| control.restage(move |scene| scene.fit = fit))
+    }
+
+    /// The wish outlasts paths and files. Where it cannot be met, [`Event::Smooth`] says so.
+    pub fn set_smooth(&self, mode: Smooth) -> Pending<()> {
+        self.ask(move |control| control.with_presenter(move |presenter| presenter.set_smooth(mode)))
+    }
+
+    /// The wish outlasts paths and files. Where it cannot be met, [`Event::NoFilter`] says so.
+    pub fn set_filter(&self, filter: Filter) -> Pending<()> {
+        self.ask(move |control| control.with_presenter(move |presenter| presenter.set_filter(filter)))
+    }
+
+    /// Which effects the path in use has. It needs a window.
+    pub fn offer(&self) -> Pending<Offer> {
+        self.ask(|control| control.presenter().ask(|presenter| presenter.offer()))
     }
 
     /// Replaces what is laid over the picture. The direct path shows none of it.

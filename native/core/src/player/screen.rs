@@ -1,5 +1,6 @@
 //! The renderer and the picture on it. The picture outlives windows and renderers.
 
+use crate::effects::Effects;
 use crate::frame::{Frame, Image, Scene, Sprite};
 use crate::geometry::Size;
 use crate::platform::{Load, Renderer};
@@ -14,6 +15,8 @@ pub struct Screen<B> {
     // Declared first: a renderer waits for the GPU before the frame goes back.
     renderer: Option<Box<dyn Renderer<B>>>,
     frame: Option<Frame<B>>,
+    /// How far the picture lies towards the next frame.
+    phase: f32,
     scene: Scene,
     /// The scene with the captions in it. It is kept so that a draw allocates nothing.
     staged: Scene,
@@ -28,7 +31,18 @@ pub struct Screen<B> {
 impl<B> Default for Screen<B> {
     fn default() -> Self {
         let (renderer, frame, scene, captioner, cues, captions, failure) = Default::default();
-        Self { renderer, frame, scene, staged: Scene::default(), captioner, cues, captions, is_stale: false, failure }
+        Self {
+            renderer,
+            frame,
+            phase: 0.0,
+            scene,
+            staged: Scene::default(),
+            captioner,
+            cues,
+            captions,
+            is_stale: false,
+            failure,
+        }
     }
 }
 
@@ -61,18 +75,36 @@ impl<B> Screen<B> {
         self.frame.as_ref().map(|frame| frame.format.geometry.display_size())
     }
 
-    /// Replaces the picture, and draws the new one.
+    pub fn effects(&mut self) -> Option<&mut dyn Effects<B>> {
+        self.renderer.as_mut()?.effects()
+    }
+
+    /// Replaces the frame. [`Self::refresh`] draws it.
     pub fn show(&mut self, frame: Option<Frame<B>>) {
-        let replaced = std::mem::replace(&mut self.frame, frame);
-        if let Some((renderer, replaced)) = self.renderer.as_mut().zip(replaced) {
-            renderer.retire(replaced);
+        std::mem::replace(&mut self.frame, frame).into_iter().for_each(|replaced| self.retire(replaced));
+        (self.phase, self.is_stale) = (0.0, true);
+    }
+
+    /// For any frame that the renderer may have seen.
+    pub fn retire(&mut self, frame: Frame<B>) {
+        if let Some(renderer) = &mut self.renderer {
+            renderer.retire(frame);
         }
-        self.is_stale = true;
-        self.refresh();
+    }
+
+    /// Returns whether it is new.
+    pub fn set_phase(&mut self, phase: f32) -> bool {
+        let is_new = std::mem::replace(&mut self.phase, phase) != phase;
+        self.is_stale |= is_new;
+        is_new
+    }
+
+    pub fn is_between_frames(&self) -> bool {
+        self.phase.fract() > 0.0
     }
 
     /// Draws the picture if the window does not show it as it should.
-    pub fn refresh(&mut self) {
+    pub fn refresh(&mut self, next: Option<&mut Frame<B>>) {
         if let (true, Some(renderer), Some(frame)) = (self.is_behind(), &mut self.renderer, &mut self.frame) {
             let mut overlay = std::mem::take(&mut self.staged.overlay);
             overlay.clear();
@@ -86,7 +118,10 @@ impl<B> Screen<B> {
                 scene.overlay.extend_from_slice(sprites);
             }
             scene.overlay.extend_from_slice(&self.scene.overlay);
-            let drawn = renderer.draw(frame, scene);
+            let drawn = match next.filter(|_| self.phase > 0.0).zip(renderer.effects()) {
+                Some((next, effects)) => effects.draw_between([frame, next], self.phase, scene),
+                None => renderer.draw(frame, scene),
+            };
             self.is_stale = self.unless_failed(drawn) != Some(true);
         }
     }

@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use zeroplay_core::audio::{AudioOutput, AudioReader, Feed};
 use zeroplay_core::colour::{ColourTags, Depth};
 use zeroplay_core::container::Container;
+use zeroplay_core::effects::{Effects, Filter, Offer, Setback, Smooth};
 use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId, Scene};
 use zeroplay_core::geometry::{Geometry, Rect, Size};
 use zeroplay_core::media::{MediaInfo, Packet, Stamp, Track, TrackKind, VideoFormat};
@@ -50,6 +51,7 @@ pub struct Fake {
     pub sound: Option<Arc<Sound>>,
     /// The frames fed since each flush.
     pub runs: Arc<Mutex<Vec<Vec<i64>>>>,
+    /// A picture between frames counts as the first of them, drawn that much earlier.
     pub drawn: Arc<Mutex<Vec<(i64, Moment)>>>,
 }
 
@@ -243,6 +245,38 @@ impl Renderer<()> for Fake {
 
     fn poll(&mut self) -> Result<Load> {
         Ok(Load::Idle)
+    }
+
+    fn effects(&mut self) -> Option<&mut dyn Effects<()>> {
+        Some(self)
+    }
+}
+
+impl Effects<()> for Fake {
+    fn offer(&mut self) -> Offer {
+        Offer::without_vulkan()
+    }
+
+    fn set_smooth(&mut self, _: Smooth) -> Result<()> {
+        Ok(())
+    }
+
+    fn set_filter(&mut self, _: &Filter) -> Result<()> {
+        Ok(())
+    }
+
+    fn expect(&mut self, _: &Frame<()>) {}
+
+    fn draw_between(&mut self, [first, _]: [&mut Frame<()>; 2], phase: f32, _: &Scene) -> Result<bool> {
+        let since = Span::from_seconds(f64::from(phase) / self.clip.fps as f64);
+        self.drawn.lock().push((self.clip.frame_of(first.stamp), self.now() - since));
+        Ok(true)
+    }
+
+    fn forget_history(&mut self) {}
+
+    fn take_setback(&mut self) -> Option<Setback> {
+        None
     }
 }
 

@@ -7,6 +7,7 @@ use std::time::Instant;
 use parking_lot::Mutex;
 use zeroplay_core::Result;
 use zeroplay_core::audio::{AudioOutput, AudioReader, Feed, RATE, Samples, span_of};
+use zeroplay_core::effects::Smooth;
 use zeroplay_core::platform::Platform;
 use zeroplay_core::signal::Stop;
 use zeroplay_core::time::{MediaTime, Moment, Span};
@@ -67,11 +68,12 @@ fn wait_until(is_so: impl Fn() -> bool) {
 }
 
 /// How much later than its beep each flash was seen.
-fn offsets(audio_rate: f64) -> Vec<Span> {
+fn offsets(audio_rate: f64, smooth: Smooth) -> Vec<Span> {
     let clip = Clip { frames: 2 * FPS * SECONDS as i64, fps: FPS, key_interval: FPS, decoding_time: Span::ZERO };
     let (fake, sound) = (Fake::stepped(clip, REFRESH), Arc::<Sound>::default());
     let fake = Fake { sound: Some(Arc::clone(&sound)), ..fake };
-    let (_player, _events) = fake.play();
+    let (player, _events) = fake.play();
+    player.set_smooth(smooth).wait().unwrap();
     wait_until(|| *sound.is_started.lock());
     let (feed, began) = (sound.feed.lock().clone().unwrap(), fake.now());
     let (mut pulled, mut beeps, mut frames) = (0, Vec::new(), Vec::new());
@@ -94,7 +96,9 @@ fn offsets(audio_rate: f64) -> Vec<Span> {
         wait_until(|| sound.last_read.lock().is_some_and(|(_, at)| fake.now() - at <= allowed));
         ticks.iter().for_each(|ticks| ticks.send(fake.now()).unwrap());
     }
-    let drawn = fake.drawn.lock();
+    let mut drawn = fake.drawn.lock();
+    assert_eq!(player.stats().frames_interpolated > drawn.len() as u64 / 2, smooth == Smooth::Motion);
+    drawn.dedup_by_key(|(frame, _)| *frame);
     let skips = drawn[FPS as usize..].windows(2).filter(|pair| pair[1].0 != pair[0].0 + 1).count();
     assert_eq!(skips, 0, "frames were dropped, though each could have had a refresh");
     let flashes = drawn.iter().filter(|(frame, _)| frame % FPS == 0).map(|&(_, at)| at + REFRESH);
@@ -102,8 +106,8 @@ fn offsets(audio_rate: f64) -> Vec<Span> {
     flashes.zip(beeps).skip(1).take(SECONDS).map(|(flash, beep)| flash - beep).collect()
 }
 
-fn assert_in_sync_for_an_hour(clock_error: f64) {
-    let offsets = offsets(f64::from(RATE) * (1.0 + clock_error));
+fn assert_in_sync_for_an_hour(clock_error: f64, smooth: Smooth) {
+    let offsets = offsets(f64::from(RATE) * (1.0 + clock_error), smooth);
     let worst = offsets.iter().map(|offset| offset.abs()).max().unwrap();
     println!("audio clock off by {clock_error}: at worst {} µs", worst.micros());
     assert!(offsets.len() == SECONDS && worst < REFRESH, "{worst:?}");
@@ -111,10 +115,15 @@ fn assert_in_sync_for_an_hour(clock_error: f64) {
 
 #[test]
 fn every_flash_is_within_a_refresh_of_its_beep_though_the_audio_clock_is_fast() {
-    assert_in_sync_for_an_hour(0.001);
+    assert_in_sync_for_an_hour(0.001, Smooth::Off);
 }
 
 #[test]
 fn every_flash_is_within_a_refresh_of_its_beep_though_the_audio_clock_is_slow() {
-    assert_in_sync_for_an_hour(-0.001);
+    assert_in_sync_for_an_hour(-0.001, Smooth::Off);
+}
+
+#[test]
+fn so_it_is_with_smooth_motion() {
+    assert_in_sync_for_an_hour(0.001, Smooth::Motion);
 }

@@ -75,7 +75,7 @@ impl<B: Backend> GlRenderer<B> {
         let done = Object::new(context, |gl| unsafe { gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) })?;
         let release = self.fences.as_ref().and_then(NativeFences::export);
         let is_fenced = release.map(|fence| frame.buffer.set_release_fence(fence)).is_some();
-        self.in_flight.push(frame.key, is_fenced, (done, texture));
+        self.in_flight.push([frame.key; 2], is_fenced, (done, texture));
         // Asking for errors can stall a driver, so a steady frame does so only under validation.
         if let Some(complaints) = &self.options.validation {
             context.check("drawing").inspect_err(|_| complaints.add(1))?;

@@ -1,5 +1,6 @@
-//! The command buffer, fence and semaphores for one draw at a time.
+//! The command buffer, fence and semaphores for one submit at a time.
 
+use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
 use ash::vk::{self, PipelineStageFlags as Stage};
@@ -8,35 +9,35 @@ use zeroplay_import::sync::SyncFds;
 use zeroplay_import::{Device, During, Owned, Result, create};
 
 use super::gpu::Gpu;
-use super::pass::{ReadBack, Target};
 use super::stopwatch::Stopwatch;
-use super::textures::Texture;
-use crate::{Fenced, GPU_PATIENCE};
+use crate::GPU_PATIENCE;
 
 pub struct Flight {
     commands: vk::CommandBuffer,
     pool: Owned<vk::CommandPool>,
-    done: Owned<vk::Fence>,
+    done: Done,
     /// For the swapchain to signal when the image to draw to is free.
     pub target_free: Owned<vk::Semaphore>,
     sync_fds: Option<SyncFds>,
-    stopwatch: Option<Stopwatch>,
-    counters: Arc<Counters>,
+    stopwatch: Option<(Stopwatch, Arc<Counters>)>,
 }
 
-pub type Layer = crate::cache::Layer<Texture>;
+/// A flight's fence, which any thread can wait for.
+#[derive(Clone)]
+pub struct Done(Arc<Owned<vk::Fence>>);
 
-pub struct Draw<'a> {
-    pub picture: &'a Layer,
-    pub overlay: &'a [Layer],
-    pub target: &'a Target,
-    pub read_back: Option<&'a ReadBack>,
-    /// For a swapchain image: the semaphore that its present will wait on.
-    pub drawn: Option<vk::Semaphore>,
+impl Done {
+    /// Only for a flight that has been submitted.
+    pub fn wait(&self) -> Result<()> {
+        // SAFETY: the fence is ours, and is not reset until all have seen it signalled.
+        unsafe { self.0.device().raw().wait_for_fences(&[**self.0], true, GPU_PATIENCE.as_nanos() as u64) }
+            .during("vkWaitForFences")
+    }
 }
 
 impl Flight {
-    pub fn new(gpu: &Arc<Gpu>, wants_sync_fds: bool, counters: &Arc<Counters>) -> Result<Self> {
+    /// With `counters`, it is timed.
+    pub fn new(gpu: &Arc<Gpu>, wants_sync_fds: bool, counters: Option<&Arc<Counters>>) -> Result<Self> {
         let device: &Device = &(Arc::clone(gpu) as _);
         let pool_info = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)
@@ -48,11 +49,10 @@ impl Flight {
             Ok(Self {
                 commands: device.raw().allocate_command_buffers(&info).during("vkAllocateCommandBuffers")?[0],
                 pool,
-                done: create!(device, create_fence, &vk::FenceCreateInfo::default())?,
+                done: Done(Arc::new(create!(device, create_fence, &vk::FenceCreateInfo::default())?)),
                 target_free: create!(device, create_semaphore, &vk::SemaphoreCreateInfo::default())?,
                 sync_fds: if wants_sync_fds { SyncFds::new(device)? } else { None },
-                stopwatch: Stopwatch::new(device, gpu)?,
-                counters: Arc::clone(counters),
+                stopwatch: if counters.is_some() { Stopwatch::new(device, gpu)?.zip(counters.cloned()) } else { None },
             })
         }
     }
@@ -61,72 +61,65 @@ impl Flight {
         self.sync_fds.is_some()
     }
 
+    pub fn done(&self) -> Done {
+        self.done.clone()
+    }
+
     pub fn is_done(&self) -> Result<bool> {
         // SAFETY: the fence is ours.
-        unsafe { self.device().get_fence_status(*self.done) }
-            .during("vkGetFenceStatus")
-            .inspect(|&is_done| self.note_time(is_done))
+        let is_done = unsafe { self.device().get_fence_status(**self.done.0) }.during("vkGetFenceStatus")?;
+        Ok(is_done.then(|| self.note_time()).is_some())
     }
 
     /// Only for a flight that has been submitted.
     pub fn wait(&self) -> Result<()> {
-        // SAFETY: the fence is ours.
-        let waited = unsafe { self.device().wait_for_fences(&[*self.done], true, GPU_PATIENCE.as_nanos() as u64) };
-        waited.during("vkWaitForFences").inspect(|()| self.note_time(true))
+        self.done.wait().map(|()| self.note_time())
     }
 
-    fn note_time(&self, is_done: bool) {
-        let stopwatch = self.stopwatch.as_ref().filter(|_| is_done);
-        // SAFETY: the fence has signalled.
-        let time = stopwatch.and_then(|stopwatch| unsafe { stopwatch.read() });
-        time.into_iter().for_each(|time| self.counters.record_gpu_time(time));
+    fn note_time(&self) {
+        if let Some((stopwatch, counters)) = &self.stopwatch {
+            // SAFETY: the fence has signalled.
+            unsafe { stopwatch.read() }.into_iter().for_each(|time| counters.record_gpu_time(time));
+        }
     }
 
-    /// Returns whether the buffer has been given a release fence for this draw.
+    /// Starts recording, and forgets whatever was recorded before.
     ///
     /// # Safety
-    /// The flight must be free, and all that `draw` refers to outlive the work. With `draw.drawn`,
-    /// `target_free` must have been given to the swapchain's acquire.
-    pub unsafe fn submit(&self, queue: vk::Queue, buffer: &mut impl Fenced, draw: Draw) -> Result<bool> {
-        // SAFETY: the flight is free, so its commands and semaphores are out of use.
-        unsafe { self.record(&draw) }?;
-        let waits = draw.drawn.map(|_| *self.target_free);
-        let stages = waits.map(|_| Stage::COLOR_ATTACHMENT_OUTPUT);
-        let signals = Few::of([draw.drawn, self.sync_fds.as_ref().map(SyncFds::to_signal)]);
-        let commands = [self.commands];
-        let info = vk::SubmitInfo::default()
-            .wait_semaphores(waits.as_slice())
-            .wait_dst_stage_mask(stages.as_slice())
-            .command_buffers(&commands)
-            .signal_semaphores(signals.as_slice());
-        // SAFETY: each wait has a signal on its way, and the caller keeps the rest alive.
-        unsafe {
-            self.device().reset_fences(&[*self.done]).during("vkResetFences")?;
-            self.device().queue_submit(queue, &[info], *self.done).during("vkQueueSubmit")?;
-        }
-        // SAFETY: the submit above signals the semaphore. Without a fence, the renderer holds the buffer.
-        let fence = self.sync_fds.as_ref().and_then(|sync_fds| unsafe { sync_fds.export() }.ok()?);
-        Ok(fence.map(|fence| buffer.set_release_fence(fence)).is_some())
-    }
-
-    unsafe fn record(&self, draw: &Draw) -> Result<()> {
-        let layers = || std::iter::once(draw.picture).chain(draw.overlay);
+    /// The flight must be free.
+    pub unsafe fn begin(&self) -> Result<vk::CommandBuffer> {
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: the caller says that the commands are out of use.
         unsafe {
             self.device().reset_command_pool(*self.pool, Default::default()).during("vkResetCommandPool")?;
             self.device().begin_command_buffer(self.commands, &begin).during("vkBeginCommandBuffer")?;
-            self.stopwatch.iter().for_each(|stopwatch| stopwatch.start(self.commands));
-            layers().for_each(|(texture, _)| texture.take(self.commands));
-            draw.target.begin(self.commands, &draw.picture.1);
-            layers().for_each(|(texture, uniforms)| texture.draw(self.commands, uniforms));
-            self.device().cmd_end_render_pass(self.commands);
-            layers().for_each(|(texture, _)| texture.give_back(self.commands));
-            self.stopwatch.iter().for_each(|stopwatch| stopwatch.stop(self.commands));
-            if let Some(read_back) = draw.read_back {
-                read_back.record(self.commands, draw.target);
-            }
-            self.device().end_command_buffer(self.commands).during("vkEndCommandBuffer")
+            self.stopwatch.iter().for_each(|(stopwatch, _)| stopwatch.start(self.commands));
+        }
+        Ok(self.commands)
+    }
+
+    /// Returns a fence for the producers of the buffers that it reads, if it can make one.
+    ///
+    /// # Safety
+    /// It must have been begun, and all that the commands refer to outlive the work. `drawn` is for a swapchain
+    /// image's present to wait on. With it, `target_free` must have been given to the swapchain's acquire.
+    pub unsafe fn submit(&self, queue: vk::Queue, drawn: Option<vk::Semaphore>) -> Result<Option<OwnedFd>> {
+        let waits = drawn.map(|_| *self.target_free);
+        let stages = waits.map(|_| Stage::COLOR_ATTACHMENT_OUTPUT);
+        let signals = Few::of([drawn, self.sync_fds.as_ref().map(SyncFds::to_signal)]);
+        let (commands, fence) = ([self.commands], **self.done.0);
+        let info = vk::SubmitInfo::default()
+            .wait_semaphores(waits.as_slice())
+            .wait_dst_stage_mask(stages.as_slice())
+            .command_buffers(&commands)
+            .signal_semaphores(signals.as_slice());
+        // SAFETY: each wait has a signal on its way, the caller keeps the rest alive, and the submit signals the export.
+        unsafe {
+            self.stopwatch.iter().for_each(|(stopwatch, _)| stopwatch.stop(self.commands));
+            self.device().end_command_buffer(self.commands).during("vkEndCommandBuffer")?;
+            self.device().reset_fences(&[fence]).during("vkResetFences")?;
+            self.device().queue_submit(queue, &[info], fence).during("vkQueueSubmit")?;
+            Ok(self.sync_fds.as_ref().and_then(|sync_fds| sync_fds.export().ok()?))
         }
     }
 

@@ -21,7 +21,7 @@ struct Choice {
     physical: vk::PhysicalDevice,
     properties: vk::PhysicalDeviceProperties,
     queue_family: u32,
-    timestamp_bits: u32,
+    queue: vk::QueueFamilyProperties,
     extensions: Vec<&'static CStr>,
 }
 
@@ -63,7 +63,11 @@ impl Gpu {
     }
 
     pub fn timestamp_bits(&self) -> u32 {
-        self.choice.timestamp_bits
+        self.choice.queue.timestamp_valid_bits
+    }
+
+    pub fn can_compute(&self) -> bool {
+        self.choice.queue.queue_flags.contains(vk::QueueFlags::COMPUTE)
     }
 
     /// The longest side of an image that can be both sampled and drawn to.
@@ -117,7 +121,7 @@ impl Choice {
                 physical,
                 properties,
                 queue_family,
-                timestamp_bits: families[queue_family as usize].timestamp_valid_bits,
+                queue: families[queue_family as usize],
                 extensions: wanted.iter().copied().filter(is_offered).collect(),
             }),
             _ => unsupported("cannot present to this window"),

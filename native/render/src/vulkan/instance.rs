@@ -64,6 +64,10 @@ impl Instance {
         Ok(Arc::new(instance))
     }
 
+    pub fn loader(&self) -> vk::PFN_vkGetInstanceProcAddr {
+        self.entry.static_fn().get_instance_proc_addr
+    }
+
     fn listen(&mut self, complaints: &Arc<Counter>) -> Result<()> {
         use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
         let info = vk::DebugUtilsMessengerCreateInfoEXT::default()

@@ -1,9 +1,9 @@
-//! Images and buffers with memory of their own, for the paths that do copy: uploads and read-backs.
+//! Images and buffers with memory of their own, for uploads, read-backs and effects.
 
 use std::ptr::NonNull;
 
 use ash::vk::{self, MemoryPropertyFlags as Property};
-use zeroplay_import::{COLOUR_RANGE, Device, During, Owned, Result, create, memory_type};
+use zeroplay_import::{Access, COLOUR_RANGE, Device, During, Owned, Result, create, memory_type};
 
 use super::unsupported;
 
@@ -71,13 +71,33 @@ impl MappedBuffer {
     }
 }
 
-/// How an image is used on one side of a barrier.
-#[derive(Clone, Copy)]
-pub struct Use(pub vk::PipelineStageFlags, pub vk::AccessFlags, pub vk::ImageLayout);
+/// # Safety
+/// `commands` must be recording outside a render pass.
+pub unsafe fn make_visible_to_host(device: &Device, commands: vk::CommandBuffer, Access(stages, written, _): Access) {
+    let barrier = [vk::MemoryBarrier::default().src_access_mask(written).dst_access_mask(vk::AccessFlags::HOST_READ)];
+    // SAFETY: this is the caller's promise.
+    unsafe {
+        device.raw().cmd_pipeline_barrier(
+            commands,
+            stages,
+            vk::PipelineStageFlags::HOST,
+            Default::default(),
+            &barrier,
+            &[],
+            &[],
+        )
+    }
+}
 
 /// # Safety
 /// `commands` must be recording outside a render pass, and `before` be true of `image`.
-pub unsafe fn transition(device: &Device, commands: vk::CommandBuffer, image: vk::Image, before: Use, after: Use) {
+pub unsafe fn transition(
+    device: &Device,
+    commands: vk::CommandBuffer,
+    image: vk::Image,
+    before: Access,
+    after: Access,
+) {
     let barrier = vk::ImageMemoryBarrier::default()
         .src_access_mask(before.1)
         .dst_access_mask(after.1)

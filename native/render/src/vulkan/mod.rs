@@ -1,18 +1,31 @@
 //! The Vulkan renderer: a cached import, one draw, one submit and one present per frame.
 
+/// A compiled shader, by the name of its source in shaders/.
+macro_rules! spirv {
+    ($name:literal) => {
+        include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../shaders/spirv/", $name, ".spv")).as_slice()
+    };
+}
+
+mod filter;
 mod flight;
 mod folded;
+mod frame_generation;
 mod gpu;
 mod instance;
 mod memory;
+mod mixer;
+mod motion;
 mod pass;
 mod pipeline;
 mod pipeline_cache;
+mod program;
 mod renderer;
 mod stopwatch;
 mod swapchain;
 mod textures;
 mod upload;
+mod work;
 
 use std::ffi::CStr;
 
@@ -23,6 +36,17 @@ use zeroplay_core::ErrorKind;
 use zeroplay_import::{Device, Error, ImportedImage, Result, host};
 
 use crate::Fenced;
+pub use crate::opencl::Sharing;
+
+/// An image of 8-bit RGBA in plain rows, which OpenCL can reach too.
+pub struct SharedImage {
+    pub image: ImportedImage,
+    /// It may be more than was asked for.
+    pub extent: vk::Extent2D,
+    /// From one row to the next, in bytes.
+    pub pitch: usize,
+    pub sharing: Sharing,
+}
 
 /// How a platform's window and buffers meet Vulkan.
 pub trait Backend {
@@ -32,6 +56,11 @@ pub trait Backend {
     const LIBRARY: &str;
     /// Whether a resize can overtake a new swapchain, and leave it with images of another size than it asked for.
     const RESIZES_IMAGES: bool = false;
+
+    /// The names to look for OpenCL under.
+    const OPENCL: &[&str] = &[];
+    /// The name of Huawei's frame generation, on a platform that can have it.
+    const FRAME_GENERATION: Option<&str> = None;
 
     /// The instance extensions that [`Self::create_surface`] needs, beside `VK_KHR_surface`.
     fn surface_extensions(&self) -> Result<Vec<&'static CStr>>;
@@ -44,6 +73,11 @@ pub trait Backend {
     unsafe fn create_surface(&self, entry: &ash::Entry, instance: &ash::Instance) -> Result<vk::SurfaceKHR>;
 
     fn import(&mut self, device: &Device, buffer: &Self::Buffer) -> Result<ImportedImage>;
+
+    /// A new image for a filter to work in.
+    fn shared_image(&mut self, _: &Device, _: vk::Extent2D, _: vk::ImageUsageFlags) -> Result<SharedImage> {
+        unsupported("shares no memory with OpenCL")
+    }
 
     /// The pixels, if the CPU can read them: the way out when they cannot be imported.
     /// A single plane is taken for three full-size ones, one above the other.

@@ -1,15 +1,19 @@
 //! The render pass, the images it draws to, and reading one back.
 
-use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
+use ash::vk::{self, AccessFlags, ImageLayout as Layout, PipelineStageFlags as Stage};
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::{Rect, Size};
-use zeroplay_import::{COLOUR_RANGE, Device, Owned, Result, create};
+use zeroplay_import::{Access, COLOUR_RANGE, Device, Owned, Result, create};
 
-use super::memory::{MappedBuffer, Use, transition};
+use super::memory::{MappedBuffer, make_visible_to_host, transition};
 use crate::uniforms::Uniforms;
 
 /// What an HDR10 target has. An SDR one has 8 bits.
 pub const HDR_FORMAT: vk::Format = vk::Format::A2B10G10R10_UNORM_PACK32;
+
+pub fn extent_of(Size { width, height }: Size) -> vk::Extent2D {
+    vk::Extent2D { width, height }
+}
 
 /// Draws over all of an image, without loading what it held, and leaves it in its final layout.
 ///
@@ -33,9 +37,9 @@ impl Pass {
         let subpasses = [vk::SubpassDescription::default().color_attachments(&colour)];
         let output = vk::SubpassDependency::default()
             .src_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
-            .src_access_mask(Access::COLOR_ATTACHMENT_WRITE)
+            .src_access_mask(AccessFlags::COLOR_ATTACHMENT_WRITE)
             .dst_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
-            .dst_access_mask(Access::COLOR_ATTACHMENT_WRITE);
+            .dst_access_mask(AccessFlags::COLOR_ATTACHMENT_WRITE);
         let dependencies = [output.src_subpass(vk::SUBPASS_EXTERNAL), output.dst_subpass(vk::SUBPASS_EXTERNAL)];
         let info = vk::RenderPassCreateInfo::default()
             .attachments(&attachments)
@@ -55,7 +59,7 @@ pub struct Target {
     framebuffer: Owned<vk::Framebuffer>,
     pass: vk::RenderPass,
     extent: vk::Extent2D,
-    _view: Owned<vk::ImageView>,
+    view: Owned<vk::ImageView>,
     image: vk::Image,
     format: vk::Format,
     final_layout: Layout,
@@ -83,7 +87,22 @@ impl Target {
             .layers(1);
         // SAFETY: the view has the pass's format and this extent.
         let framebuffer = unsafe { create!(device, create_framebuffer, &info) }?;
-        Ok(Self { framebuffer, pass: *pass.handle, extent, _view: view, image, format, final_layout })
+        Ok(Self { framebuffer, pass: *pass.handle, extent, view, image, format, final_layout })
+    }
+
+    pub fn size(&self) -> Size {
+        Size::new(self.extent.width, self.extent.height)
+    }
+
+    pub fn view(&self) -> vk::ImageView {
+        *self.view
+    }
+
+    /// # Safety
+    /// `commands` must be inside the pass.
+    pub unsafe fn end(&self, commands: vk::CommandBuffer) {
+        // SAFETY: this is the caller's promise.
+        unsafe { self.framebuffer.device().raw().cmd_end_render_pass(commands) }
     }
 
     /// Begins the pass, and blackens what `picture` will not cover.
@@ -129,7 +148,7 @@ pub struct ReadBack {
 
 impl ReadBack {
     pub fn new(target: &Target) -> Result<Self> {
-        let size = Size::new(target.extent.width, target.extent.height);
+        let size = target.size();
         let buffer = MappedBuffer::new(target.framebuffer.device(), size.width as usize * size.height as usize * 4)?;
         Ok(Self { buffer, size, format: target.format })
     }
@@ -138,29 +157,19 @@ impl ReadBack {
     /// `commands` must have just ended the pass on `target`, which allows transfers from it.
     pub unsafe fn record(&self, commands: vk::CommandBuffer, target: &Target) {
         let device = target.framebuffer.device();
-        let drawn = Use(Stage::COLOR_ATTACHMENT_OUTPUT, Access::COLOR_ATTACHMENT_WRITE, target.final_layout);
-        let copied = Use(Stage::TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
+        let drawn = Access(Stage::COLOR_ATTACHMENT_OUTPUT, AccessFlags::COLOR_ATTACHMENT_WRITE, target.final_layout);
+        let copied = Access(Stage::TRANSFER, AccessFlags::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
         let all = vk::BufferImageCopy::default()
             .image_subresource(
                 vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).layer_count(1),
             )
             .image_extent(target.extent.into());
-        let to_host =
-            vk::MemoryBarrier::default().src_access_mask(Access::TRANSFER_WRITE).dst_access_mask(Access::HOST_READ);
         // SAFETY: the pass left the image as `drawn` says, and the buffer was sized for it.
         unsafe {
             transition(device, commands, target.image, drawn, copied);
             device.raw().cmd_copy_image_to_buffer(commands, target.image, copied.2, *self.buffer.buffer, &[all]);
             transition(device, commands, target.image, copied, drawn);
-            device.raw().cmd_pipeline_barrier(
-                commands,
-                Stage::TRANSFER,
-                Stage::HOST,
-                Default::default(),
-                &[to_host],
-                &[],
-                &[],
-            );
+            make_visible_to_host(device, commands, Access(Stage::TRANSFER, AccessFlags::TRANSFER_WRITE, copied.2));
         }
     }
 

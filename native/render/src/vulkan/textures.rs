@@ -3,19 +3,19 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, PipelineStageFlags as Stage};
 use zeroplay_core::colour::Siting;
 use zeroplay_core::frame::{BufferKey, Frame, Image, PoolId, Scene};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Counters;
-use zeroplay_import::{Error, ImageFormat, ImportedImage, Result, host};
+use zeroplay_import::{Access, Error, ImageFormat, ImportedImage, Result, host};
 
-use super::flight::Layer;
 use super::gpu::Gpu;
-use super::pass::Pass;
+use super::pass::{Pass, Target, extent_of};
 use super::pipeline::{Binding, Pipeline, PipelineKey, Reading};
 use super::pipeline_cache::PipelineCache;
 use super::upload::Upload;
+use super::work::Layer;
 use super::{Backend, folded};
 use crate::MAX_PIPELINES;
 use crate::Options;
@@ -31,8 +31,8 @@ enum Pixels {
 pub struct Texture {
     binding: Binding,
     pixels: Rc<Pixels>,
-    pipeline: Rc<Pipeline>,
-    buffer: Size,
+    pub pipeline: Rc<Pipeline>,
+    pub buffer: Size,
 }
 
 impl Texture {
@@ -41,16 +41,20 @@ impl Texture {
         if self.pipeline.key.reading == Reading::Folded { [Siting::Midpoint; 2] } else { self.pipeline.siting }
     }
 
-    /// Makes the image ready to sample.
+    pub fn set(&self) -> vk::DescriptorSet {
+        self.binding.set
+    }
+
+    /// Makes the image ready for these stages to sample.
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass, and `self` be kept until they have run.
-    pub unsafe fn take(&self, commands: vk::CommandBuffer) {
+    pub unsafe fn take(&self, commands: vk::CommandBuffer, stages: Stage) {
         // SAFETY: these are the caller's promises.
         unsafe {
             match &*self.pixels {
-                Pixels::Imported(image) => image.acquire(commands),
-                Pixels::Uploaded(upload) => upload.record(commands),
+                Pixels::Imported(image) => image.acquire_for(commands, Access::sampled_in(stages)),
+                Pixels::Uploaded(upload) => upload.record(commands, stages),
             }
         }
     }
@@ -59,15 +63,32 @@ impl Texture {
     /// `commands` must be inside a render pass, after [`Self::take`].
     pub unsafe fn draw(&self, commands: vk::CommandBuffer, uniforms: &Uniforms) {
         // SAFETY: the image is ready, and the binding is the pipeline's.
-        unsafe { self.pipeline.draw(commands, &self.binding, uniforms, [self.buffer.width, self.buffer.height]) }
+        unsafe {
+            self.pipeline.program.draw(commands, &[self.set()], uniforms, [self.buffer.width, self.buffer.height])
+        }
     }
 
     /// # Safety
     /// `commands` must be outside a render pass, after [`Self::take`].
-    pub unsafe fn give_back(&self, commands: vk::CommandBuffer) {
+    pub unsafe fn give_back(&self, commands: vk::CommandBuffer, stages: Stage) {
         if let Pixels::Imported(image) = &*self.pixels {
             // SAFETY: these are the caller's promises.
-            unsafe { image.release(commands) }
+            unsafe { image.release_after(commands, Access::sampled_in(stages)) }
+        }
+    }
+
+    /// A whole pass, with nothing else in it.
+    ///
+    /// # Safety
+    /// As for [`Self::take`], and the target must have the format that the texture was prepared for.
+    pub unsafe fn draw_alone(&self, commands: vk::CommandBuffer, target: &Target, uniforms: &Uniforms) {
+        // SAFETY: these are the caller's promises.
+        unsafe {
+            self.take(commands, Stage::FRAGMENT_SHADER);
+            target.begin(commands, uniforms);
+            self.draw(commands, uniforms);
+            target.end(commands);
+            self.give_back(commands, Stage::FRAGMENT_SHADER);
         }
     }
 }
@@ -100,6 +121,8 @@ impl Textures {
         })
     }
 
+    /// With a scene, the texture may be good for that scene only.
+    ///
     /// # Safety
     /// The GPU must have finished the last draw that was prepared for `slot`.
     pub unsafe fn prepare<B: Backend>(
@@ -107,7 +130,7 @@ impl Textures {
         backend: &mut B,
         pass: &Pass,
         frame: &Frame<B::Buffer>,
-        scene: &Scene,
+        scene: Option<&Scene>,
         slot: usize,
     ) -> Result<Rc<Texture>> {
         let (device, readable) = (pass.handle.device(), backend.pixels(&frame.buffer));
@@ -115,8 +138,8 @@ impl Textures {
             let import = |_: Option<&Pixels>| backend.import(device, &frame.buffer).map(Pixels::Imported);
             return self.texture(pass, frame, frame.key, Reading::Converted, import);
         };
-        let reading = match self.folds_up_to {
-            Some(side) if folded::suits(&frame.format, planar, scene, side) => Reading::Folded,
+        let reading = match self.folds_up_to.zip(scene) {
+            Some((side, scene)) if folded::suits(&frame.format, planar, scene, side) => Reading::Folded,
             _ if planar.planes.len() == 1 => Reading::Stacked,
             _ => Reading::Converted,
         };
@@ -157,7 +180,10 @@ impl Textures {
     ) -> Result<Rc<Texture>> {
         let (siting, tone) = (frame.format.colour.siting, Tone::of(&frame.format.colour, pass.is_hdr()));
         let pixels = match self.cache.get(key) {
-            Some(known) if known.pipeline.key == (PipelineKey { siting, tone, reading, ..known.pipeline.key }) => {
+            Some(known)
+                if known.pipeline.key
+                    == (PipelineKey { siting, tone, reading, target: pass.format, ..known.pipeline.key }) =>
+            {
                 return Ok(known);
             }
             Some(known) if known.pipeline.key.reading == reading => Rc::clone(&known.pixels),
@@ -169,6 +195,21 @@ impl Textures {
         };
         let texture = self.bind(pass, pixels, siting, tone, reading)?;
         Ok(self.cache.insert(key, Texture { buffer: frame.format.geometry.buffer, ..texture }))
+    }
+
+    /// For an SDR image of RGBA that is not a decoder's.
+    pub fn adopt(&mut self, pass: &Pass, image: ImportedImage, buffer: Size) -> Result<Texture> {
+        let pixels = Rc::new(Pixels::Imported(image));
+        let texture = self.bind(pass, pixels, [Siting::Cosited; 2], Tone::of_sdr(false), Reading::Converted)?;
+        Ok(Texture { buffer, ..texture })
+    }
+
+    /// For anything that makes pipelines.
+    pub fn compile<T>(&mut self, make: impl FnOnce(vk::PipelineCache) -> Result<T>) -> Result<T> {
+        let made = make(*self.compiled.handle)?;
+        self.compiled.save();
+        self.counters.pipelines.add(1);
+        Ok(made)
     }
 
     pub fn overlay(&mut self, pass: &Pass, scene: &Scene) -> Result<Rc<[Layer]>> {
@@ -185,7 +226,7 @@ impl Textures {
     fn upload_sprite(&mut self, pass: &Pass, Image { size, rgba }: &Image) -> Result<Texture> {
         let layout = host::Layout {
             format: vk::Format::R8G8B8A8_UNORM,
-            extent: vk::Extent2D { width: size.width, height: size.height },
+            extent: extent_of(*size),
             planes: vec![host::Plane { offset: 0, pitch: size.width as usize * 4 }],
         };
         let upload = Upload::new(pass.handle.device(), &layout, rgba.len(), [1, 1], 4)?;
@@ -215,7 +256,7 @@ impl Textures {
         if reading == Reading::Folded {
             format.features &= !vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
         }
-        let pipeline = self.pipeline(pass, PipelineKey { format, siting, tone, reading })?;
+        let pipeline = self.pipeline(pass, PipelineKey { format, siting, tone, reading, target: pass.format })?;
         // SAFETY: the image is bound and has this format, and the view is for the pipeline's sampler.
         let binding = unsafe { pipeline.bind(pipeline.sampler.view_of(image, format)?) }?;
         Ok(Texture { binding, pixels, pipeline, buffer: Size::default() })
@@ -225,9 +266,7 @@ impl Textures {
         if let Some(pipeline) = self.pipelines.iter().find(|pipeline| pipeline.key == key) {
             return Ok(Rc::clone(pipeline));
         }
-        let pipeline = Rc::new(Pipeline::new(pass, *self.compiled.handle, key)?);
-        self.compiled.save();
-        self.counters.pipelines.add(1);
+        let pipeline = Rc::new(self.compile(|cache| Pipeline::new(pass, cache, key))?);
         self.pipelines.drain(..self.pipelines.len().saturating_sub(MAX_PIPELINES - 1));
         self.pipelines.push(Rc::clone(&pipeline));
         Ok(pipeline)

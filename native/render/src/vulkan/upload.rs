@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
-use zeroplay_import::{Device, ImageFormat, Result, host};
+use ash::vk::{self, AccessFlags, ImageLayout as Layout, PipelineStageFlags as Stage};
+use zeroplay_import::{Access, Device, ImageFormat, Result, host};
 
-use super::memory::{LocalImage, MappedBuffer, Use, transition};
+use super::memory::{LocalImage, MappedBuffer, transition};
 use super::unsupported;
 
 pub struct Upload {
@@ -78,19 +78,18 @@ impl Upload {
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass.
-    pub unsafe fn record(&self, commands: vk::CommandBuffer) {
+    pub unsafe fn record(&self, commands: vk::CommandBuffer, stages: Stage) {
         if !self.is_staged.take() {
             return;
         }
         let (device, image) = (self.image.image.device(), *self.image.image);
-        let unwanted = Use(Stage::FRAGMENT_SHADER, Access::empty(), Layout::UNDEFINED);
-        let written = Use(Stage::TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
-        let sampled = Use(Stage::FRAGMENT_SHADER, Access::SHADER_READ, Layout::SHADER_READ_ONLY_OPTIMAL);
+        let unwanted = Access(stages, AccessFlags::empty(), Layout::UNDEFINED);
+        let written = Access(Stage::TRANSFER, AccessFlags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
         // SAFETY: the regions describe the layout that both the image and the buffer were made for.
         unsafe {
             transition(device, commands, image, unwanted, written);
             device.raw().cmd_copy_buffer_to_image(commands, *self.staging.buffer, image, written.2, &self.planes);
-            transition(device, commands, image, written, sampled);
+            transition(device, commands, image, written, Access::sampled_in(stages));
         }
     }
 }

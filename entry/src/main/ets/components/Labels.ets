@@ -1,6 +1,6 @@
 // Resources must be named in full where they are used, so these tables cannot be computed.
 
-import { ErrorCode, PlayerState, RenderPath } from 'libzeroplay.so';
+import { ErrorCode, Filter, PlayerState, RenderPath, Smooth } from 'libzeroplay.so';
 import { HintKind } from '../model/GestureModel';
 import { NoticeKind } from '../model/PlayerModel';
 
@@ -35,6 +35,10 @@ export function noticeText(kind: NoticeKind): Resource {
       return $r('app.string.software_decoder');
     case 'damaged':
       return $r('app.string.partly_damaged');
+    case 'lessSmooth':
+      return $r('app.string.less_smooth');
+    case 'noFilter':
+      return $r('app.string.no_filter');
     case 'notStored':
       return $r('app.string.not_stored');
     case 'saved':
@@ -55,6 +59,23 @@ export function hintName(kind: HintKind): Resource {
     default:
       return $r('app.string.speed');
   }
+}
+
+export function smoothName(mode: Smooth): Resource {
+  switch (mode) {
+    case 'blend':
+      return $r('app.string.smooth_blend');
+    case 'motion':
+      return $r('app.string.smooth_interpolate');
+    case 'system':
+      return $r('app.string.smooth_system');
+    default:
+      return $r('app.string.off');
+  }
+}
+
+export function filterName(filter: Filter): Resource {
+  return filter === 'sharpen' ? $r('app.string.filter_sharpen') : filter === 'deband' ? $r('app.string.filter_deband') : $r('app.string.off');
 }
 
 function isPlaying(state: PlayerState): boolean {

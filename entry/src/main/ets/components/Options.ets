@@ -4,6 +4,7 @@ import { VideoFile } from '../model/Ports';
 import { Choice, ENCODINGS, FROM_FILE, Menu as TrackMenu, OFF, TrackKind, TracksView } from '../model/TracksModel';
 import { SPEEDS, TransportView } from '../model/TransportModel';
 import { app } from '../system/App';
+import { EffectOptions } from './EffectOptions';
 import { Adjuster, Chips, Switcher } from './OptionRows';
 
 function labels(menu: TrackMenu): ResourceStr[] {
@@ -145,6 +146,8 @@ export struct Options {
     Scroll() {
       Column({ space: 16 }) {
         this.playback()
+        Divider()
+        EffectOptions()
         Divider()
         this.sound()
         Divider()

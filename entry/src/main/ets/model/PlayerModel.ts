@@ -3,6 +3,7 @@ import type { StatsText } from './Format';
 import type { Extent } from './Layout';
 import type { Files, Memory, PlayerPorts, Send, VideoFile } from './Ports';
 import { ChromeModel } from './ChromeModel';
+import { EffectsModel } from './EffectsModel';
 import { clockTime, isUrl, statsText, toFailure } from './Format';
 import { GestureModel } from './GestureModel';
 import { Observable } from './Observable';
@@ -15,7 +16,10 @@ import { TransportModel } from './TransportModel';
 const REFRESH_MS = 250;
 const NOTICE_MS = 6000;
 
-export type NoticeKind = 'fellBack' | 'noSound' | 'softwareDecoder' | 'damaged' | 'notStored' | 'refused' | 'saved';
+export type NoticeKind = 'fellBack' | 'noSound' | 'softwareDecoder' | 'damaged' | 'lessSmooth' | 'noFilter' | 'notStored' | 'refused' | 'saved';
+
+/** The events that are notices of the same name. */
+const TOLD: NoticeKind[] = ['noSound', 'softwareDecoder', 'damaged', 'lessSmooth', 'noFilter'];
 
 /** Something to tell the user, while playback goes on. */
 export interface Notice {
@@ -52,6 +56,7 @@ export class PlayerModel extends Observable<PlayerView> {
   readonly surface: SurfaceLink;
   readonly transport: TransportModel;
   readonly tracks: TracksModel;
+  readonly effects: EffectsModel;
   readonly gestures: GestureModel;
   readonly presence: PresenceModel;
   private readonly player: Player;
@@ -82,6 +87,7 @@ export class PlayerModel extends Observable<PlayerView> {
     this.surface = new SurfaceLink(this.player, this.send);
     this.transport = new TransportModel(this.player, this.send, memory);
     this.tracks = new TracksModel(this.player, this.ask, ports.files, memory);
+    this.effects = new EffectsModel(this.player, this.send, memory);
     this.gestures = new GestureModel(this, ports.display);
     this.presence = new PresenceModel(this, this.player, this.ask, ports.session, ports.floating);
     this.send(this.player.setPath(this.view.path));
@@ -254,8 +260,7 @@ export class PlayerModel extends Observable<PlayerView> {
     if (event.type === 'error') {
       this.update({ error: event.error });
     } else if (event.error !== undefined) {
-      const { type } = event;
-      this.tell(type === 'noSound' || type === 'softwareDecoder' || type === 'damaged' ? type : 'fellBack', event.error.message);
+      this.tell(TOLD.find((kind) => kind === event.type) ?? 'fellBack', event.error.message);
     }
     this.refresh();
     if (event.type === 'state' || event.type === 'shown') {
@@ -275,6 +280,7 @@ export class PlayerModel extends Observable<PlayerView> {
     const stats = statsText(this.player.getStats(), `${this.codec} ${video.width}×${video.height}`);
     const isSettled = this.file !== undefined && this.playsAfterScrub === undefined;
     this.update({ stats, position: isSettled ? this.player.getPosition() : this.view.position });
+    this.effects.refresh();
     this.refreshTimer.stop();
     if (state === 'playing') {
       this.refreshTimer.start(REFRESH_MS, () => this.refresh());

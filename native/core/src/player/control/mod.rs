@@ -146,6 +146,8 @@ impl<P: Platform> Control<P> {
             (Report::Cues(cues), _) => (self.on_event)(Event::Cues(cues)),
             (Report::BadSubtitles(error), _) => (self.on_event)(Event::Damaged(error)),
             (Report::NoSound(error), _) => (self.on_event)(Event::NoSound(error)),
+            (Report::Smooth(mode, reason), _) => (self.on_event)(Event::Smooth { mode, reason }),
+            (Report::NoFilter(error), _) => (self.on_event)(Event::NoFilter(error)),
             (Report::Audio(notice), _) => return self.on_audio(&notice),
             (Report::Starved(true), _) => return self.change_state(Trigger::Starve),
             (Report::Starved(false), _) => return self.change_state(Trigger::Refill),
@@ -203,7 +205,7 @@ impl<P: Platform> Control<P> {
         Ok(())
     }
 
-    fn with_presenter<T: Send + 'static>(
+    pub fn with_presenter<T: Send + 'static>(
         &self,
         order: impl FnOnce(&mut Presenter<P>) -> T + Send + 'static,
     ) -> Result<T> {

@@ -1,6 +1,8 @@
 //! The render thread: takes frames in, runs the clock, and shows each frame at its refresh.
 
+mod effects;
 mod orders;
+mod smooth;
 mod timing;
 
 use std::sync::Arc;
@@ -16,7 +18,9 @@ use super::screen::Screen;
 use super::watchdog::Watchdog;
 use super::{Report, Reporter, Shared};
 use crate::Result;
+use crate::effects::{Filter, Smooth};
 use crate::geometry::Size;
+use crate::pacing::glide::Glide;
 use crate::pacing::{Refresh, Schedule};
 use crate::platform::{Load, Platform, Vsync};
 use crate::signal::{Worker, contain_panic};
@@ -54,7 +58,12 @@ pub struct Presenter<P: Platform> {
     tick_deadline: Option<Moment>,
     /// Whether the last tick that was asked for failed to come.
     misses_ticks: bool,
+    ticks_seen: u32,
     hinted_rate: Option<f64>,
+    wishes: (Smooth, Filter),
+    /// The mode in use.
+    smooth: Smooth,
+    glide: Glide,
     watchdog: Watchdog,
     /// Keeps the driver loaded until the first renderer holds it.
     warm_up: Option<Worker>,
@@ -86,7 +95,11 @@ impl<P: Platform> Presenter<P> {
             ticks: bounded(1),
             tick_deadline: None,
             misses_ticks: false,
+            ticks_seen: 0,
             hinted_rate: None,
+            wishes: Default::default(),
+            smooth: Smooth::Off,
+            glide: Glide::default(),
             watchdog: Watchdog::default(),
             phase: Phase::Idle,
             wants_to_play: false,
@@ -122,7 +135,7 @@ impl<P: Platform> Presenter<P> {
         if let Some(error) = self.screen.take_failure() {
             self.reporter.report(Report::RendererFailed(error));
         }
-        let room = if self.shared.untimed { 1 } else { FRAMES_AHEAD };
+        let room = if self.shared.untimed && !self.smooth.interpolates() { 1 } else { FRAMES_AHEAD };
         if self.schedule.len() < room {
             self.intake.make_room();
         }
@@ -153,11 +166,13 @@ impl<P: Platform> Presenter<P> {
             None => {}
         }
         self.update_captions();
-        self.screen.refresh();
+        self.refresh();
         if self.is_drawing_first() && !self.screen.is_behind() && self.screen.poll() == Load::Idle {
             self.finish_first();
         }
         self.show_unpaced();
+        let again_at = self.glide_untimed().then(|| self.now());
+        self.tend_effects();
         self.steer_clock(self.is_playing());
         self.announce();
         let tick_at = self.keep_ticking();
@@ -167,7 +182,7 @@ impl<P: Platform> Presenter<P> {
         // With no frame waiting, the decoder may need a buffer that only a finished draw frees.
         let waits_for_gpu = self.is_drawing_first() || (is_busy && self.schedule.len() == 0) || self.screen.is_behind();
         let other_at = if waits_for_gpu { Some(self.now() + GPU_POLL) } else { self.watch_for_end() };
-        Ok([self.intake.deadline(), tick_at, watch_at, pixels_at, other_at, self.next_cue_at()]
+        Ok([self.intake.deadline(), tick_at, watch_at, pixels_at, other_at, again_at, self.next_cue_at()]
             .into_iter()
             .flatten()
             .min())
@@ -206,7 +221,7 @@ impl<P: Platform> Presenter<P> {
         let is_first = self.phase == Phase::AwaitingFirst && self.has_output();
         let is_ready = self.phase == Phase::Flowing && (self.schedule.len() > 0 || self.intake.end().is_some());
         let is_step = is_ready && std::mem::take(&mut self.wants_step);
-        if (is_first || is_step || (self.shared.untimed && self.is_playing()))
+        if (is_first || is_step || (self.shared.untimed && self.is_playing() && !self.glides_untimed()))
             && let Some((time, picture)) = self.schedule.pop()
         {
             let position = self.shared.clock.lock().position(self.now());
@@ -236,39 +251,81 @@ impl<P: Platform> Presenter<P> {
     }
 
     fn on_tick(&mut self, at: Moment) {
-        self.tick_deadline = None;
+        (self.tick_deadline, self.ticks_seen) = (None, self.ticks_seen.saturating_add(1));
         // A GPU that is behind gets no more work: the frames wait, and the newest will win.
         if self.screen.poll() == Load::Full {
             return;
         }
         let period = self.vsync.as_ref().and_then(|vsync| vsync.period()).unwrap_or(self.schedule.period());
+        if self.is_gliding() {
+            return self.glide(Refresh { at, period });
+        }
         let clock = *self.shared.clock.lock();
-        let Some(due) = self.schedule.on_tick(Refresh { at, period }, &clock) else { return };
+        let discard =
+            |picture: Showable<_>| picture.into_frame().into_iter().for_each(|frame| self.screen.retire(frame));
+        let Some(due) = self.schedule.on_tick(Refresh { at, period }, &clock, discard) else { return };
+        self.glide.interrupt();
         self.shared.counters.frames_dropped.add(due.dropped);
         self.show(due.time, due.item, due.shows_at - period * RELEASE_LEAD);
         if let Some(ideal) = clock.moment_of(due.time) {
             self.shared.counters.offsets.lock().record(due.shows_at.max(self.now()) - ideal);
         }
-        self.hint_frame_rate(self.schedule.frame_duration().map(|duration| clock.speed() / duration.seconds()));
+        let pictures = if self.smooth == Smooth::System { 2.0 } else { 1.0 } * clock.speed();
+        self.hint_frame_rate(self.schedule.frame_duration().map(|duration| pictures / duration.seconds()));
     }
 
     fn show(&mut self, time: MediaTime, picture: Showable<P::Buffer>, release_at: Moment) {
+        self.put_up(time, picture, release_at);
+        self.present();
+    }
+
+    fn put_up(&mut self, time: MediaTime, picture: Showable<P::Buffer>, release_at: Moment) {
         self.shown_time = Some(time);
-        self.update_captions();
         let size = match picture {
             Showable::Frame(frame) => {
-                self.shared.platform.traced(c"zeroplay: draw", || self.screen.show(Some(frame)));
+                self.screen.show(Some(frame));
                 self.screen.display_size()
             }
             Showable::Held(release, size) => release.try_send(release_at).ok().and(size),
         };
-        self.shared.counters.frames_presented.add(1);
-        self.shared.counters.trace(&self.shared.platform);
         if let Some(size) = size
             && self.reported_size.replace(size) != Some(size)
         {
             self.reporter.report(Report::VideoSize(size));
         }
+    }
+
+    fn present(&mut self) {
+        self.update_captions();
+        self.refresh();
+        self.shared.counters.frames_presented.add(1);
+        self.shared.counters.frames_interpolated.add(self.screen.is_between_frames().into());
+        self.shared.counters.trace(&self.shared.platform);
+    }
+
+    fn refresh(&mut self) {
+        if self.screen.is_behind() {
+            let next = self.schedule.items().next().and_then(Showable::frame_mut);
+            self.shared.platform.traced(c"zeroplay: draw", || self.screen.refresh(next));
+        }
+    }
+
+    /// Lets the oldest of the waiting frames go, unseen.
+    fn discard_waiting(&mut self, count: usize) {
+        let pictures = std::iter::from_fn(|| self.schedule.pop()).take(count);
+        pictures.filter_map(|(_, picture)| picture.into_frame()).for_each(|frame| self.screen.retire(frame));
+    }
+
+    fn drop_waiting(&mut self, count: usize) {
+        self.shared.counters.frames_dropped.add(count);
+        self.discard_waiting(count);
+    }
+
+    /// The clock has stopped, jumped or changed speed. A picture that stands still is a frame of the video's own.
+    fn replan(&mut self) {
+        self.schedule.replan();
+        self.glide.interrupt();
+        self.screen.set_phase(0.0);
     }
 
     fn is_drawing_first(&self) -> bool {

@@ -7,6 +7,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::{Phase, Presenter};
 use crate::Result;
+use crate::effects::Smooth;
 use crate::platform::{FrameSource, Platform, RenderPath};
 use crate::player::captions::Captions;
 use crate::player::intake::{Intake, OutputLink};
@@ -85,6 +86,8 @@ impl<P: Platform> Presenter<P> {
             }
         }
         self.warm_up = None;
+        self.grant_smooth(self.wishes.0, None);
+        self.grant_filter();
         Ok(())
     }
 
@@ -106,7 +109,7 @@ impl<P: Platform> Presenter<P> {
     pub fn end_run(&mut self) {
         self.phase = Phase::Idle;
         self.steer_clock(false);
-        self.schedule.clear();
+        self.clear_schedule();
     }
 
     pub fn run_blind(&mut self, reporter: Reporter, from: MediaTime, end: Option<MediaTime>) {
@@ -121,6 +124,10 @@ impl<P: Platform> Presenter<P> {
 
     pub fn mark_open(&mut self, at: Moment) {
         (self.opened_at, self.reported_size) = (Some(at), None);
+        // What was too much for the last file may not be for this one.
+        if self.smooth == Smooth::Blend && self.wishes.0 != Smooth::Blend {
+            self.grant_smooth(self.wishes.0, None);
+        }
     }
 
     pub fn begin_run(&mut self, reporter: Reporter, entry: Entry, keeps_position: bool) -> OutputLink {
@@ -132,18 +139,27 @@ impl<P: Platform> Presenter<P> {
         } else {
             self.shared.counters.frames_dropped.add(self.schedule.len() + usize::from(self.intake.is_owed_picture()));
         }
-        self.schedule.clear();
+        self.clear_schedule();
         self.intake.connect()
+    }
+
+    fn clear_schedule(&mut self) {
+        self.discard_waiting(self.schedule.len());
+        self.replan();
+        self.screen.effects().into_iter().for_each(|effects| effects.forget_history());
     }
 
     pub fn set_playing(&mut self, playing: bool) {
         self.wants_to_play = playing;
         self.was_starved &= playing;
         self.steer_clock(self.is_playing());
+        if !playing {
+            self.screen.set_phase(0.0);
+        }
     }
 
     pub fn set_speed(&mut self, speed: f64) {
         self.shared.clock.lock().set_speed(speed, self.now());
-        self.schedule.replan();
+        self.replan();
     }
 }

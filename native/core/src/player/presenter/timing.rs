@@ -25,7 +25,9 @@ impl<P: Platform> Presenter<P> {
             self.misses_ticks = true;
             self.on_tick(now);
         }
-        let needed_from = self.schedule.ticks_needed_from(&self.shared.clock.lock());
+        let needs_each = self.is_gliding() || (self.glides_untimed() && self.known_period().is_none());
+        let needed_from =
+            if needs_each { Some(now) } else { self.schedule.ticks_needed_from(&self.shared.clock.lock()) };
         if self.tick_deadline.is_none() && needed_from.is_some_and(|from| from <= now) {
             if self.vsync.is_none() && !self.misses_ticks {
                 self.vsync = self.shared.platform.vsync(self.ticks.0.clone()).ok();
@@ -60,6 +62,7 @@ impl<P: Platform> Presenter<P> {
     fn has_run_dry(&self) -> bool {
         self.intake.end().is_some()
             && self.schedule.len() == 0
+            && !self.owes_pictures()
             && (self.is_playing() || self.phase == Phase::AwaitingFirst)
     }
 
@@ -70,7 +73,7 @@ impl<P: Platform> Presenter<P> {
             clock.set_running(running, self.shared.platform.now());
             clock.put_off(if self.shared.has_sound() { START_PATIENCE } else { Span::ZERO });
             drop(clock);
-            self.schedule.replan();
+            self.replan();
             self.hint_frame_rate(None);
         }
     }

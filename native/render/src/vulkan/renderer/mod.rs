@@ -1,23 +1,29 @@
 //! Puts the parts together, and rebuilds those that the window takes away.
 
+mod effects;
+
 use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
 use zeroplay_core::colour::Transfer;
-use zeroplay_core::frame::{Frame, Image, Scene};
+use zeroplay_core::effects::Effects;
+use zeroplay_core::frame::{Frame, FrameFormat, Image, Scene};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::{Load, Renderer};
 use zeroplay_core::stats::Counters;
 use zeroplay_import::{Context, Device, Error, Result};
 
-use super::flight::{Draw, Flight, Layer};
+use self::effects::Extras;
+use super::flight::Flight;
 use super::gpu::Gpu;
 use super::instance::{Instance, Surface};
 use super::memory::LocalImage;
-use super::pass::{Pass, ReadBack, Target};
+use super::mixer::Mix;
+use super::pass::{Pass, ReadBack, Target, extent_of};
 use super::swapchain::{self, Swapchain};
-use super::textures::Textures;
+use super::textures::{Texture, Textures};
+use super::work::Work;
 use super::{Backend, to_player_error, unsupported};
 use crate::in_flight::{InFlight, MAX_DRAWS};
 use crate::uniforms::Uniforms;
@@ -26,17 +32,14 @@ use crate::{Fenced, Options};
 /// OpenHarmony reports a passing shortage of window buffers as a lost surface, so try again.
 const PRESENT_ATTEMPTS: u32 = 4;
 
-/// Which flight a draw took, and the textures that it reads.
-struct Work {
-    slot: usize,
-    picture: Layer,
-    overlay: Rc<[Layer]>,
-}
+/// The frame after the one that is drawn, and how far towards it the picture lies.
+type Next<'a, B> = Option<(&'a mut Frame<B>, f32)>;
 
 pub struct VulkanRenderer<B: Backend> {
     // Dropped in this order, each before what it was made from.
     in_flight: InFlight<B::Buffer, Work>,
     flights: [Flight; MAX_DRAWS],
+    extras: Extras,
     textures: Textures,
     swapchain: Option<Swapchain>,
     pass: Pass,
@@ -58,12 +61,13 @@ impl<B: Backend> VulkanRenderer<B> {
         let surface = unsafe { Surface::new(&instance, &backend) }?;
         let gpu = Gpu::new(&instance, &surface, backend.import_extensions())?;
         let device: Device = gpu.clone();
-        let flight = || Flight::new(&gpu, B::Buffer::TAKES_RELEASE_FENCE, counters);
+        let flight = || Flight::new(&gpu, B::Buffer::TAKES_RELEASE_FENCE, Some(counters));
         let (format, hdr_format) = swapchain::choose_formats(&gpu, &surface)?;
         let pass = |format| Pass::new(&device, format, vk::ImageLayout::PRESENT_SRC_KHR);
         Ok(Self {
             in_flight: InFlight::default(),
             flights: [flight()?, flight()?],
+            extras: Extras::default(),
             textures: Textures::new(&gpu, counters, options)?,
             swapchain: None,
             pass: pass(format)?,
@@ -76,15 +80,60 @@ impl<B: Backend> VulkanRenderer<B> {
     }
 
     /// Waits until a flight is free, and gets the textures ready for it.
-    fn board(&mut self, frame: &Frame<B::Buffer>, scene: &Scene, is_hdr: bool) -> Result<Work> {
+    fn board(&mut self, frame: &Frame<B::Buffer>, next: &Next<B::Buffer>, scene: &Scene, is_hdr: bool) -> Result<Work> {
         self.require_fits(frame.format.geometry.buffer)?;
         self.drain_to(MAX_DRAWS - 1)?;
         let slot = self.in_flight.newest().map_or(0, |work| (work.slot + 1) % MAX_DRAWS);
+        let (texture, format) = self.texture(frame, scene, is_hdr, 2 * slot)?;
+        let mut mix = None;
+        if let Some((next, phase)) = next {
+            let (keys, (next, _)) = ([frame.key, next.key], self.texture(next, scene, is_hdr, 2 * slot + 1)?);
+            let is_alike = Rc::ptr_eq(&next.pipeline, &texture.pipeline);
+            let mixer = is_alike.then(|| self.mixer(&texture, format.geometry, is_hdr)).flatten();
+            mix = mixer.map(|mixer| Mix { mixer, next, keys, phase: *phase });
+        }
+        let uniforms = Uniforms::new(&format, texture.sampler_siting(), scene.size, scene.fit);
         let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
-        // SAFETY: the slot's last draw has finished.
-        let texture = unsafe { self.textures.prepare(&mut self.backend, pass, frame, scene, slot) }?;
-        let uniforms = Uniforms::new(&frame.format, texture.sampler_siting(), scene.size, scene.fit);
-        Ok(Work { slot, picture: (texture, uniforms), overlay: self.textures.overlay(pass, scene)? })
+        Ok(Work { slot, picture: (texture, uniforms), mix, overlay: self.textures.overlay(pass, scene)? })
+    }
+
+    /// `upload` must belong to a flight that is free.
+    fn texture(
+        &mut self,
+        frame: &Frame<B::Buffer>,
+        scene: &Scene,
+        is_hdr: bool,
+        upload: usize,
+    ) -> Result<(Rc<Texture>, FrameFormat)> {
+        if let Some(filtered) = self.filtered(frame) {
+            return Ok(filtered);
+        }
+        let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
+        let scene = Some(scene).filter(|_| !self.extras.smooth.interpolates());
+        // SAFETY: `board` has waited for the flight.
+        Ok((unsafe { self.textures.prepare(&mut self.backend, pass, frame, scene, upload) }?, frame.format))
+    }
+
+    /// # Safety
+    /// The work must have been recorded in its flight, and its target outlive it.
+    unsafe fn submit(
+        &mut self,
+        work: Work,
+        frame: &mut Frame<B::Buffer>,
+        next: &mut Next<B::Buffer>,
+        drawn: Option<vk::Semaphore>,
+    ) -> Result<()> {
+        // SAFETY: these are the caller's promises, and the work is kept until it is done.
+        let fence = unsafe { self.flights[work.slot].submit(self.gpu.queue, drawn) }?;
+        // A buffer that gets no fence is held.
+        let mut is_fenced = fence.is_some();
+        let keys = [frame.key, next.as_ref().map_or(frame.key, |(next, _)| next.key)];
+        if let Some(((next, _), fence)) = next.as_mut().zip(fence.as_ref()) {
+            is_fenced = fence.try_clone().map(|fence| next.buffer.set_release_fence(fence)).is_ok();
+        }
+        fence.into_iter().for_each(|fence| frame.buffer.set_release_fence(fence));
+        self.in_flight.push(keys, is_fenced, work);
+        Ok(())
     }
 
     fn drain_to(&mut self, left: usize) -> Result<()> {
@@ -100,9 +149,35 @@ impl<B: Backend> VulkanRenderer<B> {
         }
     }
 
-    fn present(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
-        let is_hdr = self.hdr_pass.is_some() && frame.format.colour.transfer != Transfer::Sdr;
-        let (work, size) = (self.board(frame, scene, is_hdr)?, scene.size);
+    fn present_patiently(
+        &mut self,
+        frame: &mut Frame<B::Buffer>,
+        mut next: Next<B::Buffer>,
+        scene: &Scene,
+    ) -> zeroplay_core::Result<bool> {
+        let mut attempts_left = PRESENT_ATTEMPTS;
+        loop {
+            attempts_left -= 1;
+            match self.present(frame, &mut next, scene) {
+                Err(Error::Call { result: vk::Result::ERROR_OUT_OF_DATE_KHR, .. }) => {
+                    self.swapchain = None;
+                    if attempts_left == 0 {
+                        return Ok(false);
+                    }
+                }
+                Err(Error::Call { result: vk::Result::ERROR_SURFACE_LOST_KHR, .. }) if attempts_left > 0 => {
+                    self.swapchain = None;
+                    self.surface = None;
+                }
+                outcome => return outcome.map(|()| true).map_err(to_player_error),
+            }
+        }
+    }
+
+    fn present(&mut self, frame: &mut Frame<B::Buffer>, next: &mut Next<B::Buffer>, scene: &Scene) -> Result<()> {
+        let is_hdr =
+            self.hdr_pass.is_some() && frame.format.colour.transfer != Transfer::Sdr && self.extras.allow_hdr();
+        let (work, size) = (self.board(frame, next, scene, is_hdr)?, scene.size);
         let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
         self.swapchain.take_if(|swapchain| (swapchain.size, swapchain.is_hdr) != (size, is_hdr));
         let surface = match &mut self.surface {
@@ -121,18 +196,19 @@ impl<B: Backend> VulkanRenderer<B> {
         // SAFETY: the flight is free, so the last wait on its semaphore is over.
         let (index, target, drawn) = unsafe { swapchain.acquire(*flight.target_free) }?;
         let read_back = swapchain.is_readable.then(|| ReadBack::new(target)).transpose()?;
-        let draw = Draw {
-            picture: &work.picture,
-            overlay: &work.overlay,
-            target,
-            read_back: read_back.as_ref(),
-            drawn: Some(drawn),
+        // SAFETY: the flight is free, and the image acquired. The swapchain waits for the work on drop, and the read-back below.
+        let presented = unsafe {
+            let mut commands = flight.begin()?;
+            if let Some(Err(error)) = self.extras.generator.as_mut().map(|it| it.record(commands, &work, target.size()))
+            {
+                commands = flight.begin()?;
+                self.extras.lose_smooth(error);
+            }
+            work.record(commands, target);
+            read_back.iter().for_each(|read_back| read_back.record(commands, target));
+            self.submit(work, frame, next, Some(drawn))?;
+            self.swapchain.as_ref().map_or(Ok(()), |swapchain| swapchain.present(index))
         };
-        // SAFETY: the flight is free; the swapchain waits for it on drop, and the read-back below.
-        let is_fenced = unsafe { flight.submit(self.gpu.queue, &mut frame.buffer, draw) }?;
-        self.in_flight.push(frame.key, is_fenced, work);
-        // SAFETY: the image is acquired, and its draw submitted.
-        let presented = unsafe { swapchain.present(index) };
         if let Some((read_back, on_present)) = read_back.zip(self.options.on_present.clone()) {
             self.drain_to(0)?;
             // SAFETY: the flight has finished.
@@ -144,8 +220,8 @@ impl<B: Backend> VulkanRenderer<B> {
     fn capture(&mut self, frame: &mut Frame<B::Buffer>) -> Result<Image> {
         let size = frame.format.geometry.display_size();
         self.require_fits(size)?;
-        let work = self.board(frame, &Scene { size, ..Scene::default() }, false)?;
-        let (device, extent) = (self.pass.handle.device(), vk::Extent2D { width: size.width, height: size.height });
+        let work = self.board(frame, &None, &Scene { size, ..Scene::default() }, false)?;
+        let (device, extent) = (self.pass.handle.device(), extent_of(size));
         let pass = Pass::new(device, self.pass.format, vk::ImageLayout::TRANSFER_SRC_OPTIMAL)?;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
         // SAFETY: every driver can draw to and copy from the two 8-bit formats, and the size fits.
@@ -153,11 +229,13 @@ impl<B: Backend> VulkanRenderer<B> {
         // SAFETY: the image and the pass were made for each other, and are dropped later.
         let target = unsafe { Target::new(&pass, *image.image, extent) }?;
         let read_back = ReadBack::new(&target)?;
-        let draw =
-            Draw { picture: &work.picture, overlay: &[], target: &target, read_back: Some(&read_back), drawn: None };
         // SAFETY: the flight is free, and is waited for before anything here is dropped.
-        let is_fenced = unsafe { self.flights[work.slot].submit(self.gpu.queue, &mut frame.buffer, draw) }?;
-        self.in_flight.push(frame.key, is_fenced, work);
+        unsafe {
+            let commands = self.flights[work.slot].begin()?;
+            work.record(commands, &target);
+            read_back.record(commands, &target);
+            self.submit(work, frame, &mut None, None)?;
+        }
         self.drain_to(0)?;
         // SAFETY: the flight has finished.
         Ok(unsafe { read_back.image() })
@@ -176,23 +254,7 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn draw(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> zeroplay_core::Result<bool> {
-        let mut attempts_left = PRESENT_ATTEMPTS;
-        loop {
-            attempts_left -= 1;
-            match self.present(frame, scene) {
-                Err(Error::Call { result: vk::Result::ERROR_OUT_OF_DATE_KHR, .. }) => {
-                    self.swapchain = None;
-                    if attempts_left == 0 {
-                        return Ok(false);
-                    }
-                }
-                Err(Error::Call { result: vk::Result::ERROR_SURFACE_LOST_KHR, .. }) if attempts_left > 0 => {
-                    self.swapchain = None;
-                    self.surface = None;
-                }
-                outcome => return outcome.map(|()| true).map_err(to_player_error),
-            }
-        }
+        self.present_patiently(frame, None, scene)
     }
 
     fn snapshot(&mut self, frame: &mut Frame<B::Buffer>) -> zeroplay_core::Result<Image> {
@@ -200,7 +262,12 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn retire(&mut self, frame: Frame<B::Buffer>) {
+        self.extras.forget(frame.key);
         self.in_flight.retire(frame);
+    }
+
+    fn effects(&mut self) -> Option<&mut dyn Effects<B::Buffer>> {
+        Some(self)
     }
 
     fn poll(&mut self) -> zeroplay_core::Result<Load> {

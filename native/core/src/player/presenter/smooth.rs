@@ -1,0 +1,99 @@
+//! Pictures between frames: one for each refresh of the display, or when untimed, of the media's time.
+
+use super::Presenter;
+use crate::ErrorKind;
+use crate::effects::Smooth;
+use crate::pacing::Refresh;
+use crate::pacing::glide::{Gap, ON_FRAME};
+use crate::platform::Platform;
+use crate::time::{MediaTime, Span};
+
+/// What is asked of a display that can adapt. It gives the nearest that it has.
+const WISHED_RATE: f64 = 120.0;
+/// After this many ticks without a word of the display's period, the usual one will do.
+const TICKS_TO_LEARN: u32 = 30;
+
+impl<P: Platform> Presenter<P> {
+    fn interpolates(&self) -> bool {
+        self.smooth.interpolates() && self.is_playing()
+    }
+
+    fn gap(&self, period: Span) -> Option<Gap> {
+        let step = period * self.shared.clock.lock().speed();
+        Some(Gap { from: self.shown_time?, to: self.schedule.times().next()?, step })
+    }
+
+    /// Whether the next refresh is to have a picture between the frame on screen and the next.
+    pub(super) fn is_gliding(&self) -> bool {
+        self.interpolates() && !self.shared.untimed && self.gap(self.schedule.period()).is_some_and(Gap::has_room)
+    }
+
+    pub(super) fn glide(&mut self, tick: Refresh) {
+        let grid = self.schedule.observe(tick);
+        let (refresh, clock) = (Refresh { at: grid.at + grid.period, ..grid }, *self.shared.clock.lock());
+        let Some(gap) = self.gap(grid.period) else { return };
+        let time = self.glide.advance(refresh, clock.position(refresh.at), gap);
+        if self.move_to(time, grid.period) {
+            self.present();
+            if let Some(ideal) = clock.moment_of(time) {
+                self.shared.counters.offsets.lock().record(refresh.at.max(self.now()) - ideal);
+            }
+        }
+        self.hint_frame_rate(Some(WISHED_RATE));
+        if self.glide.take_overload() && self.smooth == Smooth::Motion {
+            self.step_down(ErrorKind::Graphics.because("the GPU cannot keep up"));
+        }
+    }
+
+    /// Puts the picture for `time` on the screen, yet to be drawn. Returns whether it is a new one.
+    fn move_to(&mut self, time: MediaTime, period: Span) -> bool {
+        let due = self.schedule.times().take_while(|&frame| frame <= time + ON_FRAME).count();
+        self.drop_waiting(due.saturating_sub(1));
+        if let Some((time, picture)) = (due > 0).then(|| self.schedule.pop()).flatten() {
+            self.put_up(time, picture, self.now());
+            self.schedule.replan();
+        }
+        let phase = self.gap(period).map_or(0.0, |gap| gap.phase(self.smooth, time));
+        self.screen.set_phase(phase) || due > 0
+    }
+
+    pub(super) fn glides_untimed(&self) -> bool {
+        self.interpolates() && self.shared.untimed
+    }
+
+    /// `None` until the display has told it, which takes a tick.
+    pub(super) fn known_period(&self) -> Option<Span> {
+        let told = self.vsync.as_ref().and_then(|vsync| vsync.period());
+        told.or((self.ticks_seen >= TICKS_TO_LEARN).then(|| self.schedule.period()))
+    }
+
+    fn next_untimed(&self) -> Option<(MediaTime, Span)> {
+        let (period, clock) = (self.known_period()?, *self.shared.clock.lock());
+        Some((clock.position(self.now()) + period * clock.speed(), period))
+    }
+
+    /// Whether the last frame has refreshes left to fill.
+    pub(super) fn owes_pictures(&self) -> bool {
+        let is_over = |((time, _), end): ((MediaTime, _), _)| time + ON_FRAME >= end;
+        self.glides_untimed() && !self.next_untimed().zip(self.intake.end()).is_some_and(is_over)
+    }
+
+    /// Draws the next picture, if the frames on both sides of it are known. Returns whether anything moved.
+    pub(super) fn glide_untimed(&mut self) -> bool {
+        let Some((time, period)) = self.glides_untimed().then(|| self.next_untimed()).flatten() else { return false };
+        let has_later = self.schedule.times().any(|frame| frame > time + ON_FRAME);
+        if !has_later && self.intake.end().is_none() {
+            let is_full = self.schedule.len() > 1;
+            self.drop_waiting(is_full.into());
+            return is_full;
+        }
+        let has_more = self.schedule.len() > 0 || self.owes_pictures();
+        if has_more {
+            self.shared.clock.lock().hold_at(time);
+            self.move_to(time, period);
+            self.screen.restage(|_| ());
+            self.present();
+        }
+        has_more
+    }
+}

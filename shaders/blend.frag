@@ -1,0 +1,10 @@
+#version 450
+// Two frames, one over the other. The second extra is the share of the later one, out of 65535.
+
+#include "fragment.glsl"
+
+layout(set = 1, binding = 0) uniform sampler2D next_frame;
+
+void main() {
+    paint(mix(sample_frame(frame, picture, position), sample_frame(next_frame, picture, position), extras.y / 65535.0));
+}

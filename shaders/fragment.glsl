@@ -1,0 +1,13 @@
+// What every Vulkan fragment shader has.
+
+#include "frame.glsl"
+#include "tone.glsl"
+
+layout(push_constant) uniform Constants { Picture picture; };
+layout(location = 0) in vec2 position;
+layout(location = 1) flat in vec2 extras;
+layout(location = 0) out vec4 colour;
+
+void paint(vec3 ycbcr) {
+    colour = vec4(tone_map(to_rgb(picture, ycbcr), gl_FragCoord.xy), 1.0);
+}

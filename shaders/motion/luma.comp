@@ -1,0 +1,23 @@
+#version 450
+// A frame's brightness at the size of level 0, into the scratch band.
+
+#include "frame.glsl"
+#include "motion/atlas.glsl"
+
+float grey_at(vec2 place) {
+    return dot(to_grey, vec4(sample_at(frame, clamp((place + 0.5) * pixel, bounds.xy, bounds.zw)), 1.0));
+}
+
+void main() {
+    ivec2 here = ivec2(gl_GlobalInvocationID.xy);
+    if (any(greaterThanEqual(here, size))) {
+        return;
+    }
+    // One filtered fetch is the mean of up to two by two pixels.
+    int taps = shrink > 2 ? 2 : 1;
+    float grey = 0.0;
+    for (int tap = 0; tap < taps * taps; tap++) {
+        grey += grey_at(vec2(here) + (vec2(tap & 1, tap >> 1) + 0.5) / float(taps) - 0.5);
+    }
+    imageStore(luma_out, luma_corner(SCRATCH_BAND, 0) + here, vec4(grey / float(taps * taps)));
+}

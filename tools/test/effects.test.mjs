@@ -1,0 +1,82 @@
+// Smooth motion and filters, through the app's models.
+
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { Phone, brightness, ffmpeg, folder, native, numberedClip, until, withPhone } from './bench.mjs';
+
+const clip = numberedClip('clip.mp4', 60);
+
+async function survey({ player: { effects } }) {
+  const before = effects.view;
+  effects.survey();
+  await until('the menus', () => effects.view !== before);
+  return effects.view;
+}
+
+test('blending is chosen from the menu, shows on screen, and is there the next time', withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  assert.deepEqual((await survey(phone)).smoothChoices, ['off', 'blend', 'motion']);
+  phone.player.effects.chooseSmooth('blend');
+  await until('the choice', () => phone.player.effects.view.smooth === 'blend');
+  // The lowest bar is black and white by turns.
+  await until('a grey bar', () => Math.abs(brightness(phone.picture, 10, 60) - 128) < 100);
+  await phone.pauseAt(7);
+  assert.equal(brightness(phone.picture, 10, 60), 255);
+  await phone.app.closePlayer();
+  await phone.app.library.settled();
+
+  const later = new Phone(phone.storePath);
+  try {
+    await later.app.library.settled();
+    await later.open(clip);
+    await until('the stored choice', () => later.player.effects.view.smooth === 'blend');
+  } finally {
+    await later.app.closePlayer();
+  }
+}));
+
+test('a filter changes the picture at once, even when paused', withPhone('api23', async (phone) => {
+  ffmpeg('-f lavfi -i color=s=240x120:d=60:r=5,geq=lum=128+30*sin(X):cb=128:cr=128 -qp 0 -preset ultrafast waves.mp4');
+  await phone.open(join(folder, 'waves.mp4'));
+  phone.player.pause();
+  const peak = () => Math.max(...[...Array(200).keys()].map((x) => brightness(phone.picture, x, 60)));
+  const plain = peak();
+  assert.deepEqual((await survey(phone)).filterChoices, ['off', 'sharpen', 'deband']);
+  phone.player.effects.chooseFilter('sharpen');
+  await until('a sharper picture', () => peak() >= plain + 2 && phone.player.effects.view.filter === 'sharpen');
+  phone.player.effects.chooseFilter('off');
+  await until('the plain picture', () => peak() === plain);
+}));
+
+test('the menus say why they have nothing', withPhone('{"opencl": false}', async (phone) => {
+  await phone.open(clip);
+  const onVulkan = await survey(phone);
+  assert.deepEqual([onVulkan.filterChoices, onVulkan.noSmooth], [['off'], undefined]);
+  assert.match(onVulkan.noFilters, /OpenCL is not installed/);
+
+  phone.player.effects.chooseSmooth('blend');
+  phone.player.choosePath('gl');
+  await until('a notice', () => phone.view.notice?.kind === 'lessSmooth' && phone.player.effects.view.smooth === 'off');
+  assert.match((await survey(phone)).noSmooth, /Vulkan path/);
+  phone.player.choosePath('vulkan');
+  await until('blending again', () => phone.player.effects.view.smooth === 'blend');
+}));
+
+const failing = '{"frame_generation": true, "faults": [{"call": "HMS_FG_Dispatch_VK", "code": 401, "after": 5}]}';
+test("the system's mode is listed where it can be had, and gives way to ours", withPhone(failing, async (phone) => {
+  await phone.open(clip);
+  assert.ok((await survey(phone)).smoothChoices.includes('system'));
+  phone.player.effects.chooseSmooth('system');
+  await until('a notice', () => phone.view.notice?.kind === 'lessSmooth');
+  assert.match(phone.view.notice.message, /HMS_FG_Dispatch_VK/);
+  assert.ok(['motion', 'blend'].includes(phone.player.effects.view.smooth));
+}));
+
+test('preferences that are set without the effects leave them as they were', async () => {
+  const store = new native.Store(join(folder, 'effects.json'));
+  const released = { path: 'gl', fit: 'cover', volume: 1, subtitleScale: 1, playsInBackground: false };
+  await store.setPreferences({ ...released, smooth: 'motion', filter: 'deband' });
+  assert.deepEqual((await store.setPreferences(released)).preferences, { ...released, smooth: 'motion', filter: 'deband' });
+  assert.throws(() => store.setPreferences({ ...released, smooth: 'silk' }), /not off, blend/);
+});
