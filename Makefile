@@ -12,7 +12,7 @@ export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 override FILE := $(value FILE)
 export FILE
 
-.PHONY: play build test bench fuzz soak memcheck lint cross hap shaders setup-play setup-test setup-bench
+.PHONY: play build test dist bench fuzz soak memcheck lint cross hap shaders setup-play setup-test setup-bench setup-dist
 .NOTPARALLEL:
 
 play: build
@@ -25,7 +25,13 @@ test: lint cross
 	cargo build --locked --release --workspace --lib --tests
 	cargo test --locked --release --workspace --no-fail-fast
 	$(NODE_BIN)/tsc -p tools/tsconfig.models.json
+	$(NODE_BIN)/tsc -p tools/tsconfig.embedding.json
 	timeout 900 node --test --test-reporter=spec tools/test/*.test.mjs
+	$(MAKE) dist
+	scripts/check-package
+
+dist: setup-dist build
+	scripts/dist
 
 lint: setup-test $(SHADERC) $(TOOLS)
 	$(NODE_BIN)/eslint --config tools/eslint.config.mjs --max-warnings 0 .
@@ -35,6 +41,7 @@ lint: setup-test $(SHADERC) $(TOOLS)
 	shellcheck scripts/* .ci/run
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	scripts/cross-cargo clippy --locked $(DEVICE_CRATES) --all-targets -- -D warnings
+	scripts/check-import-targets
 
 bench: setup-bench
 	cargo build --locked --release -p zeroplay-cli -p zeroplay-bench
@@ -69,5 +76,5 @@ shaders: setup-test $(SHADERC)
 $(SHADERC): | setup-test
 	scripts/merge-shaderc $@
 
-setup-play setup-test setup-bench: setup-%:
+setup-play setup-test setup-bench setup-dist: setup-%:
 	@scripts/setup $*

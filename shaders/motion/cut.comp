@@ -20,7 +20,7 @@ void main() {
         bool returns = length(there.xy + back.xy) < 1.0 + 0.2 * length(there.xy);
         float weight = has_detail ? 1.0 : change > 0.15 ? 0.04 : 0.0;
         counted += weight;
-        lost += weight * float(!has_detail || there.z > 0.004 + 0.5 * there.w && !returns || there.z > 0.02 + 2.0 * there.w);
+        lost += weight * float(!has_detail || there.z > 0.003 + 0.3 * there.w && !returns || there.z > 0.02 + 2.0 * there.w);
     }
-    imageStore(flow_out, verdict_place(), vec4(lost > 0.5 * max(counted, 6.0)));
+    imageStore(flow_out, verdict_place(), vec4(lost > 0.48 * max(counted, 6.0)));
 }

@@ -14,10 +14,10 @@ void main() {
         return;
     }
     // One filtered fetch is the mean of up to two by two pixels.
-    int taps = shrink > 2 ? 2 : 1;
+    int taps = clamp(shrink / 2, 1, 4);
     float grey = 0.0;
     for (int tap = 0; tap < taps * taps; tap++) {
-        grey += grey_at(vec2(here) + (vec2(tap & 1, tap >> 1) + 0.5) / float(taps) - 0.5);
+        grey += grey_at(vec2(here) + (vec2(tap % taps, tap / taps) + 0.5) / float(taps) - 0.5);
     }
     imageStore(luma_out, luma_corner(SCRATCH_BAND, 0) + here, vec4(grey / float(taps * taps)));
 }

@@ -15,7 +15,7 @@ use zeroplay_core::time::MediaTime;
 
 use crate::failure::{Failure, Outcome};
 use crate::script::{Dial, Script};
-use crate::{filter, subtitles};
+use crate::{filter, manuals, subtitles};
 
 const MAX_SIDE: u32 = 16_384;
 
@@ -59,6 +59,15 @@ impl<H: Args> Call<H> {
         let usage = format!("{name} [play] [OPTIONS] <FILE>...\n       {name} <COMMAND> [OPTIONS]");
         let mut grammar = Self::command().name(name).about(about).override_usage(usage);
         let mut words: Vec<_> = std::env::args_os().collect();
+        if let [_, flag, folder] = &words[..]
+            && flag == "--write-manuals"
+        {
+            let failure = manuals::write(grammar, folder.as_ref()).err();
+            failure
+                .iter()
+                .for_each(|error| eprintln!("{name}: {}", printable(&format!("{}: {error}", folder.display()))));
+            std::process::exit(failure.is_some().into());
+        }
         let matches = grammar.try_get_matches_from_mut(&words).or_else(|error| {
             let has_command = words.get(1).is_some_and(|word| grammar.find_subcommand(word).is_some());
             if has_command || !matches!(error.kind(), ErrorKind::InvalidSubcommand | ErrorKind::UnknownArgument) {

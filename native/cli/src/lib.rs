@@ -7,6 +7,7 @@ mod filter;
 mod host;
 mod keys;
 mod log;
+mod manuals;
 mod osd;
 mod picture;
 mod play;

@@ -18,7 +18,7 @@ use crate::ffmpeg::{CodecSetup, Decoded, Framer, SoftwareDecoder};
 use crate::pool::Allocator;
 
 /// Pictures decoded ahead of the output thread, to ride out a slow one.
-const DECODED_AHEAD: usize = 1;
+const DECODED_AHEAD: usize = 2;
 /// The player renders one picture at a time; the rest is room for those a flush has orphaned.
 const SURFACE_DEPTH: usize = 4;
 

@@ -17,10 +17,11 @@ pub const EXTENSIONS: &[&CStr] = &[extension::NAME, ash::ext::queue_family_forei
 const HANDLE_TYPE: vk::ExternalMemoryHandleTypeFlags =
     vk::ExternalMemoryHandleTypeFlags::ANDROID_HARDWARE_BUFFER_ANDROID;
 
-/// A counted reference to an `AHardwareBuffer` of one layer and one level, whose usage includes `GPU_SAMPLED_IMAGE`.
+/// A counted reference to an `AHardwareBuffer`.
 ///
 /// # Safety
-/// The pointer must stay valid until `self` is dropped, and the extent be that of its description.
+/// The pointer must stay valid until `self` is dropped, and the extent be that of its description. It must be an
+/// unprotected colour buffer of one layer and one level, whose usage includes `GPU_SAMPLED_IMAGE`.
 pub unsafe trait HardwareBuffer: Send + Sync + 'static {
     /// The `AHardwareBuffer`.
     fn as_ptr(&self) -> NonNull<c_void>;
@@ -40,6 +41,7 @@ pub fn import(device: &Device, buffer: Arc<impl HardwareBuffer>) -> Result<Impor
         extent: buffer.extent(),
         allocation_size: memory.allocation_size,
         memory_type_bits: memory.memory_type_bits,
+        external: format.external_format,
         format: ImageFormat::described(
             format.format,
             (vk::StructureType::EXTERNAL_FORMAT_ANDROID, format.external_format),
@@ -47,8 +49,8 @@ pub fn import(device: &Device, buffer: Arc<impl HardwareBuffer>) -> Result<Impor
             format.sampler_ycbcr_conversion_components,
         ),
     };
+    let described = described.settle(device, HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED)?;
     let plan = described.plan(HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED);
-    described.ask(device, &plan)?;
     let mut link = vk::ImportAndroidHardwareBufferInfoANDROID::default().buffer(buffer.as_ptr().as_ptr());
     // SAFETY: the link names the buffer that was described.
     unsafe { described.import(device, &plan, &mut link, buffer) }

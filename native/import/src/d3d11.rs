@@ -31,7 +31,8 @@ pub struct Description {
     pub format: vk::Format,
     /// In pixels.
     pub extent: vk::Extent2D,
-    /// From `IDXGIResource1::CreateSharedHandle`. An import does not close it.
+    /// From `IDXGIResource1::CreateSharedHandle`. An import by KHR does not close it. NVIDIA's
+    /// extension does not say, so offer such a driver only the KMT handle if you can.
     pub nt_handle: Option<vk::HANDLE>,
     /// From `IDXGIResource::GetSharedHandle`.
     pub kmt_handle: Option<vk::HANDLE>,
@@ -64,8 +65,10 @@ impl Deref for Texture {
 }
 
 /// Takes the first way that the driver agrees to: KHR before NV, and the NT handle before the KMT one.
+///
+/// # Safety
 /// `entry` must be the one that made the device's instance.
-pub fn import(entry: &ash::Entry, device: &Device, texture: Arc<impl SharedTexture>) -> Result<Texture> {
+pub unsafe fn import(entry: &ash::Entry, device: &Device, texture: Arc<impl SharedTexture>) -> Result<Texture> {
     use vk::ExternalMemoryHandleTypeFlags as Type;
     let Description { format, extent, nt_handle, kmt_handle, has_keyed_mutex } = texture.description();
     let mut refusal = None;
@@ -82,7 +85,10 @@ pub fn import(entry: &ash::Entry, device: &Device, texture: Arc<impl SharedTextu
             match unsafe {
                 if is_nv { by_nv(entry, device, &plan, handle, owner) } else { by_khr(device, &plan, handle, owner) }
             } {
-                Err(error @ Error::Unsupported(_)) => refusal = Some(error),
+                Err(
+                    error @ (Error::Unsupported(_)
+                    | Error::Call { result: vk::Result::ERROR_INVALID_EXTERNAL_HANDLE, .. }),
+                ) => refusal = Some(error),
                 imported => return imported.map(|image| Texture { image, is_nv, has_keyed_mutex }),
             }
         }
@@ -185,7 +191,8 @@ pub struct Turn<'a> {
 /// `vkQueueSubmit`, holding each texture's keyed mutex while the commands run.
 ///
 /// # Safety
-/// The submit must be valid, and `queue` be `device`'s and not in use by another thread.
+/// The submit must be valid, and `queue` be `device`'s and not in use by another thread. No texture may have
+/// two turns.
 pub unsafe fn submit(
     device: &Device,
     queue: vk::Queue,
@@ -195,7 +202,7 @@ pub unsafe fn submit(
 ) -> Result<()> {
     let columns = |is_nv| {
         let guarded = turns.iter().filter(|turn| turn.texture.has_keyed_mutex && turn.texture.is_nv == is_nv);
-        let millis = |turn: &Turn| u32::try_from(turn.timeout.as_millis()).unwrap_or(u32::MAX);
+        let millis = |turn: &Turn| u32::try_from(turn.timeout.as_nanos().div_ceil(1_000_000)).unwrap_or(u32::MAX);
         let rows = guarded.map(|turn| (*turn.texture.backing.memory, turn.acquire_key, turn.release_key, millis(turn)));
         rows.collect::<(Vec<_>, Vec<_>, Vec<_>, Vec<_>)>()
     };

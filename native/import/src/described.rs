@@ -10,9 +10,12 @@ use crate::external::{Plan, bind, dedicate};
 use crate::{Device, Error, ImageFormat, ImportedImage, Result, memory_type};
 
 /// The driver's answers about one buffer.
+#[derive(Clone, Copy)]
 pub struct Described {
     pub extent: vk::Extent2D,
     pub format: ImageFormat,
+    /// It is given for a known format too.
+    pub external: u64,
     pub allocation_size: u64,
     pub memory_type_bits: u32,
 }
@@ -22,9 +25,25 @@ impl Described {
         Plan { handle_type, format: self.format.format, extent: self.extent, tiling: vk::ImageTiling::OPTIMAL, usage }
     }
 
-    /// An external format cannot be asked about. That the driver gave one is its answer.
-    pub fn ask(&self, device: &Device, plan: &Plan) -> Result<()> {
-        if self.format.external == 0 { plan.ask(device, Sharing::IMPORTABLE).map(drop) } else { Ok(()) }
+    /// Settles the format: Vulkan's own name for it if the driver can import that, and otherwise the external one.
+    pub fn settle(
+        mut self,
+        device: &Device,
+        handle_type: vk::ExternalMemoryHandleTypeFlags,
+        usage: Usage,
+    ) -> Result<Self> {
+        if self.format.format != vk::Format::UNDEFINED {
+            let plan = self.plan(handle_type, usage);
+            match plan.ask(device, Sharing::IMPORTABLE) {
+                // What the driver said of the buffer's features holds for its external format.
+                Ok(_) => self.format.features &= plan.known_format(device).features,
+                Err(Error::Unsupported(_)) if self.external != 0 && usage == Usage::SAMPLED => {
+                    (self.format.format, self.format.external) = (vk::Format::UNDEFINED, self.external);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(self)
     }
 
     /// # Safety
@@ -36,6 +55,9 @@ impl Described {
         link: &mut impl vk::ExtendsMemoryAllocateInfo,
         buffer: impl Any + Send + Sync,
     ) -> Result<ImportedImage> {
+        if (self.format.format, self.format.external) == (vk::Format::UNDEFINED, 0) {
+            return Err(Error::Unsupported("has no format for this buffer".to_owned()));
+        }
         if self.format.external != 0 && plan.usage != Usage::SAMPLED {
             return Err(Error::Unsupported("can only sample a buffer whose format is its own secret".to_owned()));
         }
@@ -75,14 +97,19 @@ pub unsafe fn export(
     buffer_of: impl FnOnce(vk::DeviceMemory) -> Result<*mut c_void>,
 ) -> Result<Exported> {
     let mut link = vk::ExportMemoryAllocateInfo::default().handle_types(plan.handle_type);
-    // The size is left at 0, since the platform's allocator decides it.
-    let info = vk::MemoryAllocateInfo::default()
-        .memory_type_index(memory_type(device, u32::MAX, Property::DEVICE_LOCAL)?)
-        .push_next(&mut link);
     // SAFETY: the caller vouches for the plan, and the memory is made for the image.
     let image = unsafe {
         let image = plan.create(device, plan.info())?;
-        let memory = dedicate(&image, info)?;
+        // Android's allocator decides the size, which must be given as 0, and its image may not be asked yet.
+        let needs = match plan.handle_type {
+            vk::ExternalMemoryHandleTypeFlags::ANDROID_HARDWARE_BUFFER_ANDROID => {
+                vk::MemoryRequirements::default().memory_type_bits(u32::MAX)
+            }
+            _ => device.raw().get_image_memory_requirements(*image),
+        };
+        let kind = memory_type(device, needs.memory_type_bits, Property::DEVICE_LOCAL)?;
+        let info = vk::MemoryAllocateInfo::default().allocation_size(needs.size).memory_type_index(kind);
+        let memory = dedicate(&image, info.push_next(&mut link))?;
         bind(image, memory, plan.known_format(device), ())?
     };
     let buffer = NonNull::new(buffer_of(*image.backing.memory)?);

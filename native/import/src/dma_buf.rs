@@ -10,7 +10,8 @@ use crate::device::require;
 use crate::external::{Plan, bind};
 use crate::{Device, During, Error, ImageFormat, ImportedImage, Layout, Owned, Result, fd, memory_type};
 
-/// Enable these where the driver has them. The first two are needed. Without the last two, only a
+/// Enable these where the driver has them. The first two are needed, and the third for a producer that is not
+/// this GPU. Without the last two, only a
 /// [`LINEAR`] buffer that is laid out as the driver would do it can be imported.
 pub const EXTENSIONS: &[&CStr] = &[
     khr::external_memory_fd::NAME,

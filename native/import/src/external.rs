@@ -61,6 +61,10 @@ impl Plan {
         if width == 0 || height == 0 {
             return Err(Error::BadBuffer("is empty".to_owned()));
         }
+        let name = format!("{format:?}");
+        if (name.contains("_420_") && (width | height) & 1 == 1) || (name.contains("_422_") && width & 1 == 1) {
+            return Err(Error::BadBuffer(format!("is {width}x{height}, which {name} cannot be")));
+        }
         match answer {
             Ok(())
                 if sharing.contains(wanted)
@@ -138,7 +142,7 @@ pub unsafe fn bind(
 /// # Safety
 /// As for [`bind`].
 pub unsafe fn bind_to(image: Owned<vk::Image>, backing: Arc<Backing>, format: ImageFormat) -> Result<ImportedImage> {
-    let bound = ImportedImage { image, backing, format };
+    let bound = ImportedImage { image, backing, format, is_own_drivers: false };
     // SAFETY: these are the caller's promises.
     unsafe { bound.image.device().raw().bind_image_memory(*bound.image, *bound.backing.memory, 0) }
         .during("vkBindImageMemory")

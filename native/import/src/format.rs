@@ -49,8 +49,8 @@ impl ImageFormat {
     }
 
     pub(crate) fn needs_conversion(&self) -> bool {
-        let ycbcr = vk::Format::G8B8G8R8_422_UNORM..=vk::Format::G16_B16_R16_3PLANE_444_UNORM;
-        self.format == vk::Format::UNDEFINED || ycbcr.contains(&self.format)
+        let name = format!("{:?}", self.format);
+        self.format == vk::Format::UNDEFINED || ["PLANE_", "_422_", "_4PACK16"].iter().any(|mark| name.contains(mark))
     }
 }
 

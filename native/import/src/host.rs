@@ -54,6 +54,9 @@ pub fn import_for(device: &Device, memory: Arc<impl Memory>, layout: &Layout, us
 
 /// The memory of a host import once more, read by another layout.
 pub fn alias(original: &ImportedImage, layout: &Layout) -> Result<ImportedImage> {
+    if original.backing.shareable.is_none() {
+        return Err(Error::BadBuffer("is not in host memory".to_owned()));
+    }
     let (image, format) = create_image(original.image.device(), layout, Usage::SAMPLED)?;
     bind(image, Arc::clone(&original.backing), format, layout)
 }

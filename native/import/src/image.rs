@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, AccessFlags, ImageLayout, PipelineStageFlags as Stage};
 
-use crate::{ImageFormat, Owned, Result, Sampler};
+use crate::{Error, ImageFormat, Owned, Result, Sampler};
 
 /// All of an image that has one level and one layer.
 pub const COLOUR_RANGE: vk::ImageSubresourceRange = vk::ImageSubresourceRange {
@@ -35,6 +35,8 @@ pub struct ImportedImage {
     pub(crate) image: Owned<vk::Image>,
     pub(crate) backing: Arc<Backing>,
     pub(crate) format: ImageFormat,
+    /// Whether the producer is this driver too, which makes a transfer cheaper.
+    pub(crate) is_own_drivers: bool,
 }
 
 pub(crate) struct Backing {
@@ -57,6 +59,9 @@ impl ImportedImage {
 
     /// A view to use with `sampler`, which must be for this image's format.
     pub fn view(&self, sampler: &Sampler) -> Result<Owned<vk::ImageView>> {
+        if sampler.device().raw().handle() != self.image.device().raw().handle() {
+            return Err(Error::Unsupported("cannot sample an image through another device's sampler".to_owned()));
+        }
         // SAFETY: the image is bound, and has the format that `sampler` checks against its own.
         unsafe { sampler.view_of(*self.image, self.format) }
     }
@@ -81,6 +86,8 @@ impl ImportedImage {
 
     /// Takes the image from its producer, for any use that it was imported for.
     ///
+    /// A producer that uses Vulkan must have released it in the layout `GENERAL`. Wait for its semaphore at `ALL_COMMANDS`.
+    ///
     /// # Safety
     /// `commands` must be recording, outside a render pass, and go on to [`Self::release_after`].
     pub unsafe fn acquire_for(&self, commands: vk::CommandBuffer, Access(stages, access, layout): Access) {
@@ -91,8 +98,13 @@ impl ImportedImage {
             .new_layout(layout)
             .src_queue_family_index(self.producer_family())
             .dst_queue_family_index(self.image.device().queue_family());
+        let all = Stage::ALL_COMMANDS;
         // SAFETY: the caller vouches for `commands`.
-        unsafe { self.record(commands, stages, barrier) }
+        unsafe {
+            // A transfer belongs to no stage, so only this orders it after the last draw's release.
+            self.image.device().raw().cmd_pipeline_barrier(commands, all, all, Default::default(), &[], &[], &[]);
+            self.record(commands, stages, barrier);
+        }
     }
 
     /// Hands the image over, with what has been written to it. An image that was written whole, from
@@ -113,10 +125,9 @@ impl ImportedImage {
 
     fn producer_family(&self) -> u32 {
         let has_foreign = self.image.device().is_enabled(ash::ext::queue_family_foreign::NAME);
-        if has_foreign { vk::QUEUE_FAMILY_FOREIGN_EXT } else { vk::QUEUE_FAMILY_EXTERNAL }
+        if has_foreign && !self.is_own_drivers { vk::QUEUE_FAMILY_FOREIGN_EXT } else { vk::QUEUE_FAMILY_EXTERNAL }
     }
 
-    /// With the same stages on both sides, it chains to a semaphore wait and to the next draw's barrier.
     unsafe fn record(&self, commands: vk::CommandBuffer, stages: Stage, barrier: vk::ImageMemoryBarrier) {
         let (device, barriers) =
             (self.image.device().raw(), [barrier.image(*self.image).subresource_range(COLOUR_RANGE)]);

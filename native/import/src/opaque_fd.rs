@@ -12,7 +12,7 @@ use crate::{Device, Error, ImportedImage, Result, fd};
 /// Enable this.
 pub const EXTENSIONS: &[&CStr] = &[ash::khr::external_memory_fd::NAME];
 
-/// How the exporter made its 2D image of one level and one layer. The descriptor tells nothing of this.
+/// How the exporter made its 2D image of one level and one layer, without create flags. The descriptor tells nothing of this.
 #[derive(Clone, Copy, Debug)]
 pub struct Description {
     /// From its `VkImageCreateInfo`, as are the next three.
@@ -45,7 +45,7 @@ pub fn identity(device: &Device) -> Identity {
     [ids.device_uuid, ids.driver_uuid]
 }
 
-/// `fd` stays the caller's, and may be closed at once.
+/// `fd` stays the caller's, and may be closed at once. The exporter releases the image to `QUEUE_FAMILY_EXTERNAL`.
 ///
 /// # Safety
 /// `fd` must have been exported from memory that `description` is true of.
@@ -68,6 +68,6 @@ pub unsafe fn import(device: &Device, fd: BorrowedFd, description: &Description)
     unsafe {
         let image = plan.create(device, plan.info())?;
         let memory = fd::import_memory(&image, fd, plan.handle_type, info, is_dedicated)?;
-        bind(image, memory, plan.known_format(device), ())
+        bind(image, memory, plan.known_format(device), ()).map(|image| ImportedImage { is_own_drivers: true, ..image })
     }
 }

@@ -14,13 +14,13 @@ use crate::{Device, During, Error, ImageFormat, ImportedImage, Result};
 /// Enable all of these, and the feature `screenBufferImport`. Then say so in
 /// [`Context::imports_screen_buffers`](crate::Context::imports_screen_buffers).
 pub const EXTENSIONS: &[&CStr] = &[extension::NAME, ash::ext::queue_family_foreign::NAME];
+const HANDLE_TYPE: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTypeFlags::SCREEN_BUFFER_QNX;
 
-/// The owner of a `screen_buffer_t` whose usage includes `SCREEN_USAGE_VULKAN`, `OPENGL_ES2`, `OPENGL_ES3` or `NATIVE`.
-///
-/// The driver takes no reference to it, so the imported image keeps this owner.
+/// The owner of a `screen_buffer_t`. The driver takes no reference to it, so the imported image keeps this owner.
 ///
 /// # Safety
 /// The buffer must stay valid until `self` is dropped, and the extent be its `SCREEN_PROPERTY_BUFFER_SIZE`.
+/// Its usage must include `SCREEN_USAGE_VULKAN`, `OPENGL_ES2`, `OPENGL_ES3` or `NATIVE`.
 pub unsafe trait ScreenBuffer: Send + Sync + 'static {
     /// The `screen_buffer_t`.
     fn as_ptr(&self) -> NonNull<c_void>;
@@ -45,6 +45,7 @@ pub fn import(device: &Device, buffer: Arc<impl ScreenBuffer>) -> Result<Importe
         extent: buffer.extent(),
         allocation_size: memory.allocation_size,
         memory_type_bits: memory.memory_type_bits,
+        external: format.external_format,
         format: ImageFormat::described(
             format.format,
             (vk::StructureType::EXTERNAL_FORMAT_QNX, format.external_format),
@@ -52,8 +53,8 @@ pub fn import(device: &Device, buffer: Arc<impl ScreenBuffer>) -> Result<Importe
             format.sampler_ycbcr_conversion_components,
         ),
     };
-    let plan = described.plan(vk::ExternalMemoryHandleTypeFlags::SCREEN_BUFFER_QNX, vk::ImageUsageFlags::SAMPLED);
-    described.ask(device, &plan)?;
+    let described = described.settle(device, HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED)?;
+    let plan = described.plan(HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED);
     let mut link = vk::ImportScreenBufferInfoQNX { buffer: raw, ..Default::default() };
     // SAFETY: the link names the buffer that was described.
     unsafe { described.import(device, &plan, &mut link, buffer) }

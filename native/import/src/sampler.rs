@@ -34,6 +34,10 @@ impl Sampler {
         Ok(Self { sampler, conversion, format, siting })
     }
 
+    pub(crate) fn device(&self) -> &Device {
+        self.sampler.device()
+    }
+
     /// To bake into a descriptor set layout. It is valid for as long as `self` is.
     pub fn handle(&self) -> vk::Sampler {
         *self.sampler

@@ -50,7 +50,7 @@ impl SyncFds {
         Ok(Some(Self { api: external_semaphore_fd::Device::new(device.instance(), device.raw()), produced, consumed }))
     }
 
-    /// A semaphore that signals when `fence` does, for the next submit to wait on.
+    /// A semaphore that signals when `fence` does, for the next submit to wait on at `ALL_COMMANDS`.
     ///
     /// # Safety
     /// The submit that waited on the previous one must have finished.

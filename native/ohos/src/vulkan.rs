@@ -29,7 +29,15 @@ impl Backend for OhosVulkan {
     const LIBRARY: &str = "libvulkan.so";
     const RESIZES_IMAGES: bool = true;
     /// It is no part of the NDK. After its own name come those that the system's wrapper tries.
-    const OPENCL: &[&str] = &["libOpenCL.so", "libGLES_mali.so", "libhvgr_v200.so", "libEGL_impl.so"];
+    const OPENCL: &[&str] = &[
+        "libOpenCL.so",
+        "libGLES_mali.so",
+        "libhvgr_v200.so",
+        "libEGL_impl.so",
+        "/vendor/lib64/chipsetsdk/libGLES_mali.so",
+        "/vendor/lib64/chipsetsdk/libhvgr_v200.so",
+        "/vendor/lib64/passthrough/libhvgr_v200.so",
+    ];
     const FRAME_GENERATION: Option<&str> = Some("libframegeneration.so");
 
     fn surface_extensions(&self) -> Result<Vec<&'static CStr>> {

@@ -127,7 +127,7 @@ fn a_filtered_picture_keeps_its_turn_and_its_tone_mapping() {
 fn a_kernel_that_does_not_build_shows_the_compilers_log() {
     let studio = Studio::default();
     studio.numbered("clip.mp4", Raw::frames(5), H264);
-    studio.write("bad.cl", "float3 filter(Picture picture, int2 at) {\n    return no_such_thing;\n}\n#error \x1b[2J");
+    studio.write("bad.cl", "float3 filter(Picture picture, int2 at) {\n    return no_such_thing;\n}\nconstant int x __attribute__((unavailable(\"\x1b[2J\"))) = 0;\nint y(void) { return x; }");
     for call in ["clip.mp4 --headless", "shot clip.mp4 -o shot.png"] {
         let ended = DESKTOP.run(&studio, &format!("{call} --filter bad.cl"));
         let has_all = ["bad.cl: the kernel does not build", "filter:2:", "no_such_thing"]
@@ -184,6 +184,13 @@ fn a_kernel_that_never_ends_is_left_behind() {
     let studio = Studio::default();
     studio.numbered("clip.mp4", Raw::frames(3), H264);
     studio.write("stuck.cl", "float3 filter(Picture picture, int2 at) { while (((volatile global const uchar *)picture.pixels)[3]) {} return 0.0f; }");
-    let played = DESKTOP.under("env POCL_MAX_PTHREAD_COUNT=1").play(&studio, "clip.mp4 --untimed --filter stuck.cl");
-    assert!(played.numbers() == up_to(3) && played.stderr.contains("the kernel does not end"), "{}", played.stderr);
+    let played = DESKTOP
+        .under("env POCL_MAX_PTHREAD_COUNT=1")
+        .play(&studio, "clip.mp4 --untimed --filter stuck.cl --script 'filter sharpen'");
+    assert!(
+        played.numbers() == up_to(3)
+            && ["does not end", "has never ended"].iter().all(|words| played.stderr.contains(words)),
+        "{}",
+        played.stderr
+    );
 }

@@ -86,7 +86,7 @@ fn a_cut_holds_the_frame_and_a_fade_does_not() {
     let studio = Studio::default();
     let raw = Raw { rate: 30, frames: 4, ..FILM };
     film(&studio, "cut.mp4", raw, |seconds, x, y| {
-        if seconds < 0.05 { scene(seconds, x, y) } else { texture(y, x + 99.0 * seconds, 4.1) }
+        if seconds < 0.05 { scene(seconds, x, y) } else { texture(2.0 * y, 0.7 * x + 99.0 * seconds, 4.1) }
     });
     film(&studio, "fade.mp4", raw, |seconds, x, y| scene(seconds, x, y) * (1.0 - 3.0 * seconds));
     for program in BOTH {

@@ -13,6 +13,8 @@ const NARROWEST_GAP: f64 = 1.1;
 /// In refreshes: how far the pictures may stray from the clock, and how far a frame may draw them to itself.
 const LEASH: f64 = 0.6;
 const PULL: f64 = 0.1;
+/// In refreshes: beyond this the clock has not drifted, but jumped or stopped.
+const JUMP: f64 = 0.95;
 /// A missed refresh adds 1 to the strain and a met one takes this off, so one in five can be missed for ever.
 const RELIEF: f64 = 0.25;
 /// One stall, such as a shader's compiling, adds no more than this.
@@ -65,7 +67,13 @@ impl Glide {
             self.strain = (self.strain + change).max(0.0);
             time + step * refreshes
         });
-        let time = stepped.filter(|&time| (time - by_clock).abs() <= step * LEASH);
+        // A slip is a whole refresh, which keeps the pictures on the frames' times, unless that could skip a frame.
+        let slip = step.min(to - from - step);
+        let time = stepped.and_then(|time| match (by_clock - time) / step {
+            behind if behind.abs() <= LEASH => Some(time),
+            behind if behind.abs() <= JUMP => Some(time + slip * behind.signum()),
+            _ => None,
+        });
         let time = time.unwrap_or_else(|| from + step * ((by_clock - from) / step).round());
         let time = if (time - to).abs() <= step * PULL { to } else { time };
         self.last.insert((refresh.at, self.last.map_or(time, |(_, last)| time.max(last)))).1
@@ -74,6 +82,12 @@ impl Glide {
     /// The next picture does not follow from the last.
     pub fn interrupt(&mut self) {
         self.last = None;
+    }
+
+    /// There is no next frame to glide to. The wait for it is not the GPU's fault, but the time up to `now` is.
+    pub fn run_dry(&mut self, now: Refresh) {
+        let overrun = self.last.take().map_or(0.0, |(due, _)| (now.at - due) / now.period);
+        self.strain += overrun.ceil().clamp(0.0, MOST_STRAIN_AT_ONCE);
     }
 
     /// Whether too many refreshes have been missed. The count then begins again.

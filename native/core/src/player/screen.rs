@@ -92,11 +92,17 @@ impl<B> Screen<B> {
         }
     }
 
-    /// Returns whether it is new.
-    pub fn set_phase(&mut self, phase: f32) -> bool {
-        let is_new = std::mem::replace(&mut self.phase, phase) != phase;
-        self.is_stale |= is_new;
-        is_new
+    pub fn set_phase(&mut self, phase: f32) {
+        self.is_stale |= std::mem::replace(&mut self.phase, phase) != phase;
+    }
+
+    pub fn phase(&self) -> f32 {
+        self.phase
+    }
+
+    /// The next frame has gone. What the window shows may stay until it is drawn again.
+    pub fn forget_phase(&mut self) {
+        self.phase = 0.0;
     }
 
     pub fn is_between_frames(&self) -> bool {

@@ -63,6 +63,12 @@ impl Importer {
         let described = describe(device, &*buffer)?;
         self.with_either_type(|handle_type| {
             let mut link = ffi::ImportNativeBufferInfo::new(buffer.as_ptr().as_ptr());
+            // For sampling, the platform's guide asks no further question, so drivers may have no answer to one.
+            let described = if usage == Usage::SAMPLED {
+                described
+            } else {
+                described.settle(device, handle_type, usage | Usage::SAMPLED)?
+            };
             let plan = described.plan(handle_type, usage | Usage::SAMPLED);
             // SAFETY: the link names the buffer that was described.
             unsafe { described.import(device, &plan, &mut link, Arc::clone(&buffer)) }
@@ -70,6 +76,8 @@ impl Importer {
     }
 
     /// Makes an image that other APIs and processes can see. Give the buffer up with `OH_NativeBuffer_Unreference`.
+    ///
+    /// The extension does not say that the caller gets a reference. That is Android's rule, and is assumed here.
     pub fn export(
         &mut self,
         device: &Device,
@@ -98,8 +106,20 @@ impl Importer {
     }
 
     fn with_either_type<T>(&mut self, attempt: impl Fn(vk::ExternalMemoryHandleTypeFlags) -> Result<T>) -> Result<T> {
+        let is_about_type = |error: &Error| {
+            use vk::Result as Code;
+            !matches!(
+                error,
+                Error::Call {
+                    result: Code::ERROR_OUT_OF_HOST_MEMORY | Code::ERROR_OUT_OF_DEVICE_MEMORY | Code::ERROR_DEVICE_LOST,
+                    ..
+                }
+            )
+        };
         let made = match (attempt(self.handle_type), self.untried) {
-            (Err(first), Some(other)) => attempt(other).map_err(|_| first).inspect(|_| self.handle_type = other)?,
+            (Err(first), Some(other)) if is_about_type(&first) => {
+                attempt(other).map_err(|_| first).inspect(|_| self.handle_type = other)?
+            }
             (outcome, _) => outcome?,
         };
         self.untried = None;
@@ -128,6 +148,7 @@ fn describe(device: &Device, buffer: &impl NativeBuffer) -> Result<Described> {
     Ok(Described {
         extent: buffer.extent(),
         format: ImageFormat::described(format.format, external, format.format_features, format.components),
+        external: format.external_format,
         allocation_size: memory.allocation_size,
         memory_type_bits: memory.memory_type_bits,
     })

@@ -17,6 +17,7 @@ pub const PROGRAM_BUILD_LOG: u32 = 0x1183;
 pub const MEM_READ_WRITE: u64 = 1;
 pub const MEM_USE_HOST_PTR: u64 = 1 << 3;
 pub const MAP_READ_WRITE: u64 = 1 | 2;
+pub const MAP_WRITE_INVALIDATE: u64 = 1 << 2;
 pub const IMPORT_TYPE_ARM: isize = 0x40b2;
 pub const IMPORT_TYPE_DMA_BUF_ARM: isize = 0x40b4;
 pub const BUILD_PROGRAM_FAILURE: i32 = -11;

@@ -48,7 +48,8 @@ impl Buffer {
             }
         }?;
         let mut buffer = Self { object, opencl: Arc::clone(opencl), sharing, is_mapped: false };
-        buffer.give_back().map(|()| buffer)
+        // There is nothing in it yet, so this need not wait for the queue.
+        buffer.map(false, api::MAP_WRITE_INVALIDATE).map(|()| buffer)
     }
 
     pub fn len(&self) -> usize {
@@ -71,22 +72,15 @@ impl Buffer {
     }
 
     pub(super) fn give_back(&mut self) -> Result<()> {
+        self.map(true, api::MAP_READ_WRITE)
+    }
+
+    fn map(&mut self, waits: bool, flags: u64) -> Result<()> {
         if matches!(self.sharing, Sharing::Host(_)) && !self.is_mapped {
             let (map, queue, mut code) = (self.opencl.api.map, self.opencl.queue.raw(), 0);
-            // SAFETY: the range is the whole buffer, and the call blocks until it is mapped.
+            // SAFETY: the range is the whole buffer.
             unsafe {
-                map(
-                    queue,
-                    self.object.raw(),
-                    1,
-                    api::MAP_READ_WRITE,
-                    0,
-                    self.len(),
-                    0,
-                    null_mut(),
-                    null_mut(),
-                    &mut code,
-                )
+                map(queue, self.object.raw(), waits.into(), flags, 0, self.len(), 0, null_mut(), null_mut(), &mut code)
             };
             check("clEnqueueMapBuffer", code)?;
             self.is_mapped = true;

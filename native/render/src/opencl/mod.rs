@@ -6,6 +6,7 @@ mod kernel;
 
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use zeroplay_core::{ErrorKind, Result};
 
@@ -15,6 +16,8 @@ pub use self::kernel::{Job, Kernel};
 
 const DMA_BUF_EXTENSION: &str = "cl_arm_import_memory_dma_buf";
 const MAX_PLATFORMS: usize = 8;
+
+static IS_STUCK: AtomicBool = AtomicBool::new(false);
 
 /// A device, and its one queue.
 pub struct OpenCl {
@@ -34,12 +37,29 @@ unsafe impl Send for DeviceId {}
 unsafe impl Sync for DeviceId {}
 
 impl OpenCl {
-    /// On a GPU if there is one.
+    /// From the first of these libraries that has a device, and on a GPU if that has one.
     pub fn open(libraries: &[&str]) -> Result<Arc<Self>> {
-        let found =
-            libraries.iter().filter_map(|name| crate::library::open(name)).find_map(|it| Some((it, Api::of(it)?)));
-        let (library, api) =
-            found.ok_or_else(|| ErrorKind::Unsupported.because("OpenCL is not installed, or is closed to apps"))?;
+        if IS_STUCK.load(Ordering::Relaxed) {
+            return Err(ErrorKind::Unsupported.because("an earlier kernel has never ended"));
+        }
+        let mut outcome = Err(ErrorKind::Unsupported.because("OpenCL is not installed, or is closed to apps"));
+        for (library, api) in
+            libraries.iter().filter_map(|name| crate::library::open(name)).filter_map(|it| Some((it, Api::of(it)?)))
+        {
+            outcome = Self::on(library, api);
+            if outcome.is_ok() {
+                break;
+            }
+        }
+        outcome
+    }
+
+    /// A kernel cannot be stopped, and anything that is queued on its device may wait for it.
+    pub fn give_up_for_good() {
+        IS_STUCK.store(true, Ordering::Relaxed);
+    }
+
+    fn on(library: &'static libloading::Library, api: Api) -> Result<Arc<Self>> {
         let (mut platforms, mut count) = ([null_mut(); MAX_PLATFORMS], 0);
         // SAFETY: there is room for that many. A failure leaves the count at 0.
         unsafe { (api.platforms)(MAX_PLATFORMS as u32, platforms.as_mut_ptr(), &mut count) };

@@ -151,8 +151,11 @@ impl Filtering {
         }
         let size = frame.format.geometry.crop.size;
         self.slots.iter_mut().filter(|slot| !slot.finished.is_empty()).try_for_each(Slot::wait)?;
-        self.slots.retain(|slot| slot.size == size || !slot.is_free());
-        let index = match self.slots.iter().position(Slot::is_free) {
+        // Freeing a slot waits for OpenCL's queue.
+        if self.slots.iter().all(|slot| slot.source.is_none()) {
+            self.slots.retain(|slot| slot.size == size || !slot.is_free());
+        }
+        let index = match self.slots.iter().position(|slot| slot.is_free() && slot.size == size) {
             Some(index) => index,
             None if self.slots.len() >= most_slots => return Ok(None),
             None => {
@@ -245,6 +248,7 @@ impl Drop for Filtering {
         if self.slots.iter().any(|slot| slot.is_stuck)
             || self.slots.iter_mut().any(|slot| slot.wait().is_err() && slot.is_stuck)
         {
+            OpenCl::give_up_for_good();
             // Freeing OpenCL's buffers would wait for the kernel.
             self.slots.iter().for_each(|slot| std::mem::forget(Arc::clone(&slot.order)));
         } else {

@@ -137,6 +137,9 @@ hooks! {
         // SAFETY: the arguments are the app's.
         let (memories, buffers, images) = unsafe { (slice(memories, memory_count), slice(buffers, buffer_count), slice(images, image_count)) };
         for barrier in images {
+            if [barrier.src_queue_family_index, barrier.dst_queue_family_index].contains(&vk::QUEUE_FAMILY_FOREIGN_EXT) {
+                device.require_enabled(&["VK_EXT_queue_family_foreign"])?;
+            }
             match (is_foreign(barrier.src_queue_family_index), is_foreign(barrier.dst_queue_family_index)) {
                 (true, false) => device.commands.lock().record(commands, Step::Acquire, barrier.image),
                 (false, true) => device.commands.lock().record(commands, Step::Release, barrier.image),

@@ -70,10 +70,11 @@ hooks! {
         let mut real_ycbcr = vk::PhysicalDeviceSamplerYcbcrConversionFeatures::default().sampler_ycbcr_conversion(has_ycbcr);
         let info = vk::DeviceCreateInfo { p_next: std::ptr::null(), ..*info }.push_next(&mut real_ycbcr);
         let family = given(queues.first())?.queue_family_index;
-        let real_names = [khr::swapchain::NAME, ext::queue_family_foreign::NAME, ext::external_memory_host::NAME].map(|it| it.as_ptr());
+        let real_names = [ext::queue_family_foreign::NAME, ext::external_memory_host::NAME, khr::swapchain::NAME].map(|it| it.as_ptr());
+        let real_names = &real_names[..2 + usize::from(wanted.contains(&khr::swapchain::NAME))];
         // SAFETY: it is the app's request with the extensions that we build on, and the new handle is live.
         unsafe {
-            let made = instance.real.create_device(physical, &info.enabled_extension_names(&real_names), None);
+            let made = instance.real.create_device(physical, &info.enabled_extension_names(real_names), None);
             deliver(made.map(|real| {
                 let (handle, queue) = (real.handle(), real.get_device_queue(family, 0));
                 let (imports, commands, submissions) = Default::default();

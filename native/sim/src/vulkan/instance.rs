@@ -25,7 +25,7 @@ pub struct Instance {
     pub has_colour_spaces: bool,
     pub has_nv_queries: bool,
     /// The external images that the driver has said it can make.
-    pub agreed: Mutex<Vec<(Kind, vk::Format)>>,
+    pub agreed: Mutex<Vec<(Kind, vk::Format, vk::ImageTiling, vk::ImageUsageFlags)>>,
 }
 
 impl Object for Instance {

@@ -107,6 +107,7 @@ fn what_the_driver_cannot_do_is_refused_before_it_is_tried() {
         (refusal(HOST, |it| it.layout.planes[0].pitch += 64), "wants Plane"),
         (refusal(HOST, |it| it.layout.planes.truncate(1)), "has 1 planes"),
         (refusal(HOST, |it| it.layout.extent.height *= 8), "bytes of host memory"),
+        (refusal(HOST, |it| it.layout.extent.width = 127), "is 127x64, which"),
         (refusal(HOST, |it| it.layout.extent.width = 0), "is empty"),
         (refusal(DMA_BUF, |it| it.layout.planes.truncate(1)), "has 1 planes, and modifier 0x0 has 2"),
         (refusal(DMA_BUF, |it| it.layout.extent.height *= 2), "its layout needs"),
@@ -137,7 +138,7 @@ fn khronos_comes_before_nvidia_and_nt_before_kmt() {
 }
 
 #[test]
-fn a_mutex_that_the_producer_still_holds_times_out() {
+fn the_drivers_answer_to_a_mutex_that_is_still_held_is_passed_on() {
     for case in [KHR, NV] {
         case.run(|rig| {
             let gpu = rig.gpu(case.extensions);

@@ -39,6 +39,9 @@ export struct EffectOptions {
         chosen: this.view.filterChoices.indexOf(this.view.filter),
         choose: (at: number) => this.model.chooseFilter(this.view.filterChoices[at]),
       })
+      if (this.view.filter !== 'off' || this.view.smooth === 'system') {
+        Text($r('app.string.no_hdr')).fontSize(12).fontColor($r('app.color.text_dim'))
+      }
       if (this.view.noFilters !== undefined) {
         Text($r('app.string.not_offered', this.view.noFilters)).fontSize(12).fontColor($r('app.color.text_dim'))
       }

@@ -23,7 +23,7 @@ pub struct Contender {
 const MPV: &str = "mpv --no-config --really-quiet --no-audio --load-scripts=no --ytdl=no --osc=no --osd-level=0 \
     --load-stats-overlay=no --load-osd-console=no --framedrop=no --geometry=1920x1080 --untimed";
 
-fn beside_us(program: &str) -> Result<String> {
+pub fn beside_us(program: &str) -> Result<String> {
     let path: PathBuf = std::env::current_exe()?.with_file_name(program);
     Ok(path.to_string_lossy().into_owned())
 }

@@ -1,10 +1,12 @@
 //! Plays the same clips with every contender in turn, round after round, and prints medians as Markdown.
 
 mod contenders;
+mod effects;
 mod measure;
 
 use std::error::Error;
 use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
 use clap::Parser;
@@ -21,6 +23,9 @@ struct Call {
     /// Only the clips whose titles contain this
     #[arg(long, default_value = "")]
     clip: String,
+    /// In place of that, measure the effects, and how well smooth motion rebuilds these clips
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    effects: Vec<PathBuf>,
 }
 
 struct Clip {
@@ -135,6 +140,11 @@ impl Drop for Server {
 
 fn main() -> Result {
     let (call, studio) = (Call::parse(), Studio::default());
+    if !call.effects.is_empty() {
+        let clips = call.effects.iter().map(std::fs::canonicalize).collect::<std::io::Result<Vec<_>>>()?;
+        std::env::set_current_dir(studio.folder())?;
+        return effects::run(&studio, &clips, call.rounds);
+    }
     let mut server = Command::new("Xvfb");
     server
         .args(["-displayfd", "1", "-noreset", "-screen", "0", "1920x1080x24"])

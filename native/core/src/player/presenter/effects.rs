@@ -38,7 +38,9 @@ impl<P: Platform> Presenter<P> {
         self.smooth = mode;
         self.shared.counters.effects.lock().0 = mode;
         self.glide = Default::default();
-        self.screen.set_phase(0.0);
+        if !mode.interpolates() {
+            self.screen.set_phase(0.0);
+        }
         reason.into_iter().for_each(|reason| self.reporter.report(Report::Smooth(mode, reason)));
     }
 

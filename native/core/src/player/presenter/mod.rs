@@ -166,7 +166,10 @@ impl<P: Platform> Presenter<P> {
             None => {}
         }
         self.update_captions();
-        self.refresh();
+        self.come_to_rest();
+        if !self.redraws_at_tick() {
+            self.refresh();
+        }
         if self.is_drawing_first() && !self.screen.is_behind() && self.screen.poll() == Load::Idle {
             self.finish_first();
         }
@@ -180,7 +183,9 @@ impl<P: Platform> Presenter<P> {
         let pixels_at = self.intake.awaits_pixels().then(|| self.now() + FENCE_POLL);
         let is_busy = self.screen.poll() != Load::Idle;
         // With no frame waiting, the decoder may need a buffer that only a finished draw frees.
-        let waits_for_gpu = self.is_drawing_first() || (is_busy && self.schedule.len() == 0) || self.screen.is_behind();
+        let waits_for_gpu = self.is_drawing_first()
+            || (is_busy && self.schedule.len() == 0)
+            || (self.screen.is_behind() && !self.redraws_at_tick());
         let other_at = if waits_for_gpu { Some(self.now() + GPU_POLL) } else { self.watch_for_end() };
         Ok([self.intake.deadline(), tick_at, watch_at, pixels_at, other_at, again_at, self.next_cue_at()]
             .into_iter()
@@ -232,6 +237,7 @@ impl<P: Platform> Presenter<P> {
             } else {
                 time
             });
+            self.screen.effects().filter(|_| is_first).into_iter().for_each(|effects| effects.forget_history());
             self.show(time, picture, self.now());
             if is_first {
                 self.phase = Phase::DrawingFirst;
@@ -270,8 +276,7 @@ impl<P: Platform> Presenter<P> {
         if let Some(ideal) = clock.moment_of(due.time) {
             self.shared.counters.offsets.lock().record(due.shows_at.max(self.now()) - ideal);
         }
-        let pictures = if self.smooth == Smooth::System { 2.0 } else { 1.0 } * clock.speed();
-        self.hint_frame_rate(self.schedule.frame_duration().map(|duration| pictures / duration.seconds()));
+        self.hint_frame_rate(self.wished_rate(clock.speed()));
     }
 
     fn show(&mut self, time: MediaTime, picture: Showable<P::Buffer>, release_at: Moment) {
@@ -321,11 +326,10 @@ impl<P: Platform> Presenter<P> {
         self.discard_waiting(count);
     }
 
-    /// The clock has stopped, jumped or changed speed. A picture that stands still is a frame of the video's own.
+    /// The clock has stopped, jumped or changed speed.
     fn replan(&mut self) {
         self.schedule.replan();
         self.glide.interrupt();
-        self.screen.set_phase(0.0);
     }
 
     fn is_drawing_first(&self) -> bool {

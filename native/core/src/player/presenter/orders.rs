@@ -146,16 +146,13 @@ impl<P: Platform> Presenter<P> {
     fn clear_schedule(&mut self) {
         self.discard_waiting(self.schedule.len());
         self.replan();
-        self.screen.effects().into_iter().for_each(|effects| effects.forget_history());
+        self.screen.forget_phase();
     }
 
     pub fn set_playing(&mut self, playing: bool) {
         self.wants_to_play = playing;
         self.was_starved &= playing;
         self.steer_clock(self.is_playing());
-        if !playing {
-            self.screen.set_phase(0.0);
-        }
     }
 
     pub fn set_speed(&mut self, speed: f64) {

@@ -25,7 +25,37 @@ impl<P: Platform> Presenter<P> {
 
     /// Whether the next refresh is to have a picture between the frame on screen and the next.
     pub(super) fn is_gliding(&self) -> bool {
-        self.interpolates() && !self.shared.untimed && self.gap(self.schedule.period()).is_some_and(Gap::has_room)
+        self.smooth.interpolates() && self.redraws_at_tick()
+    }
+
+    /// Where every refresh has a picture, one more would stay in the swapchain's queue and delay all the rest.
+    pub(super) fn redraws_at_tick(&self) -> bool {
+        self.smooth != Smooth::Off
+            && self.is_playing()
+            && !self.shared.untimed
+            && self.gap(self.schedule.period()).is_some_and(Gap::has_room)
+    }
+
+    pub(super) fn wished_rate(&self, speed: f64) -> Option<f64> {
+        let own_rate = self.schedule.frame_duration().map(|duration| speed / duration.seconds());
+        match self.smooth {
+            Smooth::Off => own_rate,
+            Smooth::System => own_rate.map(|rate| 2.0 * rate),
+            _ => Some(WISHED_RATE),
+        }
+    }
+
+    /// A picture that stands still is the nearer of the video's own frames.
+    pub(super) fn come_to_rest(&mut self) {
+        if !self.is_gliding() {
+            self.glide.run_dry(Refresh { at: self.now(), period: self.schedule.period() });
+        }
+        if !self.is_playing() {
+            match (self.screen.phase() >= 0.5).then(|| self.schedule.pop()).flatten() {
+                Some((time, picture)) => self.show(time, picture, self.now()),
+                None => self.screen.set_phase(0.0),
+            }
+        }
     }
 
     pub(super) fn glide(&mut self, tick: Refresh) {
@@ -33,7 +63,8 @@ impl<P: Platform> Presenter<P> {
         let (refresh, clock) = (Refresh { at: grid.at + grid.period, ..grid }, *self.shared.clock.lock());
         let Some(gap) = self.gap(grid.period) else { return };
         let time = self.glide.advance(refresh, clock.position(refresh.at), gap);
-        if self.move_to(time, grid.period) {
+        self.move_to(time, grid.period);
+        if self.screen.is_behind() {
             self.present();
             if let Some(ideal) = clock.moment_of(time) {
                 self.shared.counters.offsets.lock().record(refresh.at.max(self.now()) - ideal);
@@ -45,8 +76,8 @@ impl<P: Platform> Presenter<P> {
         }
     }
 
-    /// Puts the picture for `time` on the screen, yet to be drawn. Returns whether it is a new one.
-    fn move_to(&mut self, time: MediaTime, period: Span) -> bool {
+    /// Puts the picture for `time` on the screen, yet to be drawn.
+    fn move_to(&mut self, time: MediaTime, period: Span) {
         let due = self.schedule.times().take_while(|&frame| frame <= time + ON_FRAME).count();
         self.drop_waiting(due.saturating_sub(1));
         if let Some((time, picture)) = (due > 0).then(|| self.schedule.pop()).flatten() {
@@ -54,7 +85,7 @@ impl<P: Platform> Presenter<P> {
             self.schedule.replan();
         }
         let phase = self.gap(period).map_or(0.0, |gap| gap.phase(self.smooth, time));
-        self.screen.set_phase(phase) || due > 0
+        self.screen.set_phase(phase);
     }
 
     pub(super) fn glides_untimed(&self) -> bool {

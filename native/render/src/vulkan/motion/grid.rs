@@ -2,8 +2,9 @@
 
 use zeroplay_core::geometry::{Geometry, Size};
 
-/// A picture is halved until it has no more pixels than this.
+/// A picture is halved until it has no more pixels than this, and a shape whose atlas any GPU can hold.
 const MOST_PIXELS: u32 = 640 * 360;
+const LONGEST_SIDE: u32 = 1_024;
 /// The coarsest level's shorter side is at least this.
 const COARSEST_SIDE: u32 = 12;
 /// One vector is measured for this many pixels, each way.
@@ -30,7 +31,10 @@ fn divide(size: Size, by: u32) -> Size {
 impl Grid {
     pub fn new(&Geometry { buffer, crop, .. }: &Geometry) -> Self {
         let reach = Size::new(crop.x + crop.size.width, crop.y + crop.size.height);
-        let fits = |&shrink: &u32| (reach.width / shrink) * (reach.height / shrink) <= MOST_PIXELS;
+        let fits = |&shrink: &u32| {
+            let Size { width, height } = divide(reach, shrink);
+            width * height <= MOST_PIXELS && width.max(height) <= LONGEST_SIDE
+        };
         let shrink = (0..8).map(|halvings| 1 << halvings).find(fits).unwrap_or(1 << 8);
         let size = divide(reach, shrink);
         let levels = 1 + (size.width.min(size.height) / COARSEST_SIDE).max(1).ilog2();

@@ -22,7 +22,8 @@ pub struct Extras {
     mixer: Option<Rc<Mixer>>,
     pub generator: Option<Generator>,
     filtering: Option<Filtering>,
-    opencl: Option<Arc<OpenCl>>,
+    /// The name of the OpenCL device, once it has been found to work.
+    opencl: Option<String>,
     setbacks: Vec<Setback>,
 }
 
@@ -45,12 +46,10 @@ impl Extras {
 
 impl<B: Backend> VulkanRenderer<B> {
     fn opencl(&mut self) -> Result<Arc<OpenCl>> {
-        let open = || {
-            OpenCl::open(B::OPENCL)
-                .and_then(|it| filter::probe(&mut self.backend, self.pass.handle.device(), &it).map(|()| it))
-        };
-        let opencl = self.extras.opencl.take().map_or_else(open, Ok)?;
-        Ok(Arc::clone(self.extras.opencl.insert(opencl)))
+        let opencl = OpenCl::open(B::OPENCL)?;
+        filter::probe(&mut self.backend, self.pass.handle.device(), &opencl)?;
+        self.extras.opencl = Some(opencl.name.clone());
+        Ok(opencl)
     }
 
     fn generator(&self) -> Result<Generator> {
@@ -88,7 +87,11 @@ impl<B: Backend> VulkanRenderer<B> {
 impl<B: Backend> Effects<B::Buffer> for VulkanRenderer<B> {
     fn offer(&mut self) -> Offer {
         let system = if self.extras.generator.is_some() { Ok(()) } else { self.generator().map(drop) };
-        Offer { smooth: Ok(()), system, filters: self.opencl().map(|opencl| opencl.name.clone()) }
+        Offer {
+            smooth: Ok(()),
+            system,
+            filters: self.extras.opencl.clone().map_or_else(|| self.opencl().map(|it| it.name.clone()), Ok),
+        }
     }
 
     fn set_smooth(&mut self, mode: Smooth) -> Result<()> {

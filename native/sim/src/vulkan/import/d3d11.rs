@@ -130,15 +130,15 @@ hooks! {
         physical: vk::PhysicalDevice,
         format: vk::Format,
         _kind: vk::ImageType,
-        _tiling: vk::ImageTiling,
-        _usage: vk::ImageUsageFlags,
+        tiling: vk::ImageTiling,
+        usage: vk::ImageUsageFlags,
         _flags: vk::ImageCreateFlags,
         handle_type: NvType,
         out: &mut vk::ExternalImageFormatPropertiesNV,
     ) -> vk::Result {
         let instance = instance::of(physical)?;
         require(instance.has_nv_queries, "VK_NV_external_memory_capabilities is not enabled")?;
-        let Some(sharing) = queries::answer(&instance, given(nv_kind(handle_type))?, format, &mut out.image_format_properties) else {
+        let Some(sharing) = queries::answer(&instance, (given(nv_kind(handle_type))?, format, tiling, usage), &mut out.image_format_properties) else {
             return Ok(vk::Result::ERROR_FORMAT_NOT_SUPPORTED);
         };
         out.external_memory_features = vk::ExternalMemoryFeatureFlagsNV::from_raw(sharing.as_raw());

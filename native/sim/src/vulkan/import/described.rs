@@ -111,9 +111,15 @@ pub(super) unsafe fn memory(device: &Device, info: &vk::MemoryAllocateInfo) -> A
         None => {
             let is_exportable = export.and_then(|it| Kind::of(it.handle_types)) == Some(facts.kind)
                 && matches!(facts.kind, Kind::Ohos { .. } | Kind::Android);
+            // SAFETY: the image is one of the app's.
+            let size = if facts.kind == Kind::Android {
+                0
+            } else {
+                unsafe { device.real.get_image_memory_requirements(image) }.size
+            };
             require(
-                is_exportable && info.allocation_size == 0,
-                "an export needs the image's handle type, and a size of 0",
+                is_exportable && info.allocation_size == size,
+                "an export needs the image's handle type, and its size, which for Android is 0",
             )?;
             let shape = Shape {
                 size: Size::new(facts.extent.width, facts.extent.height),

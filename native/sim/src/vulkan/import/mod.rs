@@ -136,7 +136,7 @@ fn samples_of(format: vk::Format) -> Option<Samples> {
 }
 
 impl Device {
-    fn require_enabled(&self, extensions: &[&str]) -> Checked {
+    pub fn require_enabled(&self, extensions: &[&str]) -> Checked {
         let missing = extensions.iter().find(|&name| !self.extensions.iter().any(|enabled| enabled == name));
         missing.map_or(Ok(()), |name| misuse(format!("{name} is not enabled")))
     }
@@ -171,10 +171,11 @@ impl Device {
         let is_usable = (kind == Kind::DmaBuf || info.tiling == vk::ImageTiling::OPTIMAL)
             && (Usage::SAMPLED | may_be_drawn_to).contains(info.usage);
         require(is_usable, "an imported image must be optimal, and only sampled unless it is RGBA")?;
-        // For OpenHarmony, describing the buffer is the only question that its guide asks.
-        let needs_asking = info.format != vk::Format::UNDEFINED && !matches!(kind, Kind::Ohos { .. });
+        // To sample a buffer, OpenHarmony's guide only has it described.
+        let needs_asking = info.format != vk::Format::UNDEFINED
+            && !(matches!(kind, Kind::Ohos { .. }) && info.usage == Usage::SAMPLED);
         require(
-            !needs_asking || self.instance.agreed.lock().contains(&(kind, format)),
+            !needs_asking || self.instance.agreed.lock().contains(&(kind, format, info.tiling, info.usage)),
             "the driver has not agreed to such an image",
         )?;
 
@@ -291,7 +292,7 @@ hooks! {
         let device = device::of(handle)?;
         // SAFETY: the arguments are the app's.
         *out = unsafe { device.real.get_image_memory_requirements(image) };
-        let is_early = device.imports.lock().images.get(&image).is_some_and(|facts| facts.kind.is_described() && facts.buffer.is_none());
+        let is_early = device.imports.lock().images.get(&image).is_some_and(|facts| matches!(facts.kind, Kind::Android | Kind::Qnx) && facts.buffer.is_none());
         require(!is_early, "such an image cannot be asked until it is bound")
     }
 

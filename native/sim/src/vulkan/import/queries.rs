@@ -11,8 +11,7 @@ const LONGEST_SIDE: u32 = 8_192;
 
 pub fn answer(
     instance: &Instance,
-    kind: Kind,
-    format: vk::Format,
+    question @ (kind, format, ..): (Kind, vk::Format, vk::ImageTiling, vk::ImageUsageFlags),
     limits: &mut vk::ImageFormatProperties,
 ) -> Option<Sharing> {
     samples_of(format)?;
@@ -25,7 +24,7 @@ pub fn answer(
         _ => Sharing::DEDICATED_ONLY,
     };
     limits.max_extent = vk::Extent3D { width: LONGEST_SIDE, height: LONGEST_SIDE, depth: 1 };
-    instance.agreed.lock().push((kind, format));
+    instance.agreed.lock().push(question);
     Some(sharing | Sharing::IMPORTABLE)
 }
 
@@ -46,7 +45,7 @@ hooks! {
         require(modifier.is_some() == (info.tiling == vk::ImageTiling::DRM_FORMAT_MODIFIER_EXT), "a modifier and its tiling go only together")?;
         let has_modifier = modifier.is_none_or(|it| dma_buf::plane_count(info.format, it.drm_format_modifier).is_some());
         let (instance, kind) = (instance::of(physical)?, Kind::of(given(external)?.handle_type).filter(|_| has_modifier));
-        let Some(sharing) = kind.and_then(|kind| answer(&instance, kind, info.format, &mut out.image_format_properties)) else {
+        let Some(sharing) = kind.and_then(|kind| answer(&instance, (kind, info.format, info.tiling, info.usage), &mut out.image_format_properties)) else {
             return Ok(vk::Result::ERROR_FORMAT_NOT_SUPPORTED);
         };
         given(reply)?.external_memory_properties.external_memory_features = sharing;
