@@ -30,6 +30,8 @@ pub struct Decoder {
     needs_parameter_sets: AtomicBool,
     /// How many more packets may be skipped in wait for the first key frame.
     key_frame_patience: AtomicU32,
+    /// After a flush has failed the state is unknown, though a seek may come before the failure has been heard of.
+    failed_flush: Option<zeroplay_core::Error>,
     /// That of the pictures now leaving the decoder.
     latest: Mutex<Description>,
     /// That of the last picture rendered, which is the one that the surface will hand out.
@@ -61,6 +63,7 @@ impl Decoder {
             parameter_sets: setup.has_parameter_sets().then(|| setup.config.clone()),
             needs_parameter_sets: AtomicBool::new(true),
             key_frame_patience: AtomicU32::new(KEY_FRAME_PATIENCE),
+            failed_flush: None,
             latest: Mutex::default(),
             rendered: Arc::default(),
         })
@@ -130,8 +133,9 @@ impl VideoDecoder for Decoder {
     }
 
     fn flush(&mut self) -> Result<()> {
+        let flushed = self.failed_flush.clone().map_or_else(|| self.codec.flush(), Err);
         // The decoder will not repeat a change that it announced before the flush.
-        if let Some(description) = self.codec.flush()? {
+        if let Some(description) = flushed.inspect_err(|error| self.failed_flush = Some(error.clone()))? {
             *self.latest.get_mut() = description;
         }
         *self.needs_parameter_sets.get_mut() = true;

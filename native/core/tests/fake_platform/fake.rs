@@ -51,6 +51,8 @@ pub struct Fake {
     pub sound: Option<Arc<Sound>>,
     /// The frames fed since each flush.
     pub runs: Arc<Mutex<Vec<Vec<i64>>>>,
+    /// The last frame that the decoder has sent on.
+    pub rendered: Arc<Mutex<i64>>,
     /// A picture between frames counts as the first of them, drawn that much earlier.
     pub drawn: Arc<Mutex<Vec<(i64, Moment)>>>,
 }
@@ -58,7 +60,17 @@ pub struct Fake {
 impl Fake {
     pub fn stepped(clip: Clip, refresh: Span) -> Self {
         let ((began, time_passed, sound, drawn), runs) = (Default::default(), Arc::new(Mutex::new(vec![Vec::new()])));
-        Self { clip, refresh, began, time_passed, tick_requests: unbounded(), sound, runs, drawn }
+        Self {
+            clip,
+            refresh,
+            began,
+            time_passed,
+            tick_requests: unbounded(),
+            sound,
+            runs,
+            rendered: Arc::default(),
+            drawn,
+        }
     }
 
     pub fn flowing(clip: Clip) -> Self {
@@ -205,6 +217,7 @@ impl Picture for Decoded<'_> {
 
     fn render(self: Box<Self>, _: Option<Moment>) -> Result<()> {
         let _ = self.0.surface.send(self.1);
+        *self.0.fake.rendered.lock() = self.0.fake.clip.frame_of(self.1);
         self.0.waker.wake();
         Ok(())
     }

@@ -73,15 +73,19 @@ fn offsets(audio_rate: f64, smooth: Smooth) -> Vec<Span> {
     let (fake, sound) = (Fake::stepped(clip, REFRESH), Arc::<Sound>::default());
     let fake = Fake { sound: Some(Arc::clone(&sound)), ..fake };
     let (player, _events) = fake.play();
-    player.set_smooth(smooth).wait().unwrap();
     wait_until(|| *sound.is_started.lock());
     let (feed, began) = (sound.feed.lock().clone().unwrap(), fake.now());
     let (mut pulled, mut beeps, mut frames) = (0, Vec::new(), Vec::new());
+    let mut unset = Some(smooth);
     while beeps.len() <= SECONDS + 1 {
         let elapsed = fake.now() - began;
         // By then the first frames are nearly due, and from then on one always is.
         let ticks = (elapsed > OUTPUT_DELAY + Span::from_millis(50))
             .then(|| fake.tick_requests.1.recv_timeout(PATIENCE).unwrap());
+        // Not at once, since it asks for every tick, and those that went unanswered would put us out of step.
+        if let Some(smooth) = unset.take_if(|_| elapsed > Span::from_millis(500)) {
+            player.set_smooth(smooth).wait().unwrap();
+        }
         fake.pass(REFRESH);
         let wanted = ((elapsed + REFRESH).seconds() * audio_rate) as i64;
         wait_until(|| sound.decoded.load(SeqCst) > wanted + 2 * BLOCK);
@@ -94,6 +98,9 @@ fn offsets(audio_rate: f64, smooth: Smooth) -> Vec<Span> {
         pulled = wanted;
         let allowed = if elapsed < Span::from_millis(400) { Span::ZERO } else { Span::from_millis(250) };
         wait_until(|| sound.last_read.lock().is_some_and(|(_, at)| fake.now() - at <= allowed));
+        // Time here runs far faster than any decoder, and a picture between frames needs the one after next.
+        let is_ahead = || fake.drawn.lock().last().is_none_or(|(frame, _)| *fake.rendered.lock() >= frame + 2);
+        wait_until(|| smooth == Smooth::Off || unset.is_some() || is_ahead());
         ticks.iter().for_each(|ticks| ticks.send(fake.now()).unwrap());
     }
     let mut drawn = fake.drawn.lock();

@@ -148,6 +148,7 @@ impl<P: Platform> Presenter<P> {
             },
             recv(self.ticks.1) -> tick => if let Ok(at) = tick {
                 self.misses_ticks = false;
+                self.take_arrival()?;
                 self.on_tick(at);
             },
             recv(wakes) -> _ => {}
@@ -159,12 +160,7 @@ impl<P: Platform> Presenter<P> {
 
     /// Returns when to come back, if nothing happens before.
     fn advance(&mut self) -> Result<Option<Moment>> {
-        let clock = *self.shared.clock.lock();
-        match self.intake.collect(self.now(), &clock)? {
-            Some(Arrival::Picture(time, picture)) => self.schedule.push(time, picture),
-            Some(Arrival::Lost) => self.shared.counters.frames_dropped.add(1),
-            None => {}
-        }
+        self.take_arrival()?;
         self.update_captions();
         self.come_to_rest();
         if !self.redraws_at_tick() {
@@ -191,6 +187,16 @@ impl<P: Platform> Presenter<P> {
             .into_iter()
             .flatten()
             .min())
+    }
+
+    fn take_arrival(&mut self) -> Result<()> {
+        let clock = *self.shared.clock.lock();
+        match self.intake.collect(self.now(), &clock)? {
+            Some(Arrival::Picture(time, picture)) => self.schedule.push(time, picture),
+            Some(Arrival::Lost) => self.shared.counters.frames_dropped.add(1),
+            None => {}
+        }
+        Ok(())
     }
 
     /// Tells the other threads what they follow.
