@@ -24,7 +24,7 @@ layout(set = 2, binding = 1, rgba8) uniform writeonly image2D luma_out;
 layout(set = 2, binding = 2) uniform sampler2D flow;
 layout(set = 2, binding = 3, rgba16f) uniform writeonly image2D flow_out;
 
-const int CELL = 4, SCRATCH_BAND = 2;
+const int CELL = 8, SCRATCH_BAND = 2;
 const int FORWARD = 0, BACKWARD = 1;
 const int DRAFT = 0, RESULT = 1;
 
@@ -46,7 +46,7 @@ ivec2 flow_corner(int direction, int stage, int at_level) {
 
 // No level reaches this far to the right.
 ivec2 verdict_place() {
-    return ivec2(2 * padded_width / CELL - 1, 0);
+    return ivec2(textureSize(flow, 0).x - 1, 0);
 }
 
 // One level of one band, in an atlas's coordinates.
@@ -64,8 +64,7 @@ Sheet luma_sheet(int in_band, int at_level) {
 }
 
 Sheet flow_sheet(int direction, int stage, int at_level) {
-    ivec2 atlas = ivec2(2 * padded_width / CELL, 4 * cells_at(0).y);
-    return sheet(flow_corner(direction, stage, at_level), cells_at(at_level), atlas);
+    return sheet(flow_corner(direction, stage, at_level), cells_at(at_level), textureSize(flow, 0));
 }
 
 vec2 within(Sheet area, vec2 place) {

@@ -8,11 +8,16 @@ void main() {
     if (any(greaterThanEqual(here, pixels_at(level)))) {
         return;
     }
-    Sheet source = level == 0 ? luma_sheet(SCRATCH_BAND, 0) : luma_sheet(band, level - 1);
-    float scale = level == 0 ? 1.0 : 2.0;
     vec4 quad;
-    for (int corner = 0; corner < 4; corner++) {
-        quad[corner] = sum(quad_at(source, scale * vec2(here + ivec2(corner & 1, corner >> 1)))) / 4.0;
+    if (level == 0) {
+        Sheet scratch = luma_sheet(SCRATCH_BAND, 0);
+        quad = textureGather(luma, within(scratch, vec2(here)) + 0.5 * scratch.texel).wzxy;
+        quad.yw = here.x == size.x - 1 ? quad.xz : quad.yw;
+    } else {
+        for (int corner = 0; corner < 4; corner++) {
+            vec2 finer = 2.0 * vec2(here + ivec2(corner & 1, corner >> 1));
+            quad[corner] = sum(quad_at(luma_sheet(band, level - 1), finer)) / 4.0;
+        }
     }
     imageStore(luma_out, luma_corner(band, level) + here, quad);
 }

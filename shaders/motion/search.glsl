@@ -3,12 +3,14 @@
 #include "motion/atlas.glsl"
 
 // A cell is matched by a window of this many quads each way, this many pixels apart.
-const int WINDOW = 4, QUADS = WINDOW * WINDOW;
-const float STRIDE = 3.0;
+const int WINDOW = 3, QUADS = WINDOW * WINDOW;
+const float STRIDE = 4.0;
 // What it costs to stray from the neighbours, and to need a change of light.
 const float SMOOTHNESS = 0.005, LIGHT = 0.15;
 // How much of a change of light a step sees through, and how it is held back where there is no detail.
 const float SEES_THROUGH = 0.9, DAMPING = 0.002;
+
+const float UNTRIED = 1e9, SAME = 0.4;
 
 ivec2 cell;
 int direction;
@@ -22,7 +24,7 @@ float detail;
 // What the neighbours say.
 vec2 expected;
 vec2 best, next_guess;
-float best_price = 1e9, best_error;
+float best_price = UNTRIED, best_error;
 
 vec2 quad_place(int index) {
     return window_corner + STRIDE * vec2(index % WINDOW, index / WINDOW);
@@ -34,6 +36,9 @@ vec2 gradient(vec4 quad) {
 
 bool begin_search() {
     cell = ivec2(gl_GlobalInvocationID.xy);
+    if (any(greaterThanEqual(cell, cells_at(level)))) {
+        return false;
+    }
     direction = int(gl_GlobalInvocationID.z);
     other = luma_sheet(1 - (band ^ direction), level);
     window_corner = vec2(cell * CELL) + 0.5 * (CELL - 2 - STRIDE * (WINDOW - 1));
@@ -49,10 +54,14 @@ bool begin_search() {
         detail += (abs(slope.x) + abs(slope.y)) / QUADS;
     }
     to_step = inverse(structure - SEES_THROUGH * QUADS * outerProduct(mean_slope, mean_slope));
-    return all(lessThan(cell, cells_at(level)));
+    return true;
 }
 
 void try(vec2 vector) {
+    // Where all moves as one, most candidates are the same.
+    if (best_price < UNTRIED && distance(vector, best) < (vector == next_guess ? 0.03 : SAME)) {
+        return;
+    }
     float squares = 0.0, lighter = 0.0;
     vec2 pull = vec2(0.0);
     for (int index = 0; index < QUADS; index++) {

@@ -6,12 +6,12 @@
 
 layout(set = 2, binding = 5, rgba16f) uniform writeonly image2D trace;
 
-// The vectors of four cells this far aside, from each direction, and standing still.
-const int CANDIDATES = 9;
+// The vectors of four cells this far aside, two from each direction, and standing still.
+const int CANDIDATES = 5;
 const float ASIDE = 4.0;
 // Each is judged by a window of this many quads each way, this many pixels apart.
-const int WINDOW = 3, QUADS = WINDOW * WINDOW;
-const float STRIDE = 3.0;
+const int WINDOW = 2, QUADS = WINDOW * WINDOW;
+const float STRIDE = 4.0;
 const float LEAST_ERROR = 0.002, LEAST_DETAIL = 0.01, LIGHT = 0.3;
 // A frame counts half where its own vector is this many pixels off.
 const float HIDDEN_AT = 10.0;
@@ -30,11 +30,10 @@ void main() {
 
     vec3 total = vec3(0.0);
     for (int index = 0; index < CANDIDATES; index++) {
-        int corner = index >> 1;
-        bool is_forward = (index & 1) == 0;
-        vec2 aside = ASIDE * (vec2(corner & 1, corner >> 1) * 2.0 - 1.0);
-        vec2 vector = is_forward ? flow_near(forward, origin + aside).xy : -flow_near(backward, goal + aside).xy;
-        vector *= float(index < CANDIDATES - 1);
+        bool is_forward = index == 0 || index == 3;
+        vec2 aside = ASIDE * (vec2(index & 1, index >> 1) * 2.0 - 1.0);
+        vec2 vector = flow_near(is_forward ? forward : backward, (is_forward ? origin : goal) + aside).xy;
+        vector *= index == CANDIDATES - 1 ? 0.0 : is_forward ? 1.0 : -1.0;
         float squares = 0.0, lighter = 0.0, detail = LEAST_DETAIL;
         for (int quad = 0; quad < QUADS; quad++) {
             vec2 from = place - 0.5 + STRIDE * (vec2(quad % WINDOW, quad / WINDOW) - 0.5 * (WINDOW - 1)) - phase * vector;

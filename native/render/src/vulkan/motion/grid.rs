@@ -8,7 +8,7 @@ const LONGEST_SIDE: u32 = 1_024;
 /// The coarsest level's shorter side is at least this.
 const COARSEST_SIDE: u32 = 12;
 /// One vector is measured for this many pixels, each way.
-pub const CELL: u32 = 4;
+pub const CELL: u32 = 8;
 /// And one is traced for this many.
 const TRACE_CELL: u32 = 4;
 
