@@ -5,7 +5,6 @@ layout(local_size_x = 8, local_size_y = 8) in;
 
 layout(push_constant) uniform Constants {
     vec4 bounds;   // min, then max, of a frame's coordinates that read no padding
-    vec4 to_grey;  // the weights of (Y, Cb, Cr, 1)
     vec2 pixel;    // one pixel of level 0, in a frame's coordinates
     ivec2 size;    // of level 0
     int padded_width;
@@ -14,6 +13,7 @@ layout(push_constant) uniform Constants {
     int level;
     int band;      // that of the frame being read, or of the earlier of the two
     float phase;
+    float luma_gain;
 };
 
 // Each texel is a quad: a pixel, and those to its right, below, and below right. So one filtered fetch gives

@@ -1,11 +1,11 @@
 #version 450
-// A frame's brightness at the size of level 0, into the scratch band.
+// A frame's luma at the size of level 0, into the scratch band.
 
 #include "frame.glsl"
 #include "motion/atlas.glsl"
 
 float grey_at(vec2 place) {
-    return dot(to_grey, vec4(sample_at(frame, clamp((place + 0.5) * pixel, bounds.xy, bounds.zw)), 1.0));
+    return luma_gain * sample_at(frame, clamp((place + 0.5) * pixel, bounds.xy, bounds.zw)).x;
 }
 
 void main() {

@@ -35,10 +35,10 @@ impl Uniforms {
         }
     }
 
-    /// The coordinates that read no padding, and the weights that make brightness of (Y, Cb, Cr, 1).
-    pub fn for_motion(&self) -> ([f32; 4], [f32; 4]) {
-        let [red, green, blue] = self.to_rgb.map(glam::Vec4::from);
-        (self.luma_bounds, (0.3 * red + 0.59 * green + 0.11 * blue).into())
+    /// The coordinates that read no padding, and what brings luma of any depth to the range of 0 to 1.
+    pub fn for_motion(&self) -> ([f32; 4], f32) {
+        // Limited range keeps its foot, and so needs room at the top.
+        (self.luma_bounds, self.to_rgb[1][0] / 1.1)
     }
 
     /// The parts of a target of this size that the picture leaves bare.

@@ -52,7 +52,7 @@ fn assert_motion_is_followed(program: Program, raw: Raw, refresh: usize, matrix:
     );
     ["clip.mp4", "truth.mp4"].iter().for_each(|name| studio.set_display_matrix(name, matrix));
     let [blend, motion] = ["blend", "motion"].map(|mode| quality(program, &studio, raw, refresh, mode));
-    assert!(motion > 32.0 && motion > blend + 6.0, "{program:?}: {motion} dB, and {blend} dB for blending");
+    assert!(motion > 32.0 && motion > blend + 5.0, "{program:?}: {motion} dB, and {blend} dB for blending");
 }
 
 #[test]

@@ -20,6 +20,11 @@ fn player(arguments: &str) -> Result<Contender> {
     Ok(program(beside_us("zeroplay")?, &format!("play --headless --untimed {arguments}")))
 }
 
+/// It takes `-` as its last argument.
+fn minterpolate(clip: &str) -> Contender {
+    program("ffmpeg".to_owned(), &format!("-v error -i {clip} -vf minterpolate=60 -f null"))
+}
+
 fn pictures(studio: &Studio, arguments: &str, clip: &str) -> Result<Vec<Picture>> {
     let _ = std::fs::remove_dir_all(studio.path("dump"));
     measure::cost(&player(&format!("--dump dump {arguments}"))?, clip)?;
@@ -27,7 +32,7 @@ fn pictures(studio: &Studio, arguments: &str, clip: &str) -> Result<Vec<Picture>
 }
 
 /// PSNR for blending, for motion and for minterpolate, and then the CPU time of the last two.
-fn rebuild(studio: &Studio, clip: &Path) -> Result<[f64; 5]> {
+fn rebuild(studio: &Studio, clip: &Path, rounds: usize) -> Result<[f64; 5]> {
     let _ = std::fs::remove_file(studio.path("source"));
     std::os::unix::fs::symlink(clip, studio.path("source"))?;
     studio
@@ -42,10 +47,15 @@ fn rebuild(studio: &Studio, clip: &Path) -> Result<[f64; 5]> {
     let quality =
         |made: &[Picture]| rebuilt.clone().map(|at| made[at].psnr(&truth[at])).sum::<f64>() / rebuilt.len() as f64;
     let [blend, motion] = ["blend", "motion"].map(|mode| pictures(studio, &format!("--smooth {mode}"), "half.mp4"));
-    let minterpolate = program("ffmpeg".to_owned(), "-v error -i half.mp4 -vf minterpolate=60 -f null");
-    let (ours, ffmpeg) = (measure::cost(&player("--smooth motion")?, "half.mp4")?, measure::cost(&minterpolate, "-")?);
+    let minterpolate = minterpolate("half.mp4");
+    let (mut ours, mut ffmpeg) = (Vec::new(), Vec::new());
+    for _ in 0..rounds {
+        ours.push(measure::cost(&player("--smooth motion")?, "half.mp4")?.cpu_ms);
+        ffmpeg.push(measure::cost(&minterpolate, "-")?.cpu_ms);
+    }
+    let [ours, ffmpeg] = [ours, ffmpeg].map(|times| median(times).unwrap_or(f64::NAN));
     let pairs = (truth.len() / 2) as f64;
-    Ok([quality(&blend?), quality(&motion?), quality(&theirs), ours.cpu_ms / pairs, ffmpeg.cpu_ms / pairs])
+    Ok([quality(&blend?), quality(&motion?), quality(&theirs), ours / pairs, ffmpeg / pairs])
 }
 
 pub fn run(studio: &Studio, clips: &[PathBuf], rounds: usize) -> Result {
@@ -56,7 +66,7 @@ pub fn run(studio: &Studio, clips: &[PathBuf], rounds: usize) -> Result {
         |name: &str, figures: [f64; 5]| println!("| {name} | {} |", figures.map(|it| format!("{it:.1}")).join(" | "));
     let mut means = [0.0; 5];
     for clip in clips {
-        let figures = rebuild(studio, clip)?;
+        let figures = rebuild(studio, clip, rounds)?;
         row(&clip.file_name().unwrap_or_default().to_string_lossy(), figures);
         means.iter_mut().zip(figures).for_each(|(mean, figure)| *mean += figure / clips.len() as f64);
     }
@@ -65,16 +75,18 @@ pub fn run(studio: &Studio, clips: &[PathBuf], rounds: usize) -> Result {
     println!("\n| 1080p at 30 fps, on 60 Hz | CPU ms for each of the video's frames | Peak MB |\n|---|---|---|");
     studio
         .ffmpeg(&format!("-f lavfi -i testsrc2=s=1920x1080:r=30 -frames:v {COSTED_FRAMES} -preset veryfast clip.mp4"));
-    for arguments in ["--smooth off", "--smooth blend", "--smooth motion", "--filter sharpen", "--filter deband"] {
-        // The first run fills the drivers' caches.
-        let costs = (0..=rounds).map(|_| measure::cost(&player(arguments)?, "clip.mp4")).collect::<Result<Vec<_>>>()?;
-        let of =
-            |figure: fn(&measure::Cost) -> f64| median(costs[1..].iter().map(figure).collect()).unwrap_or(f64::NAN);
-        println!(
-            "| `{arguments}` | {:.0} | {:.0} |",
-            of(|it| it.cpu_ms) / f64::from(COSTED_FRAMES),
-            of(|it| it.peak_mb)
-        );
+    let effects = ["--smooth off", "--smooth blend", "--smooth motion", "--filter sharpen", "--filter deband"];
+    let ours = effects.map(|arguments| (arguments, player(arguments), "clip.mp4", rounds));
+    for (name, contender, last, rounds) in
+        ours.into_iter().chain([("minterpolate", Ok(minterpolate("clip.mp4")), "-", 0)])
+    {
+        // The first run fills the drivers' caches. FFmpeg has none, and takes long.
+        let contender = contender?;
+        let costs = (0..=rounds).map(|_| measure::cost(&contender, last)).collect::<Result<Vec<_>>>()?;
+        let of = |figure: fn(&measure::Cost) -> f64| {
+            median(costs[rounds.min(1)..].iter().map(figure).collect()).unwrap_or(f64::NAN)
+        };
+        println!("| `{name}` | {:.0} | {:.0} |", of(|it| it.cpu_ms) / f64::from(COSTED_FRAMES), of(|it| it.peak_mb));
     }
     Ok(())
 }

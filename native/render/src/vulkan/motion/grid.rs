@@ -10,7 +10,7 @@ const COARSEST_SIDE: u32 = 12;
 /// One vector is measured for this many pixels, each way.
 pub const CELL: u32 = 8;
 /// And one is traced for this many.
-const TRACE_CELL: u32 = 4;
+const TRACE_CELL: u32 = 6;
 
 #[derive(Clone, Copy)]
 pub struct Grid {

@@ -42,7 +42,6 @@ enum Step {
 #[repr(C)]
 struct Constants {
     bounds: [f32; 4],
-    to_grey: [f32; 4],
     pixel: [f32; 2],
     size: [u32; 2],
     padded_width: u32,
@@ -51,6 +50,7 @@ struct Constants {
     level: u32,
     band: u32,
     phase: f32,
+    luma_gain: f32,
 }
 
 pub struct Motion {
@@ -113,10 +113,11 @@ impl Motion {
         let (grid, held) = (&self.grid, self.bands.get());
         let known = held.iter().position(|&key| key == Some(keys[0]));
         let first = known.unwrap_or(0);
-        let (bounds, to_grey) = uniforms.for_motion();
+        let (bounds, luma_gain) = uniforms.for_motion();
         let &Grid { shrink, levels, padded_width, size: Size { width, height }, .. } = grid;
         let (pixel, size, band) = (grid.pixel(), [width, height], first as u32);
-        let constants = Constants { bounds, to_grey, pixel, size, padded_width, shrink, levels, level: 0, band, phase };
+        let constants =
+            Constants { bounds, pixel, size, padded_width, shrink, levels, level: 0, band, phase, luma_gain };
         // SAFETY: these are the caller's promises. The first pair clears the images, which gives them their layout.
         unsafe {
             if known.is_none() {
