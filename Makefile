@@ -12,7 +12,7 @@ export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 override FILE := $(value FILE)
 export FILE
 
-.PHONY: play build test dist bench fuzz soak memcheck lint cross hap shaders setup-play setup-test setup-bench setup-dist
+.PHONY: play build test dist bench pictures fuzz soak memcheck lint cross hap shaders setup-play setup-test setup-bench setup-dist
 .NOTPARALLEL:
 
 play: build
@@ -46,6 +46,9 @@ lint: setup-test $(SHADERC) $(TOOLS)
 bench: setup-bench
 	cargo build --locked --release -p zeroplay-cli -p zeroplay-bench
 	target/release/bench $(BENCH)
+
+pictures: setup-bench build
+	scripts/effect-pictures
 
 fuzz: setup-test
 	scripts/fuzz $(SECONDS)

@@ -21,6 +21,7 @@ test('blending is chosen from the menu, shows on screen, and is there the next t
   await until('the choice', () => phone.player.effects.view.smooth === 'blend');
   // The lowest bar is black and white by turns.
   await until('a grey bar', () => Math.abs(brightness(phone.picture, 10, 150) - 128) < 100);
+  await until('a count of them', () => /\(\d+\)$/.test(phone.view.stats.presented));
   await phone.pauseAt(7);
   assert.equal(brightness(phone.picture, 10, 150), 255);
   await phone.app.closePlayer();

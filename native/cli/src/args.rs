@@ -19,6 +19,7 @@ use crate::{filter, manuals, subtitles};
 
 const MAX_SIDE: u32 = 16_384;
 
+const MANUALS: &str = "With --write-manuals DIR alone, it writes its man pages and shell completions there.";
 const EPILOGUE: &str = "\
 Keys:
   space  pause or resume     left right  5 s back, on      down up  60 s back, on
@@ -36,7 +37,7 @@ Exit status:
 
 #[derive(Parser)]
 #[command(version, arg_required_else_help = true)]
-#[command(after_help = EPILOGUE, max_term_width = 100)]
+#[command(after_help = format!("{MANUALS}\n\n{EPILOGUE}"), max_term_width = 100)]
 pub struct Call<H: Args> {
     #[command(subcommand)]
     pub command: Command,

@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use serde_json::{Value, json};
+use zeroplay_core::Description;
 use zeroplay_core::container::Container;
-use zeroplay_core::media::{MediaInfo, Track, TrackKind};
+use zeroplay_core::media::{MediaInfo, Titles, Track, TrackKind};
 use zeroplay_core::subtitle::{Cue, Subtitles};
 use zeroplay_core::text::{printable, steers};
 
@@ -21,8 +22,9 @@ pub fn run(host: &impl Host, args: &Probe) -> Outcome {
         Some(Ok(subtitles)) => (describe_cues(&subtitles.cues(), args.json), None),
         Some(Err(error)) if subtitles::is_named_as_such(&args.file) => return Err(about_file(error)),
         _ => {
-            let (info, damage) = zeroplay_core::probe(&host.platform(), source).map_err(about_file)?;
-            (if args.json { inert(&to_json(&info)) } else { to_text(&info) }, damage)
+            let Description { info, titles, damage, .. } =
+                zeroplay_core::describe(&host.platform(), source).map_err(about_file)?;
+            (if args.json { inert(&to_json(&info, &titles)) } else { to_text(&info, &titles) }, damage)
         }
     };
     match writeln!(std::io::stdout(), "{text}") {
@@ -60,15 +62,15 @@ fn describe_cues(cues: &[Cue], as_json: bool) -> String {
     })
 }
 
-fn to_json(info: &MediaInfo) -> Value {
+fn to_json(info: &MediaInfo, titles: &Titles) -> Value {
     json!({
         "container": info.container.map(|container| container.name()),
         "duration": info.duration.map(|duration| duration.seconds()),
-        "tracks": info.tracks.iter().map(track_json).collect::<Value>(),
+        "tracks": info.tracks.iter().map(|track| track_json(track, titles)).collect::<Value>(),
     })
 }
 
-fn track_json(track: &Track) -> Value {
+fn track_json(track: &Track, titles: &Titles) -> Value {
     let mut value = match &track.kind {
         TrackKind::Video(video) => {
             let (display, colour) = (video.display_size(), video.colour.resolve(video.size));
@@ -96,18 +98,18 @@ fn track_json(track: &Track) -> Value {
     value["index"] = track.index.into();
     value["type"] = track.kind.name().into();
     value["codec"] = track.codec.as_str().into();
-    value["title"] = track.title.as_deref().into();
+    value["title"] = titles.get(&track.index).cloned().into();
     value["language"] = track.language.as_deref().into();
     value
 }
 
-fn to_text(info: &MediaInfo) -> String {
+fn to_text(info: &MediaInfo, titles: &Titles) -> String {
     let container = info.container.map_or("other container", |container| container.name());
     let heading = format!("{container}, {}", info.duration.map_or("unknown length".to_owned(), clock_time));
-    info.tracks.iter().fold(heading, |text, track| format!("{text}\n  {}", printable(&track_text(track))))
+    info.tracks.iter().fold(heading, |text, track| format!("{text}\n  {}", printable(&track_text(track, titles))))
 }
 
-fn track_text(track: &Track) -> String {
+fn track_text(track: &Track, titles: &Titles) -> String {
     let mut facts = vec![format!("{}: {} {}", track.index, track.kind.name(), track.codec)];
     match &track.kind {
         TrackKind::Video(video) => {
@@ -123,6 +125,6 @@ fn track_text(track: &Track) -> String {
         TrackKind::Audio { sample_rate, channels } => facts.push(format!("{sample_rate} Hz, {channels} channels")),
         _ => {}
     }
-    facts.extend(track.language.iter().chain(&track.title).cloned());
+    facts.extend(track.language.iter().chain(titles.get(&track.index)).cloned());
     facts.join(", ")
 }

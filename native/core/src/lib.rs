@@ -29,5 +29,5 @@ pub mod time;
 
 pub use error::{Error, ErrorKind, Result};
 pub use file::{FileRange, FileReader};
-pub use player::{Captioner, Event, Pending, Player, Repeat, Settings, Start, State, probe};
+pub use player::{Captioner, Description, Event, Pending, Player, Repeat, Settings, Start, State, describe, probe};
 pub use source::{Source, Url};

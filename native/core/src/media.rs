@@ -1,10 +1,15 @@
 //! What a demuxer gives: a description of the tracks, and packets.
 
+use std::collections::BTreeMap;
+
 use crate::colour::ColourTags;
 use crate::container::Container;
 use crate::geometry::{Orientation, Size};
 use crate::time::{MediaTime, Span};
 use crate::{ErrorKind, Result, text};
+
+/// By track, for those that have one.
+pub type Titles = BTreeMap<u32, String>;
 
 #[derive(Clone, Debug, Default)]
 pub struct MediaInfo {
@@ -16,7 +21,7 @@ pub struct MediaInfo {
 }
 
 impl MediaInfo {
-    /// Takes titles and subtitle tracks from the file's own list, since a device's demuxer knows few of them.
+    /// Takes subtitle tracks from the file's own list, since a device's demuxer knows few of them.
     pub(crate) fn complete(&mut self, listed: Vec<Track>) {
         for track in listed {
             let is_subtitle = matches!(track.kind, TrackKind::Subtitle);
@@ -24,11 +29,11 @@ impl MediaInfo {
                 Some(known) if is_subtitle && matches!(known.kind, TrackKind::Subtitle | TrackKind::Other) => {
                     *known = track
                 }
-                Some(known) => known.title = known.title.take().or(track.title),
+                Some(_) => {}
                 None => self.tracks.extend(is_subtitle.then_some(track)),
             }
         }
-        for label in self.tracks.iter_mut().flat_map(|track| [&mut track.title, &mut track.language]) {
+        for label in self.tracks.iter_mut().map(|track| &mut track.language) {
             *label = label.as_deref().and_then(text::label);
         }
     }
@@ -57,7 +62,6 @@ pub struct Track {
     /// A short lower-case name, such as `h264`.
     pub codec: String,
     pub language: Option<String>,
-    pub title: Option<String>,
     pub kind: TrackKind,
 }
 
@@ -127,10 +131,6 @@ pub struct Packet {
     pub is_key: bool,
     /// An edit list cuts this picture out: later ones need it, but it is never shown.
     pub is_hidden: bool,
-    /// The demuxer had to skip something on the way to it, or knows that it is incomplete.
-    pub is_damaged: bool,
-    /// It lies before the target of a seek. A decoder may leave it out if no other picture refers to it.
-    pub is_unwanted: bool,
     /// The codec's set-up data, if the container changes it from this picture on.
     pub new_config: Option<Vec<u8>>,
 }

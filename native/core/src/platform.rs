@@ -13,7 +13,7 @@ use crate::container::Container;
 use crate::effects::Effects;
 use crate::frame::{Frame, Image, Scene};
 use crate::geometry::Size;
-use crate::media::{MediaInfo, Packet, Stamp};
+use crate::media::{MediaInfo, Packet, Stamp, Titles};
 use crate::signal::{Stop, Waker};
 use crate::stats::Counters;
 use crate::time::{MediaTime, Moment, Span};
@@ -127,6 +127,13 @@ pub trait Demuxer<Codec>: Send {
 
     /// Moves to about the last key frame before `time`. It may land late, or between key frames.
     fn seek(&mut self, time: MediaTime) -> Result<()>;
+    /// Whether it had to skip something on the way to the last packet, or knows that one to be incomplete.
+    fn was_damaged(&self) -> bool {
+        false
+    }
+    fn titles(&self) -> Titles {
+        Titles::new()
+    }
 }
 
 /// Fed by the input thread while the output thread drains it. Its waits end on `stop`.
@@ -134,6 +141,10 @@ pub trait VideoDecoder: Send + Sync {
     /// The packet's picture is to come out with [`Stamp::of`] it.
     fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()>;
 
+    /// For a packet before the target of a seek, which may be left out if no other picture refers to it.
+    fn feed_unwanted(&self, packet: &Packet, stop: &Stop) -> Result<()> {
+        self.feed(packet, stop)
+    }
     /// Says that no packet follows, so that the last pictures come out.
     fn finish(&self, stop: &Stop) -> Result<()>;
 
@@ -212,6 +223,8 @@ pub trait Vsync {
     /// The time between refreshes, once known. It can change at any frame.
     fn period(&self) -> Option<Span>;
 
-    /// Tells a display that can adapt how many frames a second are coming, or that it is free again.
-    fn hint_frame_rate(&mut self, _frames_per_second: Option<f64>) {}
+    /// Tells a display that can adapt how many frames a second are coming.
+    fn hint_frame_rate(&mut self, _frames_per_second: f64) {}
+    /// Takes that hint back.
+    fn clear_frame_rate(&mut self) {}
 }

@@ -47,9 +47,10 @@ struct Decoder {
 }
 
 impl Decoder {
-    fn decode(&self, packet: Option<&Packet>, stop: &Stop) -> Result<()> {
+    fn decode(&self, packet: Option<&Packet>, is_unwanted: bool, stop: &Stop) -> Result<()> {
         stop.check()?;
         let mut codec = self.codec.lock();
+        codec.skip_unreferenced(is_unwanted);
         codec.send(packet.map(|packet| (packet, Stamp::of(packet))))?;
         while let Some(picture) = codec.receive()? {
             stop.send(&self.decoded.0, Some(picture))?;
@@ -61,11 +62,15 @@ impl Decoder {
 
 impl VideoDecoder for Decoder {
     fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()> {
-        self.decode(Some(packet), stop)
+        self.decode(Some(packet), false, stop)
+    }
+
+    fn feed_unwanted(&self, packet: &Packet, stop: &Stop) -> Result<()> {
+        self.decode(Some(packet), true, stop)
     }
 
     fn finish(&self, stop: &Stop) -> Result<()> {
-        self.decode(None, stop)?;
+        self.decode(None, false, stop)?;
         stop.send(&self.decoded.0, None)
     }
 

@@ -21,6 +21,7 @@ pub fn subtitles(bytes: &[u8]) {
 pub fn container(bytes: &[u8]) {
     let Some((container, file)) = file_of(bytes).and_then(|file| Some((Container::of(&file)?, file))) else { return };
     let _ = (container.truncation(&file), container.require_base_layer(&file));
+    container.titles(&file);
     for track in container.tracks(&file).iter().filter(|track| track.is_text()).take(4) {
         let subtitles = Subtitles::default();
         let scan =

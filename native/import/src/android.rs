@@ -49,11 +49,9 @@ pub fn import(device: &Device, buffer: Arc<impl HardwareBuffer>) -> Result<Impor
             format.sampler_ycbcr_conversion_components,
         ),
     };
-    let described = described.settle(device, HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED)?;
-    let plan = described.plan(HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED);
     let mut link = vk::ImportAndroidHardwareBufferInfoANDROID::default().buffer(buffer.as_ptr().as_ptr());
     // SAFETY: the link names the buffer that was described.
-    unsafe { described.import(device, &plan, &mut link, buffer) }
+    unsafe { described.import_to_sample(device, HANDLE_TYPE, &mut link, buffer) }
 }
 
 /// Makes an image that other APIs and processes can see. Give the buffer up with `AHardwareBuffer_release`.

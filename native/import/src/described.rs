@@ -47,6 +47,20 @@ impl Described {
     }
 
     /// # Safety
+    /// As for [`Self::import`].
+    pub unsafe fn import_to_sample(
+        self,
+        device: &Device,
+        handle_type: vk::ExternalMemoryHandleTypeFlags,
+        link: &mut impl vk::ExtendsMemoryAllocateInfo,
+        buffer: impl Any + Send + Sync,
+    ) -> Result<ImportedImage> {
+        let settled = self.settle(device, handle_type, Usage::SAMPLED)?;
+        // SAFETY: these are the caller's promises.
+        unsafe { settled.import(device, &settled.plan(handle_type, Usage::SAMPLED), link, buffer) }
+    }
+
+    /// # Safety
     /// `link` must name the buffer that was described, and `buffer` keep it alive.
     pub unsafe fn import(
         &self,

@@ -53,9 +53,7 @@ pub fn import(device: &Device, buffer: Arc<impl ScreenBuffer>) -> Result<Importe
             format.sampler_ycbcr_conversion_components,
         ),
     };
-    let described = described.settle(device, HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED)?;
-    let plan = described.plan(HANDLE_TYPE, vk::ImageUsageFlags::SAMPLED);
     let mut link = vk::ImportScreenBufferInfoQNX { buffer: raw, ..Default::default() };
     // SAFETY: the link names the buffer that was described.
-    unsafe { described.import(device, &plan, &mut link, buffer) }
+    unsafe { described.import_to_sample(device, HANDLE_TYPE, &mut link, buffer) }
 }

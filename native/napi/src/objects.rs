@@ -35,8 +35,8 @@ pub struct MediaInfo {
     pub tracks: Vec<Track>,
 }
 
-impl From<media::MediaInfo> for MediaInfo {
-    fn from(info: media::MediaInfo) -> Self {
+impl MediaInfo {
+    pub fn new(info: media::MediaInfo, titles: &media::Titles) -> Self {
         let size = info.video().map(|(_, format)| format.display_size()).unwrap_or_default();
         let tracks = info.tracks.into_iter().map(|track| Track {
             index: track.index,
@@ -44,7 +44,7 @@ impl From<media::MediaInfo> for MediaInfo {
             kind: track.kind.name().to_owned(),
             codec: track.codec,
             language: track.language,
-            title: track.title,
+            title: titles.get(&track.index).cloned(),
         });
         Self {
             duration: info.duration.map(|it| it.seconds()),

@@ -8,7 +8,7 @@ use napi_ohos::bindgen_prelude::{ToNapiValue, TypeName, Unknown};
 use napi_ohos::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
 use napi_ohos::{Result, Status};
 use zeroplay_core::subtitle::Subtitles;
-use zeroplay_core::{Event, FileRange, Pending, Repeat, Settings, Source};
+use zeroplay_core::{Event, FileRange, Pending, Repeat, Settings, Source, Start};
 use zeroplay_ohos::{OpenHarmony, Options, Window};
 
 use crate::arguments;
@@ -45,13 +45,13 @@ impl Player {
         let length = (length != -1.0).then(|| arguments::byte_count("length", length)).transpose()?;
         let start = arguments::start(start)?;
         let source = Source::from_file(arguments::file(fd)?, offset, length);
-        Ok(answer(source.map(|source| self.engine.open(source, start))))
+        Ok(self.open_source(source, start))
     }
 
     #[napi(catch_unwind)]
     pub fn open_url(&self, url: String, start: Option<f64>) -> Result<Promise<MediaInfo>, Code> {
         let start = arguments::start(start)?;
-        Ok(answer(Source::from_url(&url).map(|source| self.engine.open(source, start))))
+        Ok(self.open_source(Source::from_url(&url), start))
     }
 
     #[napi(catch_unwind)]
@@ -206,6 +206,14 @@ impl Player {
     #[napi(catch_unwind)]
     pub fn close(&self) -> Promise<()> {
         done(self.engine.close())
+    }
+}
+
+impl Player {
+    fn open_source(&self, source: zeroplay_core::Result<Source>, start: Start) -> Promise<MediaInfo> {
+        // Both are asked now, so that no later open can come between them.
+        let requests = source.map(|source| (self.engine.open(source, start), self.engine.titles()));
+        promise(move || requests.and_then(|(info, titles)| Ok(MediaInfo::new(info.wait()?, &titles.wait()?))))
     }
 }
 

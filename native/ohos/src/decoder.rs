@@ -106,7 +106,7 @@ impl VideoDecoder for Decoder {
         // A recording that starts mid-stream would decode to a grey smear until then.
         let patience = self.key_frame_patience.load(Ordering::Relaxed).checked_sub(1).filter(|_| !packet.is_key);
         self.key_frame_patience.store(patience.unwrap_or(0), Ordering::Relaxed);
-        if patience.is_some() || (packet.is_unwanted && self.is_h264 && is_unreferenced(&packet.data)) {
+        if patience.is_some() {
             return Ok(());
         }
         if self.needs_parameter_sets.swap(false, Ordering::Relaxed)
@@ -116,6 +116,10 @@ impl VideoDecoder for Decoder {
         }
         let flags = if packet.is_key { Flag::SYNC_FRAME } else { Flag::NONE };
         self.codec.push(&packet.data, Stamp::of(packet).0, flags, stop)
+    }
+
+    fn feed_unwanted(&self, packet: &Packet, stop: &Stop) -> Result<()> {
+        if self.is_h264 && is_unreferenced(&packet.data) { Ok(()) } else { self.feed(packet, stop) }
     }
 
     fn finish(&self, stop: &Stop) -> Result<()> {

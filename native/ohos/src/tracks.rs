@@ -59,7 +59,7 @@ pub fn describe(index: u32, format: FormatRef) -> Track {
         Some(OH_MediaType::MEDIA_TYPE_SUBTITLE) => TrackKind::Subtitle,
         _ => TrackKind::Other,
     };
-    Track { index, codec: codec_name(&mime), language: text(Key::Language).filter(|it| it != "und"), title: None, kind }
+    Track { index, codec: codec_name(&mime), language: text(Key::Language).filter(|it| it != "und"), kind }
 }
 
 fn video_format(format: FormatRef) -> VideoFormat {

@@ -42,7 +42,8 @@ impl<H: Host> Session<'_, H> {
     pub(super) fn select(&mut self, kind: Kind, index: Option<u32>) {
         let track = self.playable(kind).find(|track| Some(track.index) == index);
         let name = track.map(|track| {
-            let label = track.title.as_ref().or(track.language.as_ref());
+            let titles = self.player.titles().wait().unwrap_or_default();
+            let label = titles.get(&track.index).or(track.language.as_ref());
             format!("{} {} {}", track.index, track.codec, label.map_or("", String::as_str))
         });
         self.osd.say(format!("{kind:?}: {}", name.as_deref().unwrap_or("off")));

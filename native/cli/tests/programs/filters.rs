@@ -135,6 +135,8 @@ fn a_kernel_that_does_not_build_shows_the_compilers_log() {
             .all(|words| ended.stderr.contains(words));
         assert!(ended.status == Some(1) && has_all && !ended.stderr.contains('\x1b'), "{}", ended.stderr);
     }
+    studio.write("huge.cl", vec![b' '; (1 << 20) + 1]);
+    DESKTOP.refuse(&studio, "clip.mp4 --headless --filter huge.cl", 1, &["huge.cl", "1 MB"]);
     DESKTOP.refuse(&studio, "clip.mp4 --headless --filter missing.cl", 1, &["missing.cl"]);
     assert_eq!(DESKTOP.run(&studio, "clip.mp4 --headless --filter sharpn").status, Some(2));
 }

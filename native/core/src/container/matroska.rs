@@ -128,6 +128,10 @@ impl<'a> TrackEntry<'a> {
         Some((name.bytes(4), self.0.descend(&ADDITIONAL_RECORD)?.bytes(STRING_BYTES)))
     }
 
+    pub fn title(&self) -> Option<String> {
+        self.text(NAME)
+    }
+
     pub fn describe(&self, index: u32) -> Track {
         let codec = match &*self.codec_id() {
             "S_TEXT/UTF8" | "S_TEXT/ASCII" => "subrip",
@@ -142,7 +146,6 @@ impl<'a> TrackEntry<'a> {
             index,
             codec: codec.to_owned(),
             language: self.text(LANGUAGE).filter(|language| language != "und"),
-            title: self.text(NAME),
             kind: if is_subtitle { TrackKind::Subtitle } else { TrackKind::Other },
         }
     }

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use self::matroska::{Element, TrackEntry};
 use self::mp4::Trak;
-use crate::media::Track;
+use crate::media::{Titles, Track};
 use crate::{Error, ErrorKind, FileRange};
 
 const TS_PACKET: u64 = 188;
@@ -124,6 +124,17 @@ impl Container {
             Self::Mp4 => Trak::all(source).zip(0..).map(|(trak, index)| trak.describe(index)).collect(),
             Self::Matroska => TrackEntry::all(source).zip(0..).map(|(entry, index)| entry.describe(index)).collect(),
             _ => Vec::new(),
+        }
+    }
+
+    /// A device's demuxer tells none of these.
+    pub fn titles(self, source: &FileRange) -> Titles {
+        match self {
+            Self::Mp4 => Trak::all(source).zip(0..).filter_map(|(trak, index)| Some((index, trak.title()?))).collect(),
+            Self::Matroska => {
+                TrackEntry::all(source).zip(0..).filter_map(|(entry, index)| Some((index, entry.title()?))).collect()
+            }
+            _ => Titles::new(),
         }
     }
 

@@ -83,13 +83,16 @@ impl<'a> Trak<'a> {
         Some((u32::from_be_bytes(*header.get(scale_at..)?.first_chunk()?), language))
     }
 
+    pub fn title(&self) -> Option<String> {
+        Some(String::from_utf8_lossy(&self.0.descend(&[b"udta", b"name"])?.bytes(DESCRIPTION_BYTES)).into_owned())
+    }
+
     pub fn describe(&self, index: u32) -> Track {
-        let (codec, name) = (self.text_codec(), self.0.descend(&[b"udta", b"name"]));
+        let codec = self.text_codec();
         Track {
             index,
             codec: codec.unwrap_or_default().to_owned(),
             language: self.timing().and_then(|(_, language)| language).filter(|language| language != "und"),
-            title: name.map(|name| String::from_utf8_lossy(&name.bytes(DESCRIPTION_BYTES)).into_owned()),
             kind: if codec.is_some() { TrackKind::Subtitle } else { TrackKind::Other },
         }
     }

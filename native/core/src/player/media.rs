@@ -10,11 +10,11 @@ use super::run::{Entry, Stream};
 use super::timeline::Timeline;
 use super::{Lap, Repeat, Shared, Start};
 use crate::container::Container;
-use crate::media::{MediaInfo, TrackKind};
+use crate::media::{MediaInfo, Titles, TrackKind};
 use crate::platform::{Demuxer, Platform, VideoDecoder};
 use crate::signal::{Stop, Worker};
 use crate::time::{MediaTime, Span};
-use crate::{Error, Result, Source, limits};
+use crate::{Error, Result, Source, limits, text};
 
 /// Tracks that begin or end this close together are meant to do so at once. The rest is codec padding.
 const PADDING: Span = Span::from_millis(150);
@@ -26,6 +26,7 @@ pub struct Media<P: Platform> {
     pub codec: P::Codec,
     pub source: Source,
     pub info: MediaInfo,
+    pub titles: Titles,
     /// Where the next decoder begins.
     pub start: Start,
     pub has_decoder: bool,
@@ -38,7 +39,8 @@ pub struct Media<P: Platform> {
 impl<P: Platform> Media<P> {
     /// Plays the video track `chosen`, or the first.
     pub fn open(shared: &Arc<Shared<P>>, source: Source, start: Start, chosen: Option<u32>) -> Result<Self> {
-        let Opened { mut demuxer, info, damage } = Opened::new(&shared.platform, source.clone())?;
+        let Opened { mut demuxer, description: Description { info, titles, damage } } =
+            Opened::new(&shared.platform, source.clone())?;
         source.file().zip(info.container).map_or(Ok(()), |(file, container)| container.require_base_layer(file))?;
         let first = info.video().map_err(|missing| damage.clone().unwrap_or(missing))?;
         let chosen = info.tracks.iter().find_map(|track| match &track.kind {
@@ -71,7 +73,7 @@ impl<P: Platform> Media<P> {
             laps_done: Span::ZERO,
         };
         let stream = Arc::new(Mutex::new(stream));
-        Ok(Self { run: None, stream, codec, source, info, start, has_decoder: false, unshown: None, damage })
+        Ok(Self { run: None, stream, codec, source, info, titles, start, has_decoder: false, unshown: None, damage })
     }
 
     /// Stops the run, and leaves the packets at the start. `None` if only a seek at the end can repeat.
@@ -119,8 +121,16 @@ impl<P: Platform> Media<P> {
 
 struct Opened<Codec> {
     demuxer: Box<dyn Demuxer<Codec>>,
-    info: MediaInfo,
-    damage: Option<Error>,
+    description: Description,
+}
+
+/// All that is known of a file before it plays.
+#[non_exhaustive]
+pub struct Description {
+    pub info: MediaInfo,
+    pub titles: Titles,
+    /// That which the file's structure shows.
+    pub damage: Option<Error>,
 }
 
 impl<Codec> Opened<Codec> {
@@ -132,11 +142,22 @@ impl<Codec> Opened<Codec> {
         let (demuxer, mut info) =
             platform.demuxer(source.clone(), container).map_err(|refusal| damage.clone().unwrap_or(refusal))?;
         info.complete(listed);
-        Ok(Self { demuxer, info: MediaInfo { container, ..info }, damage })
+        let own = source.file().zip(container).map(|(file, container)| container.titles(file)).unwrap_or_default();
+        let titles = own
+            .into_iter()
+            .chain(demuxer.titles())
+            .filter_map(|(track, title)| Some((track, text::label(&title)?)))
+            .collect();
+        Ok(Self { demuxer, description: Description { info: MediaInfo { container, ..info }, titles, damage } })
     }
 }
 
-/// Describes a file without playing it, along with any damage that its structure shows.
+/// Describes a file without playing it.
+pub fn describe(platform: &impl Platform, source: Source) -> Result<Description> {
+    Opened::new(platform, source).map(|opened| opened.description)
+}
+
+/// As [`describe`], without the titles.
 pub fn probe(platform: &impl Platform, source: Source) -> Result<(MediaInfo, Option<Error>)> {
-    Opened::new(platform, source).map(|opened| (opened.info, opened.damage))
+    describe(platform, source).map(|description| (description.info, description.damage))
 }

@@ -26,7 +26,7 @@ use crossbeam_channel::{Receiver, Sender, TrySendError, bounded};
 use parking_lot::Mutex;
 
 use self::control::Control;
-pub use self::media::probe;
+pub use self::media::{Description, describe, probe};
 pub use self::messages::{Event, Pending};
 use self::messages::{Report, Reporter, RunId};
 use self::read_ahead::Hunger;
@@ -41,7 +41,7 @@ use crate::clock::Clock;
 use crate::effects::{Filter, Offer, Smooth};
 use crate::frame::{Image, Sprite};
 use crate::geometry::{Fit, Size};
-use crate::media::MediaInfo;
+use crate::media::{MediaInfo, Titles};
 use crate::platform::{Platform, RenderPath};
 use crate::signal::{Stop, Waker, Worker};
 use crate::stats::{Counters, Stats};
@@ -158,6 +158,11 @@ impl<P: Platform> Player<P> {
         let download = if let Source::Url(url) = &source { url.cancelled.clone() } else { Stop::default() };
         std::mem::replace(&mut *self.download.lock(), download).trigger();
         self.ask(move |control| control.open(source, start))
+    }
+
+    /// Those of the open file's tracks.
+    pub fn titles(&self) -> Pending<Titles> {
+        self.ask(|control| Ok(control.titles()))
     }
 
     /// Gives the player somewhere to show pictures. Without a window, playback waits.

@@ -23,6 +23,15 @@ struct Queued {
     packet: Packet,
     /// The PTS, or an estimate where there is none.
     time: MediaTime,
+    is_damaged: bool,
+}
+
+/// What is known of a packet beside its contents.
+#[derive(Clone, Copy, Default)]
+pub struct Marks {
+    pub is_damaged: bool,
+    /// It lies before the target of a seek.
+    pub is_unwanted: bool,
 }
 
 /// Makes a new demuxer, at the start of the same track.
@@ -39,6 +48,8 @@ pub struct Packets<Codec> {
     pub has_true_times: bool,
     /// The time that a seek lands on, and how many later packets may yet be followed by an earlier one.
     unwanted_before: Option<(MediaTime, usize)>,
+    /// Those of the packet that was taken last.
+    pub marks: Marks,
     /// How reading ended. An error waits here until the packets before it have been taken.
     end: Option<Option<Error>>,
 }
@@ -54,6 +65,7 @@ impl<Codec> Packets<Codec> {
             last_time: None,
             has_true_times: false,
             unwanted_before: None,
+            marks: Marks::default(),
             end: None,
         }
     }
@@ -63,7 +75,10 @@ impl<Codec> Packets<Codec> {
             self.read();
         }
         match self.pop() {
-            Some(packet) => Ok(Some(Packet { is_unwanted: self.is_unwanted(&packet), ..packet })),
+            Some(packet) => {
+                self.marks.is_unwanted = self.is_unwanted(&packet);
+                Ok(Some(packet))
+            }
             None => self.end.clone().flatten().map_or(Ok(None), Err),
         }
     }
@@ -116,7 +131,7 @@ impl<Codec> Packets<Codec> {
         let mut last_key = None;
         while past_target <= REORDER_DEPTH && (looked_at < self.queue.len() || (!self.is_full() && self.read())) {
             stop.check()?;
-            let Queued { packet, time } = &self.queue[looked_at];
+            let Queued { packet, time, .. } = &self.queue[looked_at];
             if *time > target {
                 past_target += 1;
             } else if packet.is_key {
@@ -174,28 +189,29 @@ impl<Codec> Packets<Codec> {
             return false;
         }
         match self.read_past_damage() {
-            Ok(Some(packet)) => {
+            Ok(Some((packet, is_damaged))) => {
                 let estimate = self.last_time.map_or(MediaTime::ZERO, |last| last + self.frame_duration);
                 let time = *self.last_time.insert(packet.pts.unwrap_or(estimate));
                 self.queued_bytes += packet.data.len();
-                self.queue.push_back(Queued { packet, time });
+                self.queue.push_back(Queued { packet, time, is_damaged });
             }
             ending => self.end = Some(ending.err()),
         }
         self.end.is_none()
     }
 
-    fn read_past_damage(&mut self) -> Result<Option<Packet>> {
+    fn read_past_damage(&mut self) -> Result<Option<(Packet, bool)>> {
         let damage = match self.demuxer.read() {
             Err(error) if error.kind() == ErrorKind::Damaged => error,
-            outcome => return outcome,
+            outcome => return Ok(outcome?.map(|packet| (packet, self.demuxer.was_damaged()))),
         };
         let next = (0..MAX_READ_ERRORS).find_map(|_| self.demuxer.read().ok()).flatten();
-        next.map(|packet| Some(Packet { is_damaged: true, ..packet })).ok_or(damage)
+        next.map(|packet| Some((packet, true))).ok_or(damage)
     }
 
     fn pop(&mut self) -> Option<Packet> {
-        let packet = self.queue.pop_front()?.packet;
+        let Queued { packet, is_damaged, .. } = self.queue.pop_front()?;
+        self.marks.is_damaged = is_damaged;
         self.queued_bytes -= packet.data.len();
         Some(packet)
     }

@@ -44,7 +44,8 @@ impl Hunger {
 
 #[derive(Default)]
 struct Queue {
-    packets: VecDeque<Packet>,
+    /// Each with whether it was damaged.
+    packets: VecDeque<(Packet, bool)>,
     bytes: usize,
     end: Option<Result<()>>,
     wanted_seek: Option<MediaTime>,
@@ -56,6 +57,7 @@ pub struct ReadAhead {
     queue: Arc<(Mutex<Queue>, Condvar)>,
     arrivals: Receiver<()>,
     refill: usize,
+    was_damaged: bool,
     hunger: Arc<Hunger>,
     _thread: Worker,
 }
@@ -70,7 +72,7 @@ impl ReadAhead {
         let shared = Arc::clone(&queue);
         let _thread =
             Worker::spawn("zp-network", move || fill(&mut *demuxer, &shared, (MAX_LENGTH / frame) as usize, &waker))?;
-        Ok(Self { queue, arrivals, refill: (REFILL / frame).max(1.0) as usize, hunger, _thread })
+        Ok(Self { queue, arrivals, refill: (REFILL / frame).max(1.0) as usize, was_damaged: false, hunger, _thread })
     }
 
     fn starve_until(&self, is_over: impl Fn(&Queue) -> bool) -> Result<()> {
@@ -102,7 +104,7 @@ fn fill<Codec>(
                 _ if queue.wanted_seek.is_some() => {}
                 Ok(Some(packet)) => {
                     queue.bytes += packet.data.len();
-                    queue.packets.push_back(packet);
+                    queue.packets.push_back((packet, demuxer.was_damaged()));
                 }
                 ending => queue.end = Some(ending.map(drop)),
             }
@@ -124,10 +126,17 @@ impl<Codec> Demuxer<Codec> for ReadAhead {
             self.starve_until(|queue| holds(self.refill, queue))?;
         }
         let mut queue = self.queue.0.lock();
-        let Some(packet) = queue.packets.pop_front() else { return queue.end.clone().transpose().map(|_| None) };
+        let Some((packet, is_damaged)) = queue.packets.pop_front() else {
+            return queue.end.clone().transpose().map(|_| None);
+        };
         queue.bytes -= packet.data.len();
         self.queue.1.notify_one();
+        self.was_damaged = is_damaged;
         Ok(Some(packet))
+    }
+
+    fn was_damaged(&self) -> bool {
+        self.was_damaged
     }
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {

@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 
 use super::damage::DamageWatch;
 use super::intake::{Notice, OutputLink, Ticket};
-use super::packets::{Packets, TIME_TOLERANCE};
+use super::packets::{Marks, Packets, TIME_TOLERANCE};
 use super::timeline::Timeline;
 use super::{Lap, Report, Reporter, Shared, Start};
 use crate::pacing::lateness;
@@ -163,12 +163,17 @@ impl<P: Platform> Context<P> {
             match self.shared.platform.traced(c"zeroplay: read", || packets.next()) {
                 Ok(Some(mut packet)) => {
                     packet.pts = packet.pts.map(|pts| pts + *laps_done);
-                    in_flight.fetch_add(usize::from(!packet.is_unwanted), Ordering::Relaxed);
+                    let Marks { is_damaged, is_unwanted } = packets.marks;
+                    in_flight.fetch_add(usize::from(!is_unwanted), Ordering::Relaxed);
                     self.damage.lock().iter_mut().for_each(|watch| watch.observe(&packet));
                     self.shared.pulse.set_waiting(true);
-                    decoder.feed(&packet, &self.stop)?;
+                    if is_unwanted {
+                        decoder.feed_unwanted(&packet, &self.stop)
+                    } else {
+                        decoder.feed(&packet, &self.stop)
+                    }?;
                     self.shared.pulse.set_waiting(false);
-                    self.note_damage(decoder.take_damage() || packet.is_damaged);
+                    self.note_damage(decoder.take_damage() || is_damaged);
                 }
                 Ok(None) => {
                     match self.lap.filter(|lap| lap.is_gapless && in_flight.load(Ordering::Relaxed) < MAX_IN_FLIGHT) {

@@ -122,7 +122,7 @@ impl Platform for Fake {
             .chain(self.sound.as_ref().map(|_| TrackKind::Audio { sample_rate: 48_000, channels: 1 }));
         let tracks = kinds
             .zip(0..)
-            .map(|(kind, index)| Track { index, codec: "fake".to_owned(), language: None, title: None, kind })
+            .map(|(kind, index)| Track { index, codec: "fake".to_owned(), language: None, kind })
             .collect();
         Ok((Box::new(Counting(0, self.clip)), MediaInfo { tracks, ..MediaInfo::default() }))
     }

@@ -99,11 +99,15 @@ impl SoftwareDecoder {
         Ok(Self { codec, _allocator: allocator, has_met_damage: false })
     }
 
+    /// For the packets from now on: whether to leave out pictures that no other refers to.
+    pub(crate) fn skip_unreferenced(&mut self, is_wished: bool) {
+        // In other codecs, a picture that is marked as unreferenced can still be needed by a higher layer.
+        let may_skip = is_wished && self.codec.id() == codec::Id::H264;
+        self.codec.skip_frame(if may_skip { Discard::NonReference } else { Discard::Default });
+    }
+
     /// Takes a packet, or `None` at the end. Call [`Self::receive`] until it is empty after each.
     pub fn send(&mut self, input: Option<(&Packet, Stamp)>) -> Result<()> {
-        // In other codecs, a picture that is marked as unreferenced can still be needed by a higher layer.
-        let may_skip = self.codec.id() == codec::Id::H264 && input.is_some_and(|(packet, _)| packet.is_unwanted);
-        self.codec.skip_frame(if may_skip { Discard::NonReference } else { Discard::Default });
         let sent = match input {
             Some((packet, stamp)) => self.codec.send_packet(&to_av_packet(packet, stamp)),
             None => self.codec.send_eof(),

@@ -7,7 +7,7 @@ use ffmpeg_next::format::context::Input;
 use ffmpeg_next::packet::side_data;
 use ffmpeg_next::{Error as AvError, Rational, Rescale, ffi};
 use zeroplay_core::container::{Container, has_hole};
-use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
+use zeroplay_core::media::{MediaInfo, Packet, Titles, TrackKind};
 use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{ErrorKind, FileRange, Result, Source, Url, limits};
@@ -23,6 +23,7 @@ pub struct FileDemuxer {
     selected: usize,
     /// Whether the last packet read was incomplete.
     is_mid_packet: bool,
+    was_damaged: bool,
     last_dts: Option<MediaTime>,
     last_position: Option<u64>,
 }
@@ -55,6 +56,7 @@ impl FileDemuxer {
             is_remote,
             selected: 0,
             is_mid_packet: false,
+            was_damaged: false,
             last_dts: None,
             last_position: None,
         }
@@ -193,7 +195,6 @@ impl FileDemuxer {
             // SAFETY: the packet is alive.
             is_hidden: unsafe { (*ffmpeg_next::packet::Ref::as_ptr(packet)).flags } & ffi::AV_PKT_FLAG_DISCARD != 0,
             new_config: new_config.map(|side| side.data().to_vec()),
-            ..Packet::default()
         }
     }
 }
@@ -210,11 +211,20 @@ impl Demuxer<CodecSetup> for FileDemuxer {
                 // A transport stream's demuxer passes over bytes that are no packets without a word.
                 let passed = self.transport_stream.as_ref().zip(before.zip(self.last_position));
                 let has_hole = passed.is_some_and(|(file, (from, to))| has_hole(file, from..to));
-                Ok(Some(Packet { is_damaged: has_erred || has_hole, ..packet }))
+                self.was_damaged = has_erred || has_hole;
+                Ok(Some(packet))
             }
             (Ok(None), true) => Err(ErrorKind::Damaged.because("the file is damaged towards its end")),
             (outcome, _) => outcome,
         }
+    }
+
+    fn was_damaged(&self) -> bool {
+        self.was_damaged
+    }
+
+    fn titles(&self) -> Titles {
+        self.input.streams().filter_map(|it| Some((it.index() as u32, tracks::tag(&it, c"title")?))).collect()
     }
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {

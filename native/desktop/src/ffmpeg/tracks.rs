@@ -27,8 +27,8 @@ pub fn describe(input: &Input, stream: &Stream) -> Track {
         ffi::AVMediaType::AVMEDIA_TYPE_SUBTITLE => TrackKind::Subtitle,
         _ => TrackKind::Other,
     };
-    let (language, title) = (tag(stream, c"language").filter(|language| language != "und"), tag(stream, c"title"));
-    Track { index: stream.index() as u32, codec: codec_name(parameters), language, title, kind }
+    let language = tag(stream, c"language").filter(|language| language != "und");
+    Track { index: stream.index() as u32, codec: codec_name(parameters), language, kind }
 }
 
 pub fn codec_name(parameters: &ffi::AVCodecParameters) -> String {
@@ -40,7 +40,7 @@ pub fn codec_name(parameters: &ffi::AVCodecParameters) -> String {
 }
 
 /// Read by hand, because ffmpeg-next takes any tag for UTF-8.
-fn tag(stream: &Stream, name: &CStr) -> Option<String> {
+pub fn tag(stream: &Stream, name: &CStr) -> Option<String> {
     // SAFETY: the dictionary is the stream's, and an entry's value is a C string that it owns.
     let value = unsafe {
         let entry = ffi::av_dict_get((*stream.as_ptr()).metadata, name.as_ptr(), std::ptr::null(), 0);

@@ -54,9 +54,18 @@ impl Vsync for NativeVsync {
         (code == 0 && nanos > 0).then(|| Span::from_nanos(nanos))
     }
 
-    fn hint_frame_rate(&mut self, frames_per_second: Option<f64>) {
+    fn hint_frame_rate(&mut self, frames_per_second: f64) {
+        self.ask_for((frames_per_second.round() as i32).clamp(1, MAX_RATE));
+    }
+
+    fn clear_frame_rate(&mut self) {
+        self.ask_for(0);
+    }
+}
+
+impl NativeVsync {
+    fn ask_for(&self, expected: i32) {
         let Some(vote) = &self.vote else { return };
-        let expected = frames_per_second.map_or(0, |rate| (rate.round() as i32).clamp(1, MAX_RATE));
         let mut range = OH_NativeVSync_ExpectedRateRange { min: expected, max: MAX_RATE, expected };
         // SAFETY: the object is valid. The system may ignore a hint, so a refusal does not matter.
         unsafe { OH_NativeVSync_SetExpectedFrameRateRange(vote.0.as_ptr(), &mut range) };

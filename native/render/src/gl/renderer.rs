@@ -16,6 +16,7 @@ use super::fences::NativeFences;
 use super::object::Object;
 use super::textures::{Texture, Textures};
 use super::{Backend, failed};
+use crate::buffer::wait_for_pixels;
 use crate::in_flight::{InFlight, MAX_DRAWS};
 use crate::uniforms::Uniforms;
 use crate::{Fenced, GPU_PATIENCE, Options};
@@ -54,6 +55,7 @@ impl<B: Backend> GlRenderer<B> {
     /// Draws to the bound framebuffer, whose colour buffer has the name `attachment`.
     fn paint(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene, attachment: u32) -> Result<()> {
         self.drain_to(MAX_DRAWS - 1)?;
+        wait_for_pixels(&mut frame.buffer)?;
         let texture = self.textures.prepare(frame, self.backend.storage(&frame.buffer))?;
         let overlay = self.textures.overlay(scene)?;
         let (context, uniforms) = (&self.context, Uniforms::new(&frame.format, SAMPLER_SITING, scene.size, scene.fit));

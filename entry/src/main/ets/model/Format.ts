@@ -24,7 +24,7 @@ export function statsText(stats: Stats, video: string): StatsText {
   return {
     driver: stats.driver ?? '–',
     video,
-    presented: `${stats.framesPresented}`,
+    presented: `${stats.framesPresented}${stats.framesInterpolated > 0 ? ` (${stats.framesInterpolated})` : ''}`,
     dropped: `${stats.framesDropped}`,
     copied: `${stats.bytesCopied}`,
     imports: `${stats.imports} / ${stats.buffers}`,

@@ -147,7 +147,7 @@ fn main() -> Result {
     }
     let mut server = Command::new("Xvfb");
     server
-        .args(["-displayfd", "1", "-noreset", "-screen", "0", "1920x1080x24"])
+        .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1920x1080x24"])
         .stdout(Stdio::piped())
         .stderr(Stdio::null());
     let mut server = Server(server.spawn()?);

@@ -18,7 +18,7 @@ use super::run::Entry;
 use super::sound::SoundHandle;
 use super::state::Trigger;
 use super::{Event, Repeat, Report, Reporter, Request, RunId, Shared, Start, State};
-use crate::media::MediaInfo;
+use crate::media::{MediaInfo, Titles};
 use crate::platform::{Platform, RenderPath};
 use crate::signal::{Worker, contain_panic};
 use crate::subtitle::Subtitles;
@@ -107,6 +107,10 @@ impl<P: Platform> Control<P> {
 
     pub fn sound(&self) -> &SoundHandle {
         &self.sound
+    }
+
+    pub fn titles(&self) -> Titles {
+        self.media.as_ref().map(|media| media.titles.clone()).unwrap_or_default()
     }
 
     pub fn open(&mut self, source: Source, start: Start) -> Result<MediaInfo> {

@@ -14,7 +14,10 @@ impl<P: Platform> Presenter<P> {
         let is_new = rate.zip(self.hinted_rate).map_or(rate != self.hinted_rate, |(new, old)| (new - old).abs() >= 1.0);
         if let Some(vsync) = self.vsync.as_mut().filter(|_| is_new) {
             self.hinted_rate = rate;
-            vsync.hint_frame_rate(rate);
+            match rate {
+                Some(rate) => vsync.hint_frame_rate(rate),
+                None => vsync.clear_frame_rate(),
+            }
         }
     }
 

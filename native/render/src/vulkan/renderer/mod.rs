@@ -25,6 +25,7 @@ use super::swapchain::{self, Swapchain};
 use super::textures::{Texture, Textures};
 use super::work::Work;
 use super::{Backend, to_player_error, unsupported};
+use crate::buffer::wait_for_pixels;
 use crate::in_flight::{InFlight, MAX_DRAWS};
 use crate::uniforms::Uniforms;
 use crate::{Fenced, Options};
@@ -155,6 +156,8 @@ impl<B: Backend> VulkanRenderer<B> {
         mut next: Next<B::Buffer>,
         scene: &Scene,
     ) -> zeroplay_core::Result<bool> {
+        wait_for_pixels(&mut frame.buffer)?;
+        next.iter_mut().try_for_each(|(next, _)| wait_for_pixels(&mut next.buffer))?;
         let mut attempts_left = PRESENT_ATTEMPTS;
         loop {
             attempts_left -= 1;
@@ -258,6 +261,7 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn snapshot(&mut self, frame: &mut Frame<B::Buffer>) -> zeroplay_core::Result<Image> {
+        wait_for_pixels(&mut frame.buffer)?;
         self.capture(frame).map_err(to_player_error)
     }
 

@@ -112,11 +112,8 @@ pub(super) unsafe fn memory(device: &Device, info: &vk::MemoryAllocateInfo) -> A
             let is_exportable = export.and_then(|it| Kind::of(it.handle_types)) == Some(facts.kind)
                 && matches!(facts.kind, Kind::Ohos { .. } | Kind::Android);
             // SAFETY: the image is one of the app's.
-            let size = if facts.kind == Kind::Android {
-                0
-            } else {
-                unsafe { device.real.get_image_memory_requirements(image) }.size
-            };
+            let needed = unsafe { device.real.get_image_memory_requirements(image) }.size;
+            let size = if facts.kind == Kind::Android { 0 } else { needed };
             require(
                 is_exportable && info.allocation_size == size,
                 "an export needs the image's handle type, and its size, which for Android is 0",
