@@ -9,7 +9,8 @@ use zeroplay_core::audio::{AudioOutput, RATE, Stereo, frames_in};
 use zeroplay_desktop::speaker::{Listener, Speaker, Speakers};
 use zeroplay_desktop::timer::now;
 
-use crate::audit::{Checked, call_late, due_fault, export, given, require};
+use crate::audit::{Checked, due_fault, export, given, require};
+use crate::device::call_late;
 use crate::handles::{self, Handle, Object};
 
 const OK: i32 = 0;

@@ -11,6 +11,7 @@
 
 mod audio;
 mod audit;
+mod device;
 mod egl;
 mod fence;
 mod foreign;
@@ -25,7 +26,8 @@ mod vulkan;
 mod worker;
 
 pub use audio::AudioEvent;
-pub use audit::{Device, Report, is_inside_call};
+pub use audit::is_inside_call;
+pub use device::{Device, Report};
 pub use foreign::ForeignBuffer;
 pub use graphics::XComponent;
 pub use profile::{Fault, Profile};

@@ -5,7 +5,7 @@
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 
-use crate::audit::profile;
+use crate::device::profile;
 use crate::{egl, media, opencl, vulkan};
 
 unsafe extern "C" {

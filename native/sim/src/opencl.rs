@@ -9,7 +9,8 @@ use std::sync::{Arc, LazyLock};
 use libloading::Library;
 use parking_lot::Mutex;
 
-use crate::audit::{Misuse, given, hooks, misuse, profile, require};
+use crate::audit::{Misuse, given, hooks, misuse, require};
+use crate::device::profile;
 use crate::graphics::{Buffer, Samples};
 use crate::handles::{self, Handle, Object};
 

@@ -6,7 +6,8 @@ use std::ffi::c_char;
 
 use parking_lot::Mutex;
 
-use crate::audit::{export, profile, require};
+use crate::audit::{export, require};
+use crate::device::profile;
 use crate::media::c_string;
 
 const KEPT_LINES: usize = 100;

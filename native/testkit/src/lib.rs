@@ -4,11 +4,13 @@ mod heap;
 mod picture;
 mod sound;
 mod studio;
+mod x_server;
 
 pub use heap::CountingHeap;
 pub use picture::Picture;
 pub use sound::Sound;
 pub use studio::{Raw, Studio};
+pub use x_server::XServer;
 
 /// Encoder settings that keep every sample.
 pub const LOSSLESS: &str = "-c:v libx264 -qp 0 -preset ultrafast";

@@ -1,7 +1,9 @@
 //! One run of `play`: the list of files, and the keys and script that steer it.
 
+mod events;
 mod memory;
 mod playlist;
+mod stage;
 mod steps;
 mod tracks;
 
@@ -13,24 +15,22 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, select_biased, unbounded};
 use winit::window::Window;
 use zeroplay_core::effects::{Filter, Smooth};
-use zeroplay_core::frame::Image;
-use zeroplay_core::geometry::{Fit, Size};
+use zeroplay_core::geometry::Size;
 use zeroplay_core::media::MediaInfo;
-use zeroplay_core::platform::RenderPath;
 use zeroplay_core::stats::Stats;
 use zeroplay_core::subtitle::Subtitles;
 use zeroplay_core::text::printable;
 use zeroplay_core::time::MediaTime;
-use zeroplay_core::{Error, ErrorKind, Event, Player, Repeat, Result, Settings, Start, State};
+use zeroplay_core::{Event, Player, Repeat, Result, Settings, Start, State};
 
 use self::memory::Memory;
 use self::playlist::Playlist;
 use crate::args::Play;
-use crate::failure::{Failure, Outcome};
-use crate::osd::{self, Osd};
+use crate::failure::Outcome;
+use crate::osd::Osd;
 use crate::progress::{self, Progress};
 use crate::script::{Dial, Script, Step};
-use crate::{Host, Stage, filter, source_of, subtitles};
+use crate::{Host, source_of};
 
 pub enum Input {
     Step(Step),
@@ -202,69 +202,6 @@ impl<'a, H: Host> Session<'a, H> {
         }
     }
 
-    fn on_input(&mut self, input: Input) -> Result<ControlFlow<()>> {
-        match input {
-            Input::Step(step) => return self.perform(step),
-            Input::Exposed => self.resize(self.window_size()),
-            Input::Pointer(place, is_down) => self.on_pointer(place, is_down),
-            Input::Dropped(file) if subtitles::is_named_as_such(&file) => self.load_subtitles(&file),
-            Input::Dropped(file) => {
-                // A file that will not play must not end the one that does.
-                match source_of(&file)
-                    .and_then(|source| zeroplay_core::probe(&self.host.platform(), source)?.0.video().map(drop))
-                {
-                    Ok(()) => self.playlist.insert_next(file),
-                    Err(error) => {
-                        self.osd.say(error.to_string());
-                        return Ok(Continue(()));
-                    }
-                }
-                return Ok(self.skip_to_next());
-            }
-        }
-        Ok(Continue(()))
-    }
-
-    fn on_event(&mut self, event: Event) -> Result<ControlFlow<()>> {
-        match event {
-            Event::Shown => {
-                tracing::debug!("showing {:.3} s", self.player.position().seconds());
-                self.script_due.get_or_insert_with(Instant::now);
-            }
-            Event::VideoSize(size) if !size.is_empty() => {
-                self.video = size;
-                self.lay_out();
-            }
-            Event::WindowNeeded => self.new_stage()?,
-            Event::Path { path, reason: Some(reason) } => {
-                tracing::warn!("switching to {}, because {reason}", path.name())
-            }
-            Event::NoSound(reason) => {
-                tracing::warn!("{}: playing without sound, because {reason}", self.playlist.current().display())
-            }
-            Event::SoftwareDecoder(reason) => {
-                tracing::warn!("{}: decoding in software, because {reason}", self.playlist.current().display())
-            }
-            Event::Smooth { mode, reason } => self.warn(format!("smooth motion is {}, because {reason}", mode.name())),
-            Event::NoFilter(error) if error.kind() == ErrorKind::Unreadable => {
-                self.outcome = Err(filter::report(&self.args.filter.name, &error));
-                return Ok(Break(()));
-            }
-            Event::NoFilter(reason) => self.warn(format!("playing without the filter, because {reason}")),
-            Event::Damaged(error) => {
-                self.osd.say(error.to_string());
-                self.note_error(error);
-            }
-            Event::Failed(error) => {
-                self.note_failure(error);
-                return Ok(self.next_file());
-            }
-            Event::State(State::Ended) => return Ok(self.on_end()),
-            _ => {}
-        }
-        Ok(Continue(()))
-    }
-
     fn on_end(&mut self) -> ControlFlow<()> {
         self.script_due.get_or_insert_with(Instant::now);
         if self.player.state() != State::Ended || (!self.playlist.has_next() && self.script.has_work_left()) {
@@ -307,71 +244,9 @@ impl<'a, H: Host> Session<'a, H> {
         Ok(if flow.is_continue() && self.player.state() == State::Ended { self.on_end() } else { flow })
     }
 
-    fn new_stage(&mut self) -> Result<()> {
-        self.stage = None;
-        let window = self.stage.insert(self.host.stage(self.desktop.clone(), self.size)?).window()?;
-        self.lay_out();
-        let _ = self.player.attach(window, self.size).wait();
-        Ok(())
-    }
-
-    fn resize(&mut self, size: Size) {
-        self.size = size;
-        self.lay_out();
-        drop(self.player.resize(size));
-    }
-
-    /// The direct path stretches the picture to its surface, so there the surface takes its shape.
-    fn lay_out(&mut self) {
-        let is_direct = self.player.stats().renderer == RenderPath::Direct;
-        let surface = if is_direct { self.video.fitted(self.size, Fit::Contain) } else { self.size };
-        self.stage.iter_mut().for_each(|stage| stage.lay_out(self.size, surface));
-    }
-
-    fn update_overlay(&mut self) {
-        let buffering =
-            (self.player.state() == State::Buffering && self.desktop.is_some()).then(|| "Buffering".to_owned());
-        let status =
-            buffering.into_iter().chain(self.shows_stats.then(|| osd::describe(&self.player.stats()))).collect();
-        if let Some(overlay) =
-            self.osd.update(self.size, status, self.player.position().since_zero(), self.info.duration)
-        {
-            drop(self.player.set_overlay(overlay));
-        }
-    }
-
-    fn window_size(&self) -> Size {
-        self.desktop
-            .as_ref()
-            .map(|window| window.inner_size())
-            .map_or(self.size, |size| Size::new(size.width, size.height))
-    }
-
-    fn composited(&self) -> Option<Image> {
-        self.stage.as_ref()?.composited()
-    }
-
     fn remember_position(&mut self) {
         if let Some(duration) = self.info.duration.take() {
             self.memory.remember(self.playlist.current(), self.player.position(), duration);
-        }
-    }
-
-    fn warn(&mut self, message: String) {
-        tracing::warn!("{message}");
-        self.osd.say(message);
-    }
-
-    fn note_failure(&mut self, error: Error) {
-        // Going round again could spin on a file that never plays.
-        self.playlist.goes_round = false;
-        self.note_error(error);
-    }
-
-    fn note_error(&mut self, error: Error) {
-        let failure = Failure::about(self.playlist.current(), error).printed();
-        if self.outcome.is_ok() {
-            self.outcome = Err(failure);
         }
     }
 }

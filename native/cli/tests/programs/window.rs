@@ -1,10 +1,9 @@
 //! A real window, on an X server that the test starts.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
-use zeroplay_testkit::{LOSSLESS, Picture, Raw, Studio};
+use zeroplay_testkit::{LOSSLESS, Picture, Raw, Studio, XServer};
 
 use crate::colour::{BT601, reference};
 use crate::program::{BOTH, Program};
@@ -38,8 +37,7 @@ impl Drop for Running {
 
 pub struct Desk {
     player: Running,
-    _server: Running,
-    display: String,
+    server: XServer,
     studio: Studio,
 }
 
@@ -52,31 +50,26 @@ impl Desk {
     fn open_in(studio: Studio, program: Program, options: &str) -> Self {
         let raw = Raw { width: 160, height: 80, frames: 20, rate: 1, bits: 8 };
         studio.paint("clip.mp4", raw, LOSSLESS, |frame, x, _| COLOURS[usize::from((x >= 80) != (frame >= 2))]);
-        // A white root window, and no key repeat.
-        let mut server = Command::new("Xvfb");
-        server
-            .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "400x300x24", "-wr", "-r"])
-            .stdout(Stdio::piped());
-        let mut server = Running(server.spawn().expect("Xvfb is installed"));
-        let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
-        let display = format!(":{number}");
+        let server = XServer::start(400, 300);
         let mut player = program.command(&studio, &format!("clip.mp4 --size 200x200 --stats stats.json {options}"));
-        Self { player: Running(player.env("DISPLAY", &display).spawn().unwrap()), _server: server, display, studio }
+        Self { player: Running(player.env("DISPLAY", &server.display).spawn().unwrap()), server, studio }
     }
 
     fn xdotool(&self, arguments: &str) {
         let mut command = Command::new("xdotool");
-        command.env("DISPLAY", &self.display).args(["search", "--name", "clip.mp4"]).args(arguments.split(' '));
+        command.env("DISPLAY", &self.server.display).args(["search", "--name", "clip.mp4"]).args(arguments.split(' '));
         assert!(command.status().expect("xdotool is installed").success());
     }
 
     fn press(&self, key: &str) {
         self.xdotool("windowfocus --sync");
-        assert!(Command::new("xdotool").env("DISPLAY", &self.display).args(["key", key]).status().unwrap().success());
+        assert!(
+            Command::new("xdotool").env("DISPLAY", &self.server.display).args(["key", key]).status().unwrap().success()
+        );
     }
 
     fn screenshot(&self) -> Picture {
-        self.studio.ffmpeg(&format!("-f x11grab -draw_mouse 0 -i {} -frames:v 1 screen.png", self.display));
+        self.studio.ffmpeg(&format!("-f x11grab -draw_mouse 0 -i {} -frames:v 1 screen.png", self.server.display));
         Picture::load(&self.studio.path("screen.png"))
     }
 

@@ -12,7 +12,8 @@ use zeroplay_core::geometry::Size;
 
 use super::external::Bindings;
 use super::{Opaque, attributes, real, succeeded, to_list};
-use crate::audit::{Checked, fail, given, hooks, misuse, profile, require};
+use crate::audit::{Checked, fail, given, hooks, misuse, require};
+use crate::device::profile;
 use crate::graphics::{Connection, GpuWork, Producer, Progress, Window};
 use crate::handles::{self, Handle, Object};
 

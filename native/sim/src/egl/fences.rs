@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::context::current;
 use super::{Opaque, attributes, real, succeeded};
-use crate::audit::{hooks, misuse, profile, require};
+use crate::audit::{hooks, misuse, require};
+use crate::device::profile;
 use crate::fence::Fence;
 use crate::handles::{self, Object};
 

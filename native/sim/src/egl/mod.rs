@@ -48,7 +48,7 @@ macro_rules! real {
 use real;
 
 pub fn is_installed() -> bool {
-    crate::audit::profile().gles && REAL.is_some()
+    crate::device::profile().gles && REAL.is_some()
 }
 
 /// What `dlsym` finds. Extensions are not in the link stubs, so they need `eglGetProcAddress`.

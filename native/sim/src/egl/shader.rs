@@ -4,7 +4,8 @@ use std::ffi::CStr;
 
 use zeroplay_core::colour::{ColourTags, Depth, Matrix, Range};
 
-use crate::audit::{Checked, profile, require};
+use crate::audit::{Checked, require};
+use crate::device::profile;
 use crate::graphics::Buffer;
 
 pub const PLANES: [&CStr; 2] = [c"sim_luma", c"sim_chroma"];

@@ -12,7 +12,8 @@ use zeroplay_desktop::SharedMemory;
 use zeroplay_desktop::ffmpeg::Decoded;
 
 use super::{ERR_UNKNOWN, OK};
-use crate::audit::{Checked, export, given, profile, require};
+use crate::audit::{Checked, export, given, require};
+use crate::device::profile;
 use crate::fence::Fence;
 use crate::handles::{self, Handle, Object};
 

@@ -12,7 +12,8 @@ use zeroplay_core::geometry::Rect;
 use super::buffer::USAGE_CPU_READ;
 use super::queue::Listener;
 use super::{Buffer, ERR_NO_BUFFER, ERR_NOT_IN_CACHE, OK, Window};
-use crate::audit::{Checked, call_late, export, given, require};
+use crate::audit::{Checked, export, given, require};
+use crate::device::call_late;
 use crate::fence::Fence;
 use crate::handles::{self, Handle, Object};
 

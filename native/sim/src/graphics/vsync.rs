@@ -9,7 +9,8 @@ use zeroplay_core::time::Span;
 use zeroplay_desktop::timer::{Metronome, now};
 
 use super::{ERR_UNKNOWN, OK};
-use crate::audit::{due_fault, export, given, refresh_period, require};
+use crate::audit::{due_fault, export, given, require};
+use crate::device::refresh_period;
 use crate::handles::{self, Handle, Object};
 
 type Callback = extern "C" fn(i64, usize);

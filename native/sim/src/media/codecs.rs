@@ -8,7 +8,8 @@ use parking_lot::Mutex;
 use zeroplay_desktop::ffmpeg::SoftwareDecoder;
 
 use super::format::c_string;
-use crate::audit::{export, profile, require};
+use crate::audit::{export, require};
+use crate::device::profile;
 use crate::handles::{self, Handle, Object};
 
 /// FFmpeg's name, and the platform's. Any other codec is `video/` or `audio/` and FFmpeg's name.

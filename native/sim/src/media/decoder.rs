@@ -20,7 +20,8 @@ use super::format::{Format, c_string};
 use super::keys::*;
 use super::output::OutputPort;
 use super::*;
-use crate::audit::{Checked, Misuse, call_late, export, given, misuse, profile, require};
+use crate::audit::{Checked, Misuse, export, given, misuse, require};
+use crate::device::{call_late, profile};
 use crate::graphics::{Buffer, Window, transform};
 use crate::handles::{self, Handle, Object};
 

@@ -20,7 +20,8 @@ use super::format::{Format, Value};
 use super::keys::*;
 use super::output::OutputPort;
 use super::*;
-use crate::audit::{Checked, due_fault, given, profile};
+use crate::audit::{Checked, due_fault, given};
+use crate::device::profile;
 use crate::graphics::{Buffer, Shape};
 use crate::handles::{self, Handle};
 

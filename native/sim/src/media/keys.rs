@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char, c_void};
 
-use crate::audit::profile;
+use crate::device::profile;
 
 /// A `const char *`.
 #[repr(transparent)]

@@ -9,7 +9,8 @@ use zeroplay_core::time::{Moment, Span};
 use zeroplay_core::{ErrorKind, Result};
 use zeroplay_desktop::ffmpeg::Decoded;
 
-use crate::audit::{Checked, due_fault, profile, report};
+use crate::audit::{Checked, due_fault, report};
+use crate::device::profile;
 use crate::fence::Fence;
 use crate::graphics::{Buffer, Connection, Producer, Shape, Window};
 use crate::worker::Worker;

@@ -19,7 +19,8 @@ use super::codecs::{PCM_FORMATS, mime_type};
 use super::format::{Format, Value, c_string};
 use super::keys::*;
 use super::origin::{self, DataSource, Origin};
-use crate::audit::{Checked, export, given, misuse, profile, require};
+use crate::audit::{Checked, export, given, misuse, require};
+use crate::device::profile;
 use crate::graphics::transform;
 use crate::handles::{self, Handle, Object};
 

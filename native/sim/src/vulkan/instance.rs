@@ -10,7 +10,8 @@ use parking_lot::Mutex;
 
 use super::import::Kind;
 use super::{REAL, deliver, enumerate, hooks, slice};
-use crate::audit::{Checked, Misuse, given, profile, require};
+use crate::audit::{Checked, Misuse, given, require};
+use crate::device::profile;
 use crate::handles::{self, Handle, Object};
 
 const OHOS_SURFACE: &CStr = c"VK_OHOS_surface";

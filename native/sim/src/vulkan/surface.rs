@@ -9,7 +9,8 @@ use zeroplay_core::geometry::Size;
 use super::chain::{Link, SurfaceCreateInfo};
 use super::instance::{self, Instance};
 use super::{enumerate, hooks};
-use crate::audit::{Checked, given, profile, require};
+use crate::audit::{Checked, given, require};
+use crate::device::profile;
 use crate::graphics::Window;
 use crate::handles::{self, Handle, Object};
 

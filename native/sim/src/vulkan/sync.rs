@@ -11,7 +11,8 @@ use ash::vk::{self, ExternalSemaphoreFeatureFlags as Feature};
 
 use super::device::{self, Device};
 use super::{chain, deliver, hooks, slice};
-use crate::audit::{Checked, misuse, profile, report, require};
+use crate::audit::{Checked, misuse, report, require};
+use crate::device::profile;
 use crate::fence::Fence;
 use crate::graphics::{GpuWork, Progress};
 

@@ -5,12 +5,11 @@ mod effects;
 mod measure;
 
 use std::error::Error;
-use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 
 use clap::Parser;
-use zeroplay_testkit::Studio;
+use zeroplay_testkit::{Studio, XServer};
 
 use crate::contenders::{Contender, Family};
 
@@ -129,15 +128,6 @@ fn compare(contenders: &[Contender], clip: &Clip, rounds: usize) -> Result {
     Ok(())
 }
 
-/// An X server of our own, so that nothing covers or throttles a window.
-struct Server(Child);
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = (Command::new("kill").arg(self.0.id().to_string()).status(), self.0.wait());
-    }
-}
-
 fn main() -> Result {
     let (call, studio) = (Call::parse(), Studio::default());
     if !call.effects.is_empty() {
@@ -145,17 +135,10 @@ fn main() -> Result {
         std::env::set_current_dir(studio.folder())?;
         return effects::run(&studio, &clips, call.rounds);
     }
-    let mut server = Command::new("Xvfb");
-    server
-        .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1920x1080x24"])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null());
-    let mut server = Server(server.spawn()?);
-    let number =
-        BufReader::new(server.0.stdout.take().ok_or("no pipe")?).lines().next().ok_or("Xvfb did not start")??;
+    let server = XServer::start(1920, 1080);
     // SAFETY: there is no other thread.
     unsafe {
-        std::env::set_var("DISPLAY", format!(":{number}"));
+        std::env::set_var("DISPLAY", &server.display);
         ["WAYLAND_DISPLAY", "ZEROPLAY_VALIDATE"].into_iter().for_each(|name| std::env::remove_var(name));
     }
     std::env::set_current_dir(studio.folder())?;

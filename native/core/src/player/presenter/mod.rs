@@ -2,6 +2,7 @@
 
 mod effects;
 mod orders;
+mod show;
 mod smooth;
 mod timing;
 
@@ -20,8 +21,8 @@ use super::{Report, Reporter, Shared};
 use crate::Result;
 use crate::effects::{Filter, Smooth};
 use crate::geometry::Size;
+use crate::pacing::Schedule;
 use crate::pacing::glide::Glide;
-use crate::pacing::{Refresh, Schedule};
 use crate::platform::{Load, Platform, Vsync};
 use crate::signal::{Worker, contain_panic};
 use crate::time::{MediaTime, Moment, Span};
@@ -32,8 +33,6 @@ const FRAMES_AHEAD: usize = 2;
 const GPU_POLL: Span = Span::from_millis(2);
 /// How often to look at a frame that has come ahead of its pixels, which few decoders send.
 const FENCE_POLL: Span = Span::from_millis(1);
-/// A compositor shows a buffer at the first refresh after its time; aim well inside that period.
-const RELEASE_LEAD: f64 = 0.8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -225,111 +224,6 @@ impl<P: Platform> Presenter<P> {
         let (clock, now) = (*self.shared.clock.lock(), self.now());
         let ahead = self.captions.next_change().map(|change| change - clock.place(now))?;
         clock.moment_of(clock.position(now) + ahead).filter(|&moment| moment > now)
-    }
-
-    /// The first frame goes out at once, and so do a step and every frame when untimed.
-    fn show_unpaced(&mut self) {
-        let is_first = self.phase == Phase::AwaitingFirst && self.has_output();
-        let is_ready = self.phase == Phase::Flowing && (self.schedule.len() > 0 || self.intake.end().is_some());
-        let is_step = is_ready && std::mem::take(&mut self.wants_step);
-        if (is_first || is_step || (self.shared.untimed && self.is_playing() && !self.glides_untimed()))
-            && let Some((time, picture)) = self.schedule.pop()
-        {
-            let position = self.shared.clock.lock().position(self.now());
-            // A seek may land inside a frame, but one past the end must not leave the clock there.
-            let is_inside = (Span::ZERO..self.schedule.period()).contains(&(position - time));
-            self.shared.clock.lock().hold_at(if is_first && (is_inside || self.keeps_position) {
-                position
-            } else {
-                time
-            });
-            self.screen.effects().filter(|_| is_first).into_iter().for_each(|effects| effects.forget_history());
-            self.show(time, picture, self.now());
-            if is_first {
-                self.phase = Phase::DrawingFirst;
-            }
-        }
-        if is_step {
-            self.reporter.report(Report::Shown);
-        }
-    }
-
-    fn finish_first(&mut self) {
-        self.phase = Phase::Flowing;
-        if let Some(opened_at) = self.opened_at.take() {
-            *self.shared.counters.first_frame.lock() = Some(self.now() - opened_at);
-        }
-        self.reporter.report(Report::Shown);
-    }
-
-    fn on_tick(&mut self, at: Moment) {
-        (self.tick_deadline, self.ticks_seen) = (None, self.ticks_seen.saturating_add(1));
-        // A GPU that is behind gets no more work: the frames wait, and the newest will win.
-        if self.screen.poll() == Load::Full {
-            return;
-        }
-        let period = self.vsync.as_ref().and_then(|vsync| vsync.period()).unwrap_or(self.schedule.period());
-        if self.is_gliding() {
-            return self.glide(Refresh { at, period });
-        }
-        let clock = *self.shared.clock.lock();
-        let discard =
-            |picture: Showable<_>| picture.into_frame().into_iter().for_each(|frame| self.screen.retire(frame));
-        let Some(due) = self.schedule.on_tick(Refresh { at, period }, &clock, discard) else { return };
-        self.glide.interrupt();
-        self.shared.counters.frames_dropped.add(due.dropped);
-        self.show(due.time, due.item, due.shows_at - period * RELEASE_LEAD);
-        if let Some(ideal) = clock.moment_of(due.time) {
-            self.shared.counters.offsets.lock().record(due.shows_at.max(self.now()) - ideal);
-        }
-        self.hint_frame_rate(self.wished_rate(clock.speed()));
-    }
-
-    fn show(&mut self, time: MediaTime, picture: Showable<P::Buffer>, release_at: Moment) {
-        self.put_up(time, picture, release_at);
-        self.present();
-    }
-
-    fn put_up(&mut self, time: MediaTime, picture: Showable<P::Buffer>, release_at: Moment) {
-        self.shown_time = Some(time);
-        let size = match picture {
-            Showable::Frame(frame) => {
-                self.screen.show(Some(frame));
-                self.screen.display_size()
-            }
-            Showable::Held(release, size) => release.try_send(release_at).ok().and(size),
-        };
-        if let Some(size) = size
-            && self.reported_size.replace(size) != Some(size)
-        {
-            self.reporter.report(Report::VideoSize(size));
-        }
-    }
-
-    fn present(&mut self) {
-        self.update_captions();
-        self.refresh();
-        self.shared.counters.frames_presented.add(1);
-        self.shared.counters.frames_interpolated.add(self.screen.is_between_frames().into());
-        self.shared.counters.trace(&self.shared.platform);
-    }
-
-    fn refresh(&mut self) {
-        if self.screen.is_behind() {
-            let next = self.schedule.items().next().and_then(Showable::frame_mut);
-            self.shared.platform.traced(c"zeroplay: draw", || self.screen.refresh(next));
-        }
-    }
-
-    /// Lets the oldest of the waiting frames go, unseen.
-    fn discard_waiting(&mut self, count: usize) {
-        let pictures = std::iter::from_fn(|| self.schedule.pop()).take(count);
-        pictures.filter_map(|(_, picture)| picture.into_frame()).for_each(|frame| self.screen.retire(frame));
-    }
-
-    fn drop_waiting(&mut self, count: usize) {
-        self.shared.counters.frames_dropped.add(count);
-        self.discard_waiting(count);
     }
 
     /// The clock has stopped, jumped or changed speed.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ash::vk::{self, ExternalMemoryHandleTypeFlagsNV as NvType};
 
 use super::{Allocation, ExternalMemory, Kind, queries};
-use crate::audit::{Checked, given, hooks, profile, require};
+use crate::audit::{Checked, given, hooks, require};
+use crate::device::profile;
 use crate::graphics::Buffer;
 use crate::handles::{self, Handle};
 use crate::vulkan::device::{self, Device};

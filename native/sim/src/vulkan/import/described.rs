@@ -6,7 +6,8 @@ use ash::vk::{self, FormatFeatureFlags as Feature};
 use zeroplay_core::geometry::Size;
 
 use super::{Allocation, ExternalMemory, Kind, real_format, samples_of};
-use crate::audit::{Checked, Misuse, given, hooks, misuse, profile, require};
+use crate::audit::{Checked, Misuse, given, hooks, misuse, require};
+use crate::device::profile;
 use crate::graphics::{Buffer, Samples, Shape, USAGE_HW_RENDER};
 use crate::handles::{self, Handle};
 use crate::vulkan::chain::{

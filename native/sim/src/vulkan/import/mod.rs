@@ -15,7 +15,8 @@ use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleType, ImageUsageFlags
 
 use super::device::{self, Device};
 use super::{chain, deliver, hooks};
-use crate::audit::{Checked, Misuse, given, misuse, profile, require};
+use crate::audit::{Checked, Misuse, given, misuse, require};
+use crate::device::profile;
 use crate::graphics::{Buffer, Samples};
 use crate::handles::{self, Handle, Object};
 

@@ -3,7 +3,8 @@
 use ash::vk::{self, ExternalMemoryFeatureFlags as Sharing};
 
 use super::{Kind, described, dma_buf, samples_of};
-use crate::audit::{given, hooks, profile, require};
+use crate::audit::{given, hooks, require};
+use crate::device::profile;
 use crate::vulkan::chain;
 use crate::vulkan::instance::{self, Instance};
 
