@@ -88,7 +88,7 @@ fn track_json(track: &Track, titles: &Titles) -> Value {
                     "range": colour.range,
                     "primaries": colour.primaries,
                     "transfer": colour.transfer,
-                                "guessed": video.colour.matrix.is_none(),
+                    "guessed": video.colour.matrix.is_none(),
                 },
             })
         }

@@ -33,6 +33,19 @@ fn probe_describes_tracks_and_colour_alike_on_both_back_ends() {
 }
 
 #[test]
+fn probe_finds_what_only_an_h264_bitstream_tells() {
+    let studio = Studio::default();
+    studio.numbered("video.mp4", Raw::frames(5), H264);
+    // The container is left as it was, and knows none of this.
+    let tags = "sample_aspect_ratio=2:video_full_range_flag=1:matrix_coefficients=9:transfer_characteristics=18";
+    for flags in ["faststart", "frag_keyframe+empty_moov"] {
+        studio.ffmpeg(&format!("-i video.mp4 -c copy -bsf h264_metadata={tags} -movflags {flags} clip.mp4"));
+        let report = DESKTOP.succeed(&studio, "probe clip.mp4").stdout;
+        assert!(report.contains("120x68, shown 240x68, 25 fps, bt2020 full hlg"), "{flags}: {report}");
+    }
+}
+
+#[test]
 fn doctor_says_what_works_and_why_not() {
     let studio = Studio::default();
     for program in BOTH {

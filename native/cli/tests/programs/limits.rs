@@ -37,6 +37,25 @@ fn a_picture_or_a_track_count_over_the_limit_is_refused() {
     }
 }
 
+#[test]
+fn a_packet_over_the_limit_ends_playback() {
+    const GROWTH: u32 = 129 << 20;
+    const THIRD_SIZE_AFTER_TYPE: usize = 24;
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(3), &format!("{H264} -g 1 -movflags faststart"));
+    let mut mp4 = studio.read("clip.mp4");
+    let [sizes, data] = [b"stsz", b"mdat"].map(|kind| mp4.windows(4).position(|name| name == kind).unwrap());
+    for at in [sizes + THIRD_SIZE_AFTER_TYPE, data - 4] {
+        let size = u32::from_be_bytes(*mp4[at..].first_chunk().unwrap());
+        mp4[at..][..4].copy_from_slice(&(size + GROWTH).to_be_bytes());
+    }
+    mp4.resize(mp4.len() + GROWTH as usize, 0);
+    studio.write("clip.mp4", mp4);
+    for program in BOTH.map(|program| program.under(CAPPED)) {
+        program.refuse(&studio, "clip.mp4 --headless --untimed", 3, &["clip.mp4", "limit of 128 MB"]);
+    }
+}
+
 fn cues(count: usize, text: &str) -> String {
     // Last first, which is the worst order for a list that is kept sorted.
     (0..count).rev().map(|at| format!("{}:{}.0 --> {0}:{1}.9\n{text}\n", at / 60, at % 60)).collect()

@@ -12,7 +12,7 @@ use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{ErrorKind, FileRange, Result, Source, Url, limits};
 
-use super::{CodecSetup, Trust, input, log, tracks};
+use super::{CodecSetup, Trust, h264_headers, input, log, tracks};
 
 const MICROSECONDS: Rational = Rational(1, 1_000_000);
 
@@ -32,6 +32,12 @@ impl FileDemuxer {
     pub fn open(source: &Source, container: Option<Container>) -> Result<Self> {
         super::initialise();
         let input = match source {
+            Source::File(file)
+                if container == Some(Container::Mp4)
+                    && let Some(input) = h264_headers::open_mp4(file) =>
+            {
+                Ok(input)
+            }
             Source::File(file) => input::from_reader(file.reader(), file.extension().unwrap_or_default(), container),
             Source::Url(url) => input::from_url(url, Trust::Certificates),
         };
@@ -144,7 +150,6 @@ impl FileDemuxer {
                 Err(error) => return Err(ErrorKind::Damaged.because(format!("the file is damaged: {error}"))),
             }
             if let Some(data @ [_, ..]) = packet.data().filter(|_| packet.stream() == self.selected) {
-                limits::require_packet(data.len())?;
                 self.is_mid_packet = packet.is_corrupt();
                 self.last_position = packet.position().try_into().ok().or(self.last_position);
                 self.last_dts = packet.dts().map(|dts| self.media_time(dts, self.time_base()));
@@ -208,6 +213,7 @@ impl Demuxer<CodecSetup> for FileDemuxer {
         let before = self.last_position;
         match log::watching(|| self.read_plainly()) {
             (Ok(Some(packet)), has_erred) => {
+                limits::require_packet(packet.data.len())?;
                 // A transport stream's demuxer passes over bytes that are no packets without a word.
                 let passed = self.transport_stream.as_ref().zip(before.zip(self.last_position));
                 let has_hole = passed.is_some_and(|(file, (from, to))| has_hole(file, from..to));

@@ -24,7 +24,15 @@ pub fn from_reader(
     extension: &str,
     container: Option<Container>,
 ) -> Result<Input> {
-    let mut options = Dictionary::new();
+    from_reader_with(reader, extension, container, Dictionary::new())
+}
+
+pub fn from_reader_with(
+    reader: impl Read + Seek + Send + 'static,
+    extension: &str,
+    container: Option<Container>,
+    mut options: Dictionary,
+) -> Result<Input> {
     // Playlists and references inside a file would have libavformat open other files and URLs.
     options.set("protocol_whitelist", "none");
     let input = StreamIo::from_read_seek(reader)

@@ -5,6 +5,7 @@ mod codec;
 mod decoded;
 mod demuxer;
 mod framer;
+mod h264_headers;
 mod input;
 mod log;
 mod planar;
