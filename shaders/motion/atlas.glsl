@@ -14,6 +14,7 @@ layout(push_constant) uniform Constants {
     int band;      // that of the frame being read, or of the earlier of the two
     float phase;
     float luma_gain;
+    bool is_unscaled;  // whether the picture's pixels are the window's
 };
 
 // Each texel is a quad: a pixel, and those to its right, below, and below right. So one filtered fetch gives

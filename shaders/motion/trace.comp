@@ -16,6 +16,26 @@ const float LEAST_ERROR = 0.002, LEAST_DETAIL = 0.01, LIGHT = 0.3;
 // A frame counts half where its own vector is this many pixels off.
 const float HIDDEN_AT = 10.0;
 
+float blur_of_fetch(float offset) {
+    return fract(offset) * (1.0 - fract(offset));
+}
+
+// A fetch between pixels blurs, and so does a vector that is a little off, though the two frames' errors cancel in
+// the mean. This gives the sharpest of a vector and those nearby that put one of the fetches on a pixel.
+float sharpest(float exact) {
+    vec2 shares = vec2(phase, 1.0 - phase), whole = round(exact * shares) / max(shares, 1e-3);
+    vec3 vectors = vec3(exact, whole);
+    float best = exact, least = 1e9;
+    for (int index = 0; index < 3; index++) {
+        float vector = vectors[index], error = vector - exact;
+        float blur = shares.y * blur_of_fetch(shares.x * vector) + shares.x * blur_of_fetch(shares.y * vector)
+            + shares.x * shares.y * error * error;
+        best = blur < least ? vector : best;
+        least = min(blur, least);
+    }
+    return best;
+}
+
 void main() {
     ivec2 here = ivec2(gl_GlobalInvocationID.xy), extent = imageSize(trace);
     if (any(greaterThanEqual(here, extent))) {
@@ -57,6 +77,9 @@ void main() {
     vec4 limits = bounds / pixel.xyxy - 0.5;
     shares /= 1.0 + vec2(distance(before, clamp(before, limits.xy, limits.zw)), distance(after, clamp(after, limits.xy, limits.zw)));
 
+    if (is_unscaled) {
+        vector = vec2(sharpest(vector.x * shrink), sharpest(vector.y * shrink)) / shrink;
+    }
     bool is_cut = texelFetch(flow, verdict_place(), 0).x > 0.5;
     imageStore(trace, here, is_cut ? vec4(0.0) : vec4(vector * pixel, shares.y / (shares.x + shares.y), 0.0));
 }

@@ -46,6 +46,7 @@ pub struct Mix {
     pub next: Rc<Texture>,
     pub keys: [BufferKey; 2],
     pub phase: f32,
+    pub is_unscaled: bool,
 }
 
 impl Mix {
@@ -63,7 +64,16 @@ impl Mix {
     pub unsafe fn prepare(&self, commands: vk::CommandBuffer, first: &Texture, uniforms: &Uniforms) {
         if let Some(motion) = &self.mixer.motion {
             // SAFETY: these are the caller's promises, and the sets are for the pipeline that the mixer was made from.
-            unsafe { motion.record(commands, [first.set(), self.next.set()], self.keys, uniforms, self.phase) }
+            unsafe {
+                motion.record(
+                    commands,
+                    [first.set(), self.next.set()],
+                    self.keys,
+                    uniforms,
+                    self.phase,
+                    self.is_unscaled,
+                )
+            }
         }
     }
 

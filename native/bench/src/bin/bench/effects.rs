@@ -41,7 +41,9 @@ fn rebuild(studio: &Studio, clip: &Path, rounds: usize) -> Result<[f64; 5]> {
     studio.ffmpeg(&format!("-i whole.mp4 -vf framestep=2 {LOSSLESS} half.mp4"));
     studio.ffmpeg(&format!("-i half.mp4 -vf minterpolate=60 {LOSSLESS} theirs.mp4"));
 
-    let (truth, theirs) = (pictures(studio, "", "whole.mp4")?, pictures(studio, "", "theirs.mp4")?);
+    // At one frame a refresh this blends nothing, but rounds as the rebuilt pictures are rounded.
+    let plain = |clip| pictures(studio, "--smooth blend", clip);
+    let (truth, theirs) = (plain("whole.mp4")?, plain("theirs.mp4")?);
     // minterpolate stops short of the end, and all are judged on the same frames.
     let rebuilt = (1..theirs.len().min(truth.len())).step_by(2);
     let quality =

@@ -51,6 +51,7 @@ struct Constants {
     band: u32,
     phase: f32,
     luma_gain: f32,
+    is_unscaled: u32,
 }
 
 pub struct Motion {
@@ -109,6 +110,7 @@ impl Motion {
         keys: [BufferKey; 2],
         uniforms: &Uniforms,
         phase: f32,
+        is_unscaled: bool,
     ) {
         let (grid, held) = (&self.grid, self.bands.get());
         let known = held.iter().position(|&key| key == Some(keys[0]));
@@ -116,8 +118,19 @@ impl Motion {
         let (bounds, luma_gain) = uniforms.for_motion();
         let &Grid { shrink, levels, padded_width, size: Size { width, height }, .. } = grid;
         let (pixel, size, band) = (grid.pixel(), [width, height], first as u32);
-        let constants =
-            Constants { bounds, pixel, size, padded_width, shrink, levels, level: 0, band, phase, luma_gain };
+        let constants = Constants {
+            bounds,
+            pixel,
+            size,
+            padded_width,
+            shrink,
+            levels,
+            level: 0,
+            band,
+            phase,
+            luma_gain,
+            is_unscaled: is_unscaled.into(),
+        };
         // SAFETY: these are the caller's promises. The first pair clears the images, which gives them their layout.
         unsafe {
             if known.is_none() {

@@ -91,7 +91,8 @@ impl<B: Backend> VulkanRenderer<B> {
             let (keys, (next, _)) = ([frame.key, next.key], self.texture(next, scene, is_hdr, 2 * slot + 1)?);
             let is_alike = Rc::ptr_eq(&next.pipeline, &texture.pipeline);
             let mixer = is_alike.then(|| self.mixer(&texture, format.geometry, is_hdr)).flatten();
-            mix = mixer.map(|mixer| Mix { mixer, next, keys, phase: *phase });
+            let is_unscaled = format.geometry.is_unscaled(scene.size, scene.fit);
+            mix = mixer.map(|mixer| Mix { mixer, next, keys, phase: *phase, is_unscaled });
         }
         let uniforms = Uniforms::new(&format, texture.sampler_siting(), scene.size, scene.fit);
         let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
@@ -137,8 +138,9 @@ impl<B: Backend> VulkanRenderer<B> {
         Ok(())
     }
 
+    /// Even after an error the work is over, so that the caller can free what it used.
     fn drain_to(&mut self, left: usize) -> Result<()> {
-        self.in_flight.drain_to(left, |work| self.flights[work.slot].wait())
+        self.in_flight.drain_to(left, |work| self.flights[work.slot].wait()).inspect_err(|_| drop(self.gpu.wait_idle()))
     }
 
     fn require_fits(&self, size: Size) -> Result<()> {
