@@ -25,25 +25,31 @@ impl Described {
         Plan { handle_type, format: self.format.format, extent: self.extent, tiling: vk::ImageTiling::OPTIMAL, usage }
     }
 
+    /// The same buffer by its external format, if that will do.
+    fn by_external_format(mut self, usage: Usage) -> Option<Self> {
+        (self.format.format, self.format.external) = (vk::Format::UNDEFINED, self.external);
+        Some(self).filter(|_| self.external != 0 && usage == Usage::SAMPLED)
+    }
+
+    /// Vulkan's own subsampled formats cannot have an odd size, but an external one can.
+    pub fn fit_to_size(self, usage: Usage) -> Result<Self> {
+        let checked = |it: Self| it.plan(Default::default(), usage).require_shape().map(|()| it);
+        checked(self).or_else(|error| self.by_external_format(usage).map_or(Err(error), checked))
+    }
+
     /// Settles the format: Vulkan's own name for it if the driver can import that, and otherwise the external one.
-    pub fn settle(
-        mut self,
-        device: &Device,
-        handle_type: vk::ExternalMemoryHandleTypeFlags,
-        usage: Usage,
-    ) -> Result<Self> {
-        if self.format.format != vk::Format::UNDEFINED {
-            let plan = self.plan(handle_type, usage);
+    pub fn settle(self, device: &Device, handle_type: vk::ExternalMemoryHandleTypeFlags, usage: Usage) -> Result<Self> {
+        let mut fitted = self.fit_to_size(usage)?;
+        if fitted.format.format != vk::Format::UNDEFINED {
+            let plan = fitted.plan(handle_type, usage);
             match plan.ask(device, Sharing::IMPORTABLE) {
                 // What the driver said of the buffer's features holds for its external format.
-                Ok(_) => self.format.features &= plan.known_format(device).features,
-                Err(Error::Unsupported(_)) if self.external != 0 && usage == Usage::SAMPLED => {
-                    (self.format.format, self.format.external) = (vk::Format::UNDEFINED, self.external);
-                }
+                Ok(_) => fitted.format.features &= plan.known_format(device).features,
+                Err(error @ Error::Unsupported(_)) => return fitted.by_external_format(usage).ok_or(error),
                 Err(error) => return Err(error),
             }
         }
-        Ok(self)
+        Ok(fitted)
     }
 
     /// # Safety
@@ -128,4 +134,23 @@ pub unsafe fn export(
     };
     let buffer = NonNull::new(buffer_of(*image.backing.memory)?);
     Ok(Exported { buffer: buffer.ok_or_else(|| Error::Unsupported("exported a null buffer".to_owned()))?, image })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NV12: vk::Format = vk::Format::G8_B8R8_2PLANE_420_UNORM;
+
+    fn fitted(width: u32, external: u64) -> Result<(vk::Format, u64)> {
+        let (extent, format) = (vk::Extent2D { width, height: 64 }, ImageFormat::known(NV12, Default::default()));
+        let described = Described { extent, format, external, allocation_size: 0, memory_type_bits: 0 };
+        described.fit_to_size(Usage::SAMPLED).map(|it| (it.format.format, it.format.external))
+    }
+
+    #[test]
+    fn an_odd_size_takes_the_external_format_or_is_refused() {
+        assert_eq!([fitted(128, 9), fitted(127, 9)], [Ok((NV12, 0)), Ok((vk::Format::UNDEFINED, 9))]);
+        assert!(matches!([fitted(127, 0), fitted(0, 9)], [Err(Error::BadBuffer(_)), Err(Error::BadBuffer(_))]));
+    }
 }

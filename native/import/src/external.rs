@@ -58,13 +58,7 @@ impl Plan {
         wanted: Sharing,
     ) -> Result<Sharing> {
         let Self { format, extent: vk::Extent2D { width, height }, handle_type, .. } = *self;
-        if width == 0 || height == 0 {
-            return Err(Error::BadBuffer("is empty".to_owned()));
-        }
-        let name = format!("{format:?}");
-        if (name.contains("_420_") && (width | height) & 1 == 1) || (name.contains("_422_") && width & 1 == 1) {
-            return Err(Error::BadBuffer(format!("is {width}x{height}, which {name} cannot be")));
-        }
+        self.require_shape()?;
         match answer {
             Ok(())
                 if sharing.contains(wanted)
@@ -79,6 +73,18 @@ impl Plan {
             }
             Err(result) => Err(result).during("asking about an external image"),
         }
+    }
+
+    pub fn require_shape(&self) -> Result<()> {
+        let Self { format, extent: vk::Extent2D { width, height }, .. } = *self;
+        if width == 0 || height == 0 {
+            return Err(Error::BadBuffer("is empty".to_owned()));
+        }
+        let name = format!("{format:?}");
+        if (name.contains("_420_") && (width | height) & 1 == 1) || (name.contains("_422_") && width & 1 == 1) {
+            return Err(Error::BadBuffer(format!("is {width}x{height}, which {name} cannot be")));
+        }
+        Ok(())
     }
 
     /// For linear or optimal tiling.

@@ -1,13 +1,14 @@
 //! The producer of a buffer from any platform, for trying imports with.
 
 use std::ffi::c_void;
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
 use zeroplay_core::geometry::Size;
 
 use crate::audit::report;
+use crate::fence::Fence;
 use crate::graphics::{Buffer, Samples, Shape};
 use crate::handles::{self, Handle};
 use crate::vulkan::import::{d3d11, dma_buf};
@@ -50,6 +51,17 @@ impl ForeignBuffer {
 
     pub fn with_bytes(&self, work: impl FnOnce(&mut [u8])) {
         self.0.with_bytes(work);
+    }
+
+    /// Sets every byte a little later, on another thread. Returns the sync fd that signals then.
+    pub fn fill_later(&self, byte: u8) -> std::io::Result<OwnedFd> {
+        let (buffer, (fence, fd)) = (Arc::clone(&self.0), Fence::new(None).map_err(|it| std::io::Error::other(it.0))?);
+        std::thread::spawn(move || {
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            buffer.fill(byte);
+            fence.signal();
+        });
+        Ok(fd)
     }
 
     /// Returns the key that the mutex was released with, and releases it with `key`.

@@ -65,7 +65,7 @@ impl Importer {
             let mut link = ffi::ImportNativeBufferInfo::new(buffer.as_ptr().as_ptr());
             // For sampling, the platform's guide asks no further question, so drivers may have no answer to one.
             let described = if usage == Usage::SAMPLED {
-                described
+                described.fit_to_size(usage)?
             } else {
                 described.settle(device, handle_type, usage | Usage::SAMPLED)?
             };

@@ -1,9 +1,10 @@
 //! What only some kinds have, and that the simulator notices when their rules are broken.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use ash::vk::{self, ImageLayout, ImageUsageFlags as Usage};
-use zeroplay_import::{Access, COLOUR_RANGE, Context, Device, Error, Exported, Result, android, d3d11, ohos};
+use zeroplay_import::{Access, COLOUR_RANGE, Context, Device, Error, Exported, Result, android, d3d11, ohos, sync};
 use zeroplay_sim::{Fault, ForeignBuffer};
 
 use crate::producers::{EXTENT, Imported, Kind, Owner, PIXELS, Producer};
@@ -147,6 +148,39 @@ fn the_drivers_answer_to_a_mutex_that_is_still_held_is_passed_on() {
                 sample(&gpu, &imported),
                 Err(Error::Call { call: "vkQueueSubmit", result: vk::Result::TIMEOUT })
             );
+        });
+    }
+}
+
+#[test]
+fn a_submit_waits_for_the_producers_fence_and_gives_one_back() {
+    for case in [OHOS, ANDROID, QNX, DMA_BUF] {
+        case.run(|rig| {
+            let (gpu, producer) = (rig.gpu(&[case.extensions, &[sync::EXTENSION]].concat()), case.producer(rig, true));
+            let device: Device = gpu.clone();
+            let (Imported::Image(image), Owner::Foreign(buffer)) =
+                (producer.import(rig, &device).unwrap(), &producer.owner)
+            else {
+                panic!("not a plain image")
+            };
+            let (sync_fds, mut consumed) = (sync::SyncFds::new(&device).unwrap().unwrap(), None);
+            // The second round finds the semaphores free again.
+            for byte in [40, 90] {
+                // SAFETY: each submit is over before the next, and signals the export.
+                let seen = unsafe {
+                    gpu.sample(&image, EXTENT, |info| {
+                        let (waits, signals) =
+                            ([sync_fds.import(buffer.0.fill_later(byte).unwrap())?], [sync_fds.to_signal()]);
+                        let stages = [vk::PipelineStageFlags::ALL_COMMANDS];
+                        gpu.submit(
+                            info.wait_semaphores(&waits).wait_dst_stage_mask(&stages).signal_semaphores(&signals),
+                        )?;
+                        sync_fds.export().map(|fence| consumed = fence)
+                    })
+                };
+                assert!(seen.unwrap() == [[byte; 4]; PIXELS], "{case:?}");
+                assert_eq!(sync::wait(consumed.take().unwrap(), Duration::from_secs(60)), Ok(()));
+            }
         });
     }
 }
