@@ -27,8 +27,12 @@ test: lint cross
 	$(NODE_BIN)/tsc -p tools/tsconfig.models.json
 	$(NODE_BIN)/tsc -p tools/tsconfig.embedding.json
 	timeout 900 node --test --test-reporter=spec tools/test/*.test.mjs
+ifneq ($(wildcard /etc/debian_version),)
 	$(MAKE) dist
 	scripts/check-package
+else
+	@echo 'This is not a Debian system, so the package was neither built nor checked.'
+endif
 
 dist: setup-dist build
 	scripts/dist

@@ -11,10 +11,11 @@ use crate::args::Play;
 
 pub fn write(grammar: Command, folder: &Path) -> io::Result<()> {
     // A call that names no command means `play`, so its options belong at the top too.
-    let grammar = Play::augment_args(grammar).subcommand_required(false).subcommand_negates_reqs(true);
-    let name = grammar.get_name().to_owned();
+    let (name, commands) = (grammar.get_name().to_owned(), grammar.subcommand_required(false));
+    let grammar = Play::augment_args(commands.clone()).subcommand_negates_reqs(true);
     std::fs::create_dir_all(folder)?;
-    for shell in [Shell::Bash, Shell::Fish, Shell::Zsh] {
+    std::fs::write(folder.join(format!("_{name}")), zsh_completion(commands, &name))?;
+    for shell in [Shell::Bash, Shell::Fish] {
         clap_complete::generate_to(shell, &mut grammar.clone(), &name, folder)?;
     }
     // The keys are a table, which the generator would set as running text.
@@ -22,4 +23,15 @@ pub fn write(grammar: Command, folder: &Path) -> io::Result<()> {
     clap_mangen::generate_to(grammar.after_help(None).mut_subcommands(|command| command.after_help(None)), folder)?;
     let mut page = File::options().append(true).open(folder.join(format!("{name}.1")))?;
     writeln!(page, ".SH NOTES\n.nf\n{table}\n.fi")
+}
+
+/// Given `play`'s files at the top, the generator would expect the command as the second word. So it gets only
+/// the options, and the files are put into its script.
+fn zsh_completion(commands: Command, name: &str) -> String {
+    let (play, mut script) = (Play::augment_args(Command::new("play")), Vec::new());
+    let mut grammar = commands.args(play.get_arguments().filter(|argument| !argument.is_positional()));
+    clap_complete::generate(Shell::Zsh, &mut grammar, name, &mut script);
+    String::from_utf8_lossy(&script)
+        .replacen(&format!(":_{name}_commands"), &format!(":{{_{name}_commands; _files}}"), 1)
+        .replacen("(play)", "(play|*.*|*/*)", 1)
 }
