@@ -22,7 +22,9 @@ export class MiniPlayer {
     await this.player.play();
   }
 
-  surfaceChanged(surfaceId: string, width: number, height: number): Promise<void> {
+  async surfaceChanged(surfaceId: string, exactWidth: number, exactHeight: number): Promise<void> {
+    const width = Math.round(exactWidth);
+    const height = Math.round(exactHeight);
     const isNew = surfaceId !== this.surfaceId;
     this.surfaceId = surfaceId;
     return isNew ? this.player.attachSurface(surfaceId, width, height) : this.player.resizeSurface(width, height);

@@ -15,7 +15,7 @@ test('the example plays a file to its end, though a surface is lost on the way',
   const [errors, surfaces] = [[], []];
   const addSurface = () => {
     surfaces.unshift(new simulator.Component(120, 60));
-    return player.surfaceChanged(surfaces[0].surfaceId(), 120, 60);
+    return player.surfaceChanged(surfaces[0].surfaceId(), 119.7, 60.2);
   };
   const player = new example.MiniPlayer((message) => errors.push(message), addSurface);
   try {

@@ -88,6 +88,14 @@ test('a video inside a larger file opens by offset and length', () => onDevice('
   await assert.rejects(open(player, clip, 1, video.length), { code: 'invalid-call' });
 })));
 
+test('without pictures, a file of unknown length ends with its sound', () => onDevice('api23', () => withPlayer(async (player) => {
+  const live = numberedClip('live.mkv', 2, '-f lavfi -i sine=d=2 -c:a aac -live 1 ');
+  assert.equal((await open(player, live)).duration, undefined);
+  await Promise.all([player.setVideoEnabled(false), player.play()]);
+  await until('the end', () => player.getState() === 'ended');
+  assert.ok(Math.abs(player.getPosition() - 2) < 0.2, `it ended at ${player.getPosition()}`);
+})));
+
 test('wrong arguments throw, and the player carries on', () => onDevice('api23', () => withPlayer(async (player, component) => {
   await open(player, clip);
   const id = component.surfaceId();

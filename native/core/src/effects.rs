@@ -113,8 +113,8 @@ pub trait Effects<B> {
     fn set_smooth(&mut self, mode: Smooth) -> Result<()>;
     /// After a failure there is no filter.
     fn set_filter(&mut self, filter: &Filter) -> Result<()>;
-    /// Lets work begin on a frame that is soon to be drawn. It does not block.
-    fn expect(&mut self, frame: &Frame<B>);
+    /// Lets work begin on a frame that is soon to be drawn. It waits for nothing but the frame's own pixels.
+    fn expect(&mut self, frame: &mut Frame<B>);
     /// As a renderer's `draw`, for the picture that lies `phase` of the way from one frame to the next.
     fn draw_between(&mut self, frames: [&mut Frame<B>; 2], phase: f32, scene: &Scene) -> Result<bool>;
     /// The next frame does not follow from the last.

@@ -89,6 +89,11 @@ pub trait Platform: Send + Sync + 'static {
         false
     }
 
+    /// Undoes [`Self::prefer_software`] for good. False if there was nothing to undo.
+    fn forgo_software(&self, _codec: &mut Self::Codec) -> bool {
+        false
+    }
+
     /// Does the part of making a renderer that needs no window. It stays done while the result is kept.
     fn load_driver(&self, _path: RenderPath) -> Option<Box<dyn Any>> {
         None
@@ -167,6 +172,11 @@ pub trait Picture {
     /// The upright size in square pixels, for a path on which the player never sees the frame.
     fn display_size(&self) -> Option<Size> {
         None
+    }
+
+    /// Does any slow work for a picture that is to be shown, since one that is slow to render counts as lost.
+    fn prepare(&mut self) -> Result<()> {
+        Ok(())
     }
 
     /// Sends it on. Only a window heeds `at`. Success does not promise that it will arrive.

@@ -75,7 +75,9 @@ impl VideoDecoder for Decoder {
     }
 
     fn next_picture(&self, stop: &Stop) -> Result<Option<Box<dyn Picture + '_>>> {
-        Ok(stop.recv(&self.decoded.1)?.map(|decoded| Box::new(Output { decoder: self, decoded }) as _))
+        Ok(stop.recv(&self.decoded.1)?.map(|decoded| {
+            Box::new(Output { decoder: self, stamp: decoded.stamp(), decoded: Some(decoded), frame: None }) as _
+        }))
     }
 
     fn take_damage(&self) -> bool {
@@ -92,18 +94,29 @@ impl VideoDecoder for Decoder {
 
 struct Output<'a> {
     decoder: &'a Decoder,
-    decoded: Decoded,
+    stamp: Stamp,
+    /// Until it has become the frame.
+    decoded: Option<Decoded>,
+    frame: Option<Frame<HostBuffer>>,
 }
 
 impl Picture for Output<'_> {
     fn stamp(&self) -> Stamp {
-        self.decoded.stamp()
+        self.stamp
     }
 
-    fn render(self: Box<Self>, _: Option<Moment>) -> Result<()> {
-        let frame = self.decoder.framer.lock().frame(self.decoded)?;
+    /// A picture that needs converting can take longer over it than over decoding.
+    fn prepare(&mut self) -> Result<()> {
+        if let Some(decoded) = self.decoded.take() {
+            self.frame = Some(self.decoder.framer.lock().frame(decoded)?);
+        }
+        Ok(())
+    }
+
+    fn render(mut self: Box<Self>, _: Option<Moment>) -> Result<()> {
+        self.prepare()?;
         // If the surface is gone or full, the player is not waiting for this frame.
-        let _ = self.decoder.surface.try_send(frame);
+        let _ = self.frame.map(|frame| self.decoder.surface.try_send(frame));
         self.decoder.waker.wake();
         Ok(())
     }

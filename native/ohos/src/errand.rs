@@ -2,9 +2,9 @@
 //! walks away, and the thread drops the value when the call at last returns.
 
 use std::thread;
+use std::time::Duration;
 
 use crossbeam_channel::{Sender, bounded};
-use zeroplay_core::limits::NETWORK_SILENCE;
 use zeroplay_core::signal::{Stop, contain_panic, no_thread};
 use zeroplay_core::{Error, ErrorKind, Result};
 
@@ -19,6 +19,7 @@ pub struct Errand<T> {
 impl<T: 'static> Errand<T> {
     pub fn new<R: Send + 'static>(
         cancelled: Stop,
+        patience: Duration,
         make: impl FnOnce() -> Result<(T, R)> + Send + 'static,
     ) -> Result<(Self, R)> {
         let (jobs, inbox) = bounded::<Job<T>>(1);
@@ -28,25 +29,36 @@ impl<T: 'static> Errand<T> {
         };
         thread::Builder::new().name("zp-download".to_owned()).spawn(serve).map_err(no_thread)?;
         let mut errand = Self { jobs: Some(jobs), cancelled };
-        let rest = errand.run(|slot| make().map(|(value, rest)| (slot.replace(value), rest).1))?;
+        let rest = errand.run(patience, |slot| make().map(|(value, rest)| (slot.replace(value), rest).1))?;
         Ok((errand, rest))
     }
 
-    pub fn call<R: Send + 'static>(&mut self, work: impl FnOnce(&mut T) -> Result<R> + Send + 'static) -> Result<R> {
-        self.run(|slot| work(slot.as_mut().ok_or_else(silent)?))
+    pub fn call<R: Send + 'static>(
+        &mut self,
+        patience: Duration,
+        work: impl FnOnce(&mut T) -> Result<R> + Send + 'static,
+    ) -> Result<R> {
+        self.run(patience, |slot| work(slot.as_mut().ok_or_else(broken)?))
     }
 
-    fn run<R: Send + 'static>(&mut self, work: impl FnOnce(&mut Option<T>) -> Result<R> + Send + 'static) -> Result<R> {
+    fn run<R: Send + 'static>(
+        &mut self,
+        patience: Duration,
+        work: impl FnOnce(&mut Option<T>) -> Result<R> + Send + 'static,
+    ) -> Result<R> {
         self.cancelled.check()?;
-        let (jobs, (answer, wait)) = (self.jobs.take().ok_or_else(silent)?, bounded(1));
+        let (jobs, (answer, wait)) = (self.jobs.take().ok_or_else(broken)?, bounded(1));
         let _ = jobs.send(Box::new(move |slot| drop(answer.send(contain_panic(|| work(slot))))));
-        let outcome = self.cancelled.recv_within(&wait, NETWORK_SILENCE)?.ok_or_else(silent)?;
+        let outcome = self.cancelled.recv_within(&wait, patience)?.ok_or_else(|| too_slow(patience))?;
         self.jobs = Some(jobs);
         outcome
     }
 }
 
-fn silent() -> Error {
-    ErrorKind::Network
-        .because(format!("the connection broke: the server was silent for {} s", NETWORK_SILENCE.as_secs()))
+fn broken() -> Error {
+    ErrorKind::Network.because("the connection broke")
+}
+
+fn too_slow(patience: Duration) -> Error {
+    ErrorKind::Network.because(format!("the connection broke: the server took over {} s", patience.as_secs()))
 }

@@ -89,8 +89,13 @@ impl Platform for OpenHarmony {
     }
 
     fn prefer_software(&self, codec: &mut CodecSetup) -> bool {
-        let spare = ndk::spare_software_decoder(&codec.mime).filter(|_| codec.chosen_decoder.is_none());
+        let is_untried = !std::mem::replace(&mut codec.has_tried_software, true);
+        let spare = ndk::spare_software_decoder(&codec.mime).filter(|_| is_untried);
         spare.map(|name| codec.chosen_decoder = Some(name)).is_some()
+    }
+
+    fn forgo_software(&self, codec: &mut CodecSetup) -> bool {
+        codec.chosen_decoder.take().is_some()
     }
 
     fn load_driver(&self, path: RenderPath) -> Option<Box<dyn Any>> {

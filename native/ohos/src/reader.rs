@@ -1,6 +1,9 @@
 //! One track of a file or of a URL. A URL's calls can block for half a minute, so they are errands.
 
+use std::time::Duration;
+
 use zeroplay_core::container::Container;
+use zeroplay_core::limits::NETWORK_SILENCE;
 use zeroplay_core::media::{MediaInfo, Packet};
 use zeroplay_core::platform::Demuxer;
 use zeroplay_core::time::{MediaTime, Span};
@@ -8,7 +11,7 @@ use zeroplay_core::{ErrorKind, Result, Source};
 
 use crate::demuxer::TrackReader;
 use crate::errand::Errand;
-use crate::ndk::{Access, Format};
+use crate::ndk::{Access, Format, Key};
 use crate::tracks::CodecSetup;
 
 /// With these anywhere in an address, the system takes it for a playlist and opens what that lists.
@@ -17,6 +20,8 @@ const PLAYLIST_MARKS: [&str; 2] = ["m3u8", ".mpd"];
 const READ_TRIES: usize = 3;
 /// An end this close to the stated one is believed.
 const END_SLACK: Span = Span::from_millis(1_000);
+/// Opening and seeking can download an index of many megabytes, and the system tells of no progress meanwhile.
+const INDEX_PATIENCE: Duration = Duration::from_secs(180);
 
 pub enum Reader {
     Local(TrackReader),
@@ -29,9 +34,16 @@ pub struct Download {
     /// The latest time read or sought.
     reached: MediaTime,
     has_ended: bool,
+    is_sound: bool,
 }
 
 impl Download {
+    fn select(&mut self, index: u32) -> Result<Format> {
+        let format = self.track.select(index)?;
+        self.is_sound = format.get().string(Key::Mime).is_some_and(|mime| mime.as_bytes().starts_with(b"audio/"));
+        Ok(format)
+    }
+
     fn read(&mut self) -> Result<Option<Packet>> {
         if self.has_ended {
             return Ok(None);
@@ -50,7 +62,12 @@ impl Download {
         let Some(end) = self.duration.map(|it| MediaTime::at(it - END_SLACK)).filter(|&end| self.reached < end) else {
             return true;
         };
-        matches!(self.track.seek(end).and_then(|()| self.track.read()), Ok(Some(last)) if last.pts <= Some(self.reached))
+        match self.track.seek(end).and_then(|()| self.track.read()) {
+            Ok(Some(last)) => last.pts <= Some(self.reached),
+            // Matroska is sought by its pictures, so this can land beyond the last sound.
+            Ok(None) => self.is_sound,
+            Err(_) => false,
+        }
     }
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {
@@ -67,9 +84,18 @@ impl Reader {
         if PLAYLIST_MARKS.iter().any(|mark| url.as_str().contains(mark)) {
             return Err(ErrorKind::Unsupported.because("HLS and DASH playlists cannot be played"));
         }
-        let opened = Errand::new(url.cancelled.clone(), move || {
+        let opened = Errand::new(url.cancelled.clone(), INDEX_PATIENCE, move || {
             let (track, info) = TrackReader::open(source, container, access)?;
-            Ok((Download { track, duration: info.duration, reached: MediaTime::ZERO, has_ended: false }, info))
+            Ok((
+                Download {
+                    track,
+                    duration: info.duration,
+                    reached: MediaTime::ZERO,
+                    has_ended: false,
+                    is_sound: false,
+                },
+                info,
+            ))
         });
         opened.map(|(errand, info)| (Self::Remote(errand), info))
     }
@@ -77,7 +103,7 @@ impl Reader {
     pub fn select(&mut self, index: u32) -> Result<Format> {
         match self {
             Self::Local(track) => track.select(index),
-            Self::Remote(errand) => errand.call(move |download| download.track.select(index)),
+            Self::Remote(errand) => errand.call(NETWORK_SILENCE, move |download| download.select(index)),
         }
     }
 }
@@ -90,14 +116,14 @@ impl Demuxer<CodecSetup> for Reader {
     fn read(&mut self) -> Result<Option<Packet>> {
         match self {
             Self::Local(track) => track.read(),
-            Self::Remote(errand) => errand.call(Download::read),
+            Self::Remote(errand) => errand.call(NETWORK_SILENCE, Download::read),
         }
     }
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {
         match self {
             Self::Local(track) => track.seek(time),
-            Self::Remote(errand) => errand.call(move |download| download.seek(time)),
+            Self::Remote(errand) => errand.call(INDEX_PATIENCE, move |download| download.seek(time)),
         }
     }
 }

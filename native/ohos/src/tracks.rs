@@ -16,6 +16,7 @@ pub struct CodecSetup {
     pub(crate) name: String,
     /// By its name, in place of the one that the system prefers.
     pub(crate) chosen_decoder: Option<CString>,
+    pub(crate) has_tried_software: bool,
     pub(crate) config: Vec<u8>,
     pub(crate) format: VideoFormat,
 }
@@ -32,6 +33,7 @@ impl CodecSetup {
             mime,
             name,
             chosen_decoder: None,
+            has_tried_software: false,
             config: format.bytes(Key::CodecConfig).unwrap_or_default(),
             format: video_format(format),
         }

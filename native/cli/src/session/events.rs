@@ -73,7 +73,7 @@ impl<H: Host> Session<'_, H> {
         Ok(Continue(()))
     }
 
-    fn warn(&mut self, message: String) {
+    pub(super) fn warn(&mut self, message: String) {
         tracing::warn!("{message}");
         self.osd.say(message);
     }

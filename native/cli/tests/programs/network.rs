@@ -5,6 +5,7 @@ use std::net::{TcpListener, TcpStream};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
+use zeroplay_core::limits::NETWORK_SILENCE;
 use zeroplay_testkit::{H264, Picture, Raw, Studio};
 
 use crate::program::{BOTH, DESKTOP, SIM, up_to};
@@ -145,4 +146,32 @@ fn a_device_reads_on_after_its_buffer_ran_dry_and_believes_a_short_tracks_end() 
     let server = serve(studio.read("clip.mp4"), usize::MAX);
     let fault = crate::recovery::fault("OH_AVDemuxer_ReadSampleBuffer", 6, 10, "2");
     assert_eq!(SIM.play(&studio, &format!("{server}/clip --untimed {fault}")).numbers(), up_to(30));
+}
+
+#[test]
+fn sound_that_ends_early_is_no_broken_connection() {
+    let studio = Studio::default();
+    studio.numbered("clip.mkv", Raw::frames(100), &format!("-f lavfi -i sine=d=0.5 {H264} -c:a aac"));
+    let server = serve(studio.read("clip.mkv"), usize::MAX);
+    assert_eq!(SIM.play(&studio, &format!("{server}/clip --speed 2")).stderr, "");
+}
+
+#[test]
+fn a_header_may_take_longer_to_come_than_a_server_may_be_silent() {
+    const PIECES: u32 = 6;
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(5), &format!("{H264} -movflags faststart"));
+    let (bytes, listener) = (studio.read("clip.mp4"), TcpListener::bind("127.0.0.1:0").unwrap());
+    let url = format!("http://{}/clip", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        let (mut stream, _) = listener.accept()?;
+        answer(&stream, &bytes, 0)?;
+        let (slow, rest) = bytes.split_at(PIECES as usize);
+        for byte in slow {
+            std::thread::sleep(NETWORK_SILENCE / (PIECES - 1));
+            stream.write_all(&[*byte])?;
+        }
+        stream.write_all(rest)
+    });
+    assert!(SIM.succeed(&studio, &format!("probe {url}")).stdout.contains("video h264"));
 }

@@ -193,6 +193,25 @@ fn a_stream_that_the_hardware_refuses_goes_to_the_software_decoder() {
 }
 
 #[test]
+fn when_the_software_decoder_refuses_the_hardware_one_skips_the_bad_place() {
+    let studio = Studio::default();
+    // Too wide for software.
+    studio.numbered("clip.mp4", Raw { width: 4_224, ..Raw::frames(50) }, H264);
+    let call = format!(
+        "clip.mp4 --headless --untimed --size 1056x17 --dump dump --stats stats.json {}",
+        fault("OH_AVCodecOnError", 7, 20, "3")
+    );
+    let ended = SIM.run(&studio, &call);
+    assert!(ended.stderr.trim_end().ends_with("faulty or missing"), "{}", ended.stderr);
+    assert!(Played::load(&studio).numbers().ends_with(&up_to(50)[30..]));
+}
+
+#[test]
+fn a_fence_that_cannot_be_exported_costs_no_frame() {
+    assert_recovers(&["vulkan"], &fault("vkGetSemaphoreFdKHR", -10, 5, "1"));
+}
+
+#[test]
 fn a_video_track_that_cannot_be_decoded_is_refused_and_the_old_one_plays_on() {
     let studio = studio();
     studio.ffmpeg("-i clip.mp4 -map 0 -map 0 -c:v:0 copy -c:v:1 libvpx-vp9 two.mkv");

@@ -58,6 +58,10 @@ impl Tape {
         self.end
     }
 
+    pub fn is_over(&self) -> bool {
+        self.is_over
+    }
+
     pub fn read(&mut self, from: i64, into: &mut [Stereo], stop: &Stop) -> Result<()> {
         let from = from.clamp(-FARTHEST, FARTHEST);
         if from < self.first || (from > self.end + REACH && !self.is_over) {

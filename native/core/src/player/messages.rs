@@ -98,6 +98,8 @@ pub(super) enum Report {
     Smooth(Smooth, Error),
     NoFilter(Error),
     RendererFailed(Error),
+    /// The render thread has let go of the decoder's frames.
+    IntakeFailed(Error),
     Failed(Error),
 }
 

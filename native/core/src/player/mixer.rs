@@ -6,7 +6,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use parking_lot::Mutex;
 
 use super::repeat::Lap;
-use super::{Shared, Worker};
+use super::{Shared, SoundEnd, Worker};
 use crate::audio::{Chunk, Stereo, Stretcher, Tape, frames_in, span_of};
 use crate::container::Container;
 use crate::platform::Platform;
@@ -90,7 +90,11 @@ fn serve<P: Platform>(
         let mut stretcher = Stretcher::new(frames_in(take.from.since_zero()), take.speed);
         for sent in 1_usize.. {
             let chunk = stretcher.next(|from, into| read(&mut tape, take, from, into, stop))?;
-            *shared.sound_end.lock() = MediaTime::at(span_of(tape.end()) + take.delay);
+            let end = SoundEnd { time: MediaTime::at(span_of(tape.end()) + take.delay), is_final: tape.is_over() };
+            let before = std::mem::replace(&mut *shared.sound_end.lock(), end);
+            if end.is_final && !before.is_final {
+                shared.render_waker.wake();
+            }
             if stop.send(&chunks, chunk).is_err() {
                 break;
             }

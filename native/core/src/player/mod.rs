@@ -74,6 +74,14 @@ pub enum Start {
     Frame(u64),
 }
 
+/// How far the chosen audio track is known to go.
+#[derive(Clone, Copy, Default)]
+struct SoundEnd {
+    time: MediaTime,
+    /// Whether it is known to go no further.
+    is_final: bool,
+}
+
 /// What all of a player's threads can see.
 struct Shared<P> {
     platform: P,
@@ -81,8 +89,7 @@ struct Shared<P> {
     plays_sound: bool,
     /// Whether an audio track is chosen and has not failed.
     has_sound: AtomicBool,
-    /// The time up to which that track is known to go.
-    sound_end: Mutex<MediaTime>,
+    sound_end: Mutex<SoundEnd>,
     sound_waker: Waker,
     render_waker: Waker,
     hunger: Arc<Hunger>,

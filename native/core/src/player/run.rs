@@ -271,8 +271,9 @@ impl<P: Platform> Output<'_, P> {
     }
 
     /// Waits until the render thread has room for the picture, or on the direct path, time.
-    fn hand_over(&mut self, picture: Box<dyn Picture + '_>, ticket: Ticket) -> Result<()> {
+    fn hand_over(&mut self, mut picture: Box<dyn Picture + '_>, ticket: Ticket) -> Result<()> {
         let Context { shared, stop, .. } = self.context;
+        picture.prepare()?;
         self.link.send(Notice::Picture(ticket), stop)?;
         let at = self.link.releases.as_ref().map(|releases| stop.recv(releases)).transpose()?;
         self.last_sent = Some(shared.platform.now());

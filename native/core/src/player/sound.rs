@@ -8,7 +8,7 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
 use super::mixer::{AudioTrack, Mixer, Take};
-use super::{Report, Reporter, Shared, Worker};
+use super::{Report, Reporter, Shared, SoundEnd, Worker};
 use crate::audio::{AudioOutput, Chunk, Feed, LEAD_IN, Notice, frames_in, span_of};
 use crate::platform::Platform;
 use crate::signal::{contain_panic, interrupted};
@@ -138,7 +138,7 @@ impl<P: Platform> Sound<P> {
             Order::Select(track) => {
                 self.silence();
                 (self.mixer, self.epoch, self.has_complained) = (None, None, false);
-                *self.shared.sound_end.lock() = MediaTime::ZERO;
+                *self.shared.sound_end.lock() = SoundEnd::default();
                 // The control thread says when there is no track, and may have chosen the next by now.
                 if let Some(track) = track {
                     let mixer = Mixer::spawn(Arc::clone(&self.shared), track);

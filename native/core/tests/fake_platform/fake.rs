@@ -19,6 +19,7 @@ use zeroplay_core::stats::Counters;
 use zeroplay_core::time::{MediaTime, Moment, Span};
 use zeroplay_core::{ErrorKind, Event, Player, Result, Settings, Source, Start};
 
+use crate::faults::Faults;
 use crate::sync::{Beeps, Sound};
 
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -55,6 +56,7 @@ pub struct Fake {
     pub rendered: Arc<Mutex<i64>>,
     /// A picture between frames counts as the first of them, drawn that much earlier.
     pub drawn: Arc<Mutex<Vec<(i64, Moment)>>>,
+    pub faults: Arc<Faults>,
 }
 
 impl Fake {
@@ -70,6 +72,7 @@ impl Fake {
             runs,
             rendered: Arc::default(),
             drawn,
+            faults: Arc::default(),
         }
     }
 
@@ -83,15 +86,20 @@ impl Fake {
     }
 
     pub fn play(&self) -> (Player<Self>, Receiver<Event>) {
-        let mut file = tempfile::tempfile().unwrap();
-        file.write_all(b"fake").unwrap();
         let (sender, events) = unbounded();
         let player = Player::new(self.clone(), Settings::default(), move |event| drop(sender.send(event))).unwrap();
         player.attach((), SIZE).wait().unwrap();
-        player.open(Source::from_file(file, 0, None).unwrap(), Start::Beginning).wait().unwrap();
-        player.play().wait().unwrap();
+        play_anew(&player);
         (player, events)
     }
+}
+
+pub fn play_anew(player: &Player<Fake>) {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(b"fake").unwrap();
+    let opening = player.open(Source::from_file(file, 0, None).unwrap(), Start::Beginning);
+    let playing = player.play();
+    opening.wait().and(playing.wait()).unwrap();
 }
 
 impl Platform for Fake {
@@ -246,6 +254,7 @@ impl Renderer<()> for Fake {
     }
 
     fn draw(&mut self, frame: &mut Frame<()>, _: &Scene) -> Result<bool> {
+        self.faults.meet_draw()?;
         self.drawn.lock().push((self.clip.frame_of(frame.stamp), self.now()));
         Ok(true)
     }
@@ -270,7 +279,8 @@ impl Effects<()> for Fake {
         Offer::without_vulkan()
     }
 
-    fn set_smooth(&mut self, _: Smooth) -> Result<()> {
+    fn set_smooth(&mut self, mode: Smooth) -> Result<()> {
+        *self.faults.smooth.lock() = mode;
         Ok(())
     }
 
@@ -278,9 +288,10 @@ impl Effects<()> for Fake {
         Ok(())
     }
 
-    fn expect(&mut self, _: &Frame<()>) {}
+    fn expect(&mut self, _: &mut Frame<()>) {}
 
     fn draw_between(&mut self, [first, _]: [&mut Frame<()>; 2], phase: f32, _: &Scene) -> Result<bool> {
+        self.faults.meet_draw()?;
         let since = Span::from_seconds(f64::from(phase) / self.clip.fps as f64);
         self.drawn.lock().push((self.clip.frame_of(first.stamp), self.now() - since));
         Ok(true)

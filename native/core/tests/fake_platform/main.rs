@@ -2,4 +2,5 @@
 
 mod fake;
 mod falling_behind;
+mod faults;
 mod sync;

@@ -6,6 +6,7 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -40,7 +41,16 @@ const DRAWN: Access =
 struct Order {
     drawn: Done,
     job: Mutex<Job>,
+    /// Cleared when its frame is dropped.
+    is_wanted: AtomicBool,
     finished: Sender<Result<()>>,
+}
+
+impl Order {
+    fn carry_out(&self, kernel: &mut Kernel) -> Result<()> {
+        self.drawn.wait().map_err(to_player_error)?;
+        if self.is_wanted.load(Ordering::Relaxed) { kernel.run(&mut self.job.lock()) } else { Ok(()) }
+    }
 }
 
 struct Slot {
@@ -121,9 +131,7 @@ impl Filtering {
         let pass = Pass::new(&(Arc::clone(gpu) as _), vk::Format::R8G8B8A8_UNORM, DRAWN.2).map_err(to_player_error)?;
         let serve = move || {
             for order in inbox {
-                let work =
-                    || order.drawn.wait().map_err(to_player_error).and_then(|()| kernel.run(&mut order.job.lock()));
-                let _ = order.finished.send(contain_panic(work));
+                let _ = order.finished.send(contain_panic(|| order.carry_out(&mut kernel)));
             }
         };
         let thread = std::thread::Builder::new().name("zp-filter".to_owned()).spawn(serve).map_err(no_thread)?;
@@ -176,7 +184,12 @@ impl Filtering {
         supplies: &mut Supplies<B>,
     ) -> Result<(Rc<Texture>, FrameFormat)> {
         let index = self.begin(frame, supplies, QUEUED_ORDERS)?;
-        let slot = &mut self.slots[index.ok_or_else(|| ErrorKind::Graphics.because("the kernel cannot keep up"))?];
+        let index = index.ok_or_else(|| ErrorKind::Graphics.because("the kernel cannot keep up"))?;
+        if self.slots[index].source.is_some() {
+            // The time that a dropped frame takes is not held against this one.
+            self.slots.iter_mut().filter(|slot| slot.key.is_none()).try_for_each(Slot::wait)?;
+        }
+        let slot = &mut self.slots[index];
         slot.wait()?;
         let (buffer, crop) = (slot.output.buffer, Rect::whole(slot.size));
         let geometry = Geometry { buffer, crop, subsampling: [1, 1], ..frame.format.geometry };
@@ -191,6 +204,7 @@ impl Filtering {
     pub fn forget(&mut self, key: BufferKey) {
         for slot in self.slots.iter_mut().filter(|slot| slot.key == Some(key)) {
             slot.key = None;
+            slot.order.is_wanted.store(false, Ordering::Relaxed);
             // A GPU that has stopped reads nothing, and the next draw will find out.
             let _ = slot.source.as_ref().map(|_| slot.flight.wait());
         }
@@ -206,7 +220,8 @@ impl Filtering {
             Ok((flight, target, Rc::new(supplies.textures.adopt(supplies.pass, output, extent)?)))
         };
         let (flight, target, output) = parts().map_err(to_player_error)?;
-        let order = Arc::new(Order { drawn: flight.done(), job: Mutex::new(job), finished: sender });
+        let order =
+            Arc::new(Order { drawn: flight.done(), job: Mutex::new(job), is_wanted: false.into(), finished: sender });
         Ok(Slot { key: None, source: None, is_stuck: false, size, flight, target, input, output, order, finished })
     }
 
@@ -236,6 +251,7 @@ impl Filtering {
             slot.flight.submit(self.gpu.queue, None)?;
             (slot.key, slot.source) = (Some(frame.key), Some(source));
         }
+        slot.order.is_wanted.store(true, Ordering::Relaxed);
         Ok(())
     }
 }

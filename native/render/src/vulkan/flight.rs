@@ -1,5 +1,6 @@
 //! The command buffer, fence and semaphores for one submit at a time.
 
+use std::cell::Cell;
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
@@ -19,6 +20,8 @@ pub struct Flight {
     /// For the swapchain to signal when the image to draw to is free.
     pub target_free: Owned<vk::Semaphore>,
     sync_fds: Option<SyncFds>,
+    /// An export that fails leaves its semaphore signalled, and it may not be signalled again.
+    has_failed_to_export: Cell<bool>,
     stopwatch: Option<(Stopwatch, Arc<Counters>)>,
 }
 
@@ -52,6 +55,7 @@ impl Flight {
                 done: Done(Arc::new(create!(device, create_fence, &vk::FenceCreateInfo::default())?)),
                 target_free: create!(device, create_semaphore, &vk::SemaphoreCreateInfo::default())?,
                 sync_fds: if wants_sync_fds { SyncFds::new(device)? } else { None },
+                has_failed_to_export: Cell::new(false),
                 stopwatch: if counters.is_some() { Stopwatch::new(device, gpu)?.zip(counters.cloned()) } else { None },
             })
         }
@@ -106,7 +110,8 @@ impl Flight {
     pub unsafe fn submit(&self, queue: vk::Queue, drawn: Option<vk::Semaphore>) -> Result<Option<OwnedFd>> {
         let waits = drawn.map(|_| *self.target_free);
         let stages = waits.map(|_| Stage::COLOR_ATTACHMENT_OUTPUT);
-        let signals = Few::of([drawn, self.sync_fds.as_ref().map(SyncFds::to_signal)]);
+        let sync_fds = self.sync_fds.as_ref().filter(|_| !self.has_failed_to_export.get());
+        let signals = Few::of([drawn, sync_fds.map(SyncFds::to_signal)]);
         let (commands, fence) = ([self.commands], **self.done.0);
         let info = vk::SubmitInfo::default()
             .wait_semaphores(waits.as_slice())
@@ -119,7 +124,7 @@ impl Flight {
             self.device().end_command_buffer(self.commands).during("vkEndCommandBuffer")?;
             self.device().reset_fences(&[fence]).during("vkResetFences")?;
             self.device().queue_submit(queue, &[info], fence).during("vkQueueSubmit")?;
-            Ok(self.sync_fds.as_ref().and_then(|sync_fds| sync_fds.export().ok()?))
+            Ok(sync_fds.and_then(|it| it.export().inspect_err(|_| self.has_failed_to_export.set(true)).ok()?))
         }
     }
 

@@ -26,6 +26,7 @@ function repeatText(view: TransportView): ResourceStr {
 @Component
 export struct Options {
   private model: PlayerModel = app().player!;
+  @State showsEffects: boolean = false;
   @State transport: TransportView = this.model.transport.view;
   @State tracks: TracksView = this.model.tracks.view;
   @Prop playlist: VideoFile[];
@@ -147,7 +148,17 @@ export struct Options {
       Column({ space: 16 }) {
         this.playback()
         Divider()
-        EffectOptions()
+        // The menus load libraries to learn what to offer, so they are made only when asked for.
+        if (this.showsEffects) {
+          EffectOptions()
+        } else {
+          Button($r('app.string.effects'))
+            .fontColor($r('app.color.text'))
+            .backgroundColor($r('app.color.track'))
+            .onClick(() => {
+              this.showsEffects = true;
+            })
+        }
         Divider()
         this.sound()
         Divider()

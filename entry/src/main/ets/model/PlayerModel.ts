@@ -288,7 +288,9 @@ export class PlayerModel extends Observable<PlayerView> {
   }
 
   tell(kind: NoticeKind, message: string): void {
-    if (!this.isClosed) {
+    // An effect that goes with the path must not hide why the path went.
+    const isAftermath = this.view.notice?.kind === 'fellBack' && (kind === 'lessSmooth' || kind === 'noFilter');
+    if (!this.isClosed && !isAftermath) {
       this.update({ notice: { kind, message } });
       this.noticeTimer.start(NOTICE_MS, () => this.update({ notice: undefined }));
     }

@@ -119,6 +119,10 @@ impl<P: Platform> Control<P> {
         self.recovery = Recovery::default();
         self.change_state(Trigger::Open)?;
         self.presenter.tell(move |presenter| presenter.mark_open(now))?;
+        // The last file may have ended because every path failed.
+        if self.lacks_renderer()? {
+            self.connect()?;
+        }
         let info = self.media.insert(Media::open(&self.shared, source, start, None)?).info.clone();
         self.select_first_audio()?;
         self.measure_lap()?;
@@ -142,8 +146,14 @@ impl<P: Platform> Control<P> {
         match (report, media) {
             (Report::RendererFailed(error), _) => {
                 // A request that came first may have replaced the renderer or taken the window away.
-                if self.window.is_some() && !self.with_presenter(|presenter| presenter.has_output())? {
+                if self.lacks_renderer()? {
                     return self.recover_path(error);
+                }
+            }
+            (Report::IntakeFailed(error), _) => {
+                // A seek that came first has begun a new run, but only a new decoder brings frames again.
+                if self.media.is_some() && self.with_presenter(|presenter| presenter.has_lost_intake())? {
+                    return self.recover_decoder(error);
                 }
             }
             (Report::VideoSize(size), _) => (self.on_event)(Event::VideoSize(size)),

@@ -42,6 +42,7 @@ pub struct Recovery {
     decoder: Strikes,
     /// The skips since the last picture.
     blind_skips: u32,
+    has_shown_picture: bool,
     has_told_of_damage: bool,
     path: Strikes,
     failed_paths: Vec<RenderPath>,
@@ -63,7 +64,7 @@ impl<P: Platform> Control<P> {
                 (self.on_event)(Event::WindowNeeded);
                 Ok(())
             }
-            ErrorKind::Graphics if strikes <= RENDERER_REBUILDS => {
+            ErrorKind::Graphics if strikes <= RENDERER_REBUILDS || self.shed_effect(error.clone())? => {
                 tracing::info!("rebuilding the renderer, because {error}");
                 self.disconnect().and_then(|()| self.connect())
             }
@@ -78,6 +79,10 @@ impl<P: Platform> Control<P> {
         }
     }
 
+    fn shed_effect(&self, reason: Error) -> Result<bool> {
+        self.with_presenter(|presenter| presenter.shed_effect(reason))
+    }
+
     /// For a decoder that could not be made.
     pub(super) fn recover_start(&mut self, mut error: Error) -> Result<()> {
         if error.kind() == ErrorKind::Decoder {
@@ -88,6 +93,7 @@ impl<P: Platform> Control<P> {
         match error.kind() {
             ErrorKind::Graphics | ErrorKind::Window => self.recover_path(error),
             ErrorKind::Decoder | ErrorKind::Unsupported if self.turn_to_software(&error) => self.start_decoder(),
+            ErrorKind::Unsupported if self.return_to_hardware() && self.skip_to_next_key()? => self.start_decoder(),
             _ => Err(error),
         }
     }
@@ -103,12 +109,14 @@ impl<P: Platform> Control<P> {
             ErrorKind::Decoder | ErrorKind::Unsupported if self.turn_to_software(&error) => self.restart_decoder(),
             ErrorKind::Graphics => self.stop_decoder().and_then(|()| self.recover_path(error)),
             ErrorKind::Decoder | ErrorKind::Damaged if self.skip_to_next_key()? => self.start_decoder(),
+            ErrorKind::Unsupported if self.return_to_hardware() && self.skip_to_next_key()? => self.start_decoder(),
             _ => Err(self.media.as_mut().and_then(|media| media.damage.take()).unwrap_or(error)),
         }
     }
 
     /// A picture after a skip shows that the data was at fault, and not the decoder.
     pub(super) fn note_picture(&mut self) {
+        self.recovery.has_shown_picture = true;
         if std::mem::take(&mut self.recovery.blind_skips) > 0 {
             self.tell_of_damage();
         }
@@ -130,6 +138,12 @@ impl<P: Platform> Control<P> {
             (self.on_event)(Event::SoftwareDecoder(reason.clone()));
         }
         has_turned
+    }
+
+    /// For when the software decoder refuses a stream of which the hardware one has played a part.
+    fn return_to_hardware(&mut self) -> bool {
+        let media = self.media.as_mut().filter(|_| self.recovery.has_shown_picture);
+        media.is_some_and(|media| self.shared.platform.forgo_software(&mut media.codec))
     }
 
     /// False if there is none, or if skipping has not helped.

@@ -66,6 +66,10 @@ impl<P: Platform> Control<P> {
         if self.shows_video { self.start_decoder() } else { self.restart_decoder() }
     }
 
+    pub(super) fn lacks_renderer(&self) -> Result<bool> {
+        Ok(self.window.is_some() && !self.with_presenter(|presenter| presenter.has_output())?)
+    }
+
     pub(super) fn disconnect(&self) -> Result<()> {
         self.with_presenter(Presenter::disconnect)
     }

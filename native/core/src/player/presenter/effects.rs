@@ -68,6 +68,22 @@ impl<P: Platform> Presenter<P> {
         self.grant_smooth(self.smooth.lesser(), Some(reason));
     }
 
+    /// For a renderer that keeps failing: the next one gets less to do. False if no effect was in use.
+    pub fn shed_effect(&mut self, reason: Error) -> bool {
+        if self.smooth != Smooth::Off {
+            self.smooth = self.smooth.lesser();
+            (self.wishes.0, self.shared.counters.effects.lock().0) = (self.smooth, self.smooth);
+            self.reporter.report(Report::Smooth(self.smooth, reason));
+            return true;
+        }
+        let has_filter = self.shared.counters.effects.lock().1 != Filter::Off;
+        if has_filter {
+            self.wishes.1 = Filter::Off;
+            self.lose_filter(reason);
+        }
+        has_filter
+    }
+
     /// Shows the renderer what is coming, and hears what has gone wrong.
     pub(super) fn tend_effects(&mut self) {
         let Some(effects) = self.screen.effects() else { return };

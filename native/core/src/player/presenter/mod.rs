@@ -52,6 +52,7 @@ pub struct Presenter<P: Platform> {
     screen: Screen<P::Buffer>,
     schedule: Schedule<Showable<P::Buffer>>,
     intake: Intake<P::Buffer>,
+    has_lost_intake: bool,
     vsync: Option<Box<dyn Vsync>>,
     ticks: (Sender<Moment>, Receiver<Moment>),
     tick_deadline: Option<Moment>,
@@ -90,6 +91,7 @@ impl<P: Platform> Presenter<P> {
             screen: Screen::default(),
             schedule: Schedule::default(),
             intake: Intake::new(None),
+            has_lost_intake: false,
             vsync: None,
             ticks: bounded(1),
             tick_deadline: None,
@@ -121,8 +123,8 @@ impl<P: Platform> Presenter<P> {
                 Ok(false) => return,
                 Err(error) => {
                     self.end_run();
-                    self.intake = Intake::new(None);
-                    self.reporter.report(Report::Failed(error));
+                    (self.intake, self.has_lost_intake) = (Intake::new(None), true);
+                    self.reporter.report(Report::IntakeFailed(error));
                 }
             }
         }
@@ -201,7 +203,7 @@ impl<P: Platform> Presenter<P> {
     /// Tells the other threads what they follow.
     fn announce(&mut self) {
         let epoch = self.shared.clock.lock().epoch();
-        if std::mem::replace(&mut self.epoch, epoch) != epoch {
+        if std::mem::replace(&mut self.epoch, epoch) != epoch && self.shared.plays_sound {
             self.shared.sound_waker.wake();
         }
         let is_starved = self.wants_to_play && self.is_starved();

@@ -100,10 +100,14 @@ impl<P: Platform> Presenter<P> {
     /// Ends the run and takes frames from `source` from now on. Returns where to resume.
     pub fn set_source(&mut self, source: Option<Box<dyn FrameSource<P::Buffer>>>) -> Option<MediaTime> {
         self.end_run();
-        self.intake = Intake::new(source);
+        (self.intake, self.has_lost_intake) = (Intake::new(source), false);
         let shown = self.shown_time();
         self.shown_time = None;
         shown
+    }
+
+    pub fn has_lost_intake(&self) -> bool {
+        self.has_lost_intake
     }
 
     pub fn end_run(&mut self) {

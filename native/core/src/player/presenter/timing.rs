@@ -2,9 +2,9 @@
 
 use super::{Phase, Presenter};
 use crate::platform::Platform;
-use crate::player::Report;
 use crate::player::sound::START_PATIENCE;
-use crate::time::{Moment, Span};
+use crate::player::{Report, SoundEnd};
+use crate::time::{MediaTime, Moment, Span};
 
 /// How many periods a tick may take before we go on without it.
 const TICK_PATIENCE: f64 = 3.0;
@@ -45,10 +45,10 @@ impl<P: Platform> Presenter<P> {
 
     /// Reports the end once the last frame and the last sound have had their time. Until then, returns that time.
     pub(super) fn watch_for_end(&mut self) -> Option<Moment> {
-        let end = self.intake.end().filter(|_| self.has_run_dry())?;
+        let end = self.intake.end().or_else(|| self.end_by_sound()).filter(|_| self.has_run_dry())?;
         let (clock, now) = (*self.shared.clock.lock(), self.now());
         // Sound that outlasts the picture is played out. The mixer is ahead, so it knows in time.
-        let sound_end = (self.shared.has_sound() && clock.is_running()).then(|| *self.shared.sound_end.lock());
+        let sound_end = (self.shared.has_sound() && clock.is_running()).then(|| self.shared.sound_end.lock().time);
         let cut_at = clock.lap.filter(|lap| !lap.is_gapless).map(|lap| lap.to);
         let end = sound_end.map_or(end, |sound_end| end.max(cut_at.map_or(sound_end, |cut| cut.min(sound_end))));
         let over_at = clock.waits_until(now).or(clock.moment_of(end));
@@ -62,11 +62,14 @@ impl<P: Platform> Presenter<P> {
         None
     }
 
+    /// Without pictures, only its sound tells where a file of unknown length ends.
+    fn end_by_sound(&self) -> Option<MediaTime> {
+        let SoundEnd { time, is_final } = *self.shared.sound_end.lock();
+        (self.phase == Phase::Blind && is_final && self.shared.clock.lock().lap.is_none()).then_some(time)
+    }
+
     fn has_run_dry(&self) -> bool {
-        self.intake.end().is_some()
-            && self.schedule.len() == 0
-            && !self.owes_pictures()
-            && (self.is_playing() || self.phase == Phase::AwaitingFirst)
+        self.schedule.len() == 0 && !self.owes_pictures() && (self.is_playing() || self.phase == Phase::AwaitingFirst)
     }
 
     pub(super) fn steer_clock(&mut self, playing: bool) {

@@ -9,6 +9,7 @@ use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Scene};
 use zeroplay_core::geometry::Geometry;
 
 use super::VulkanRenderer;
+use crate::buffer::wait_for_pixels;
 use crate::opencl::OpenCl;
 use crate::vulkan::filter::{self, Filtering, Supplies};
 use crate::vulkan::frame_generation::Generator;
@@ -22,8 +23,8 @@ pub struct Extras {
     mixer: Option<Rc<Mixer>>,
     pub generator: Option<Generator>,
     filtering: Option<Filtering>,
-    /// The name of the OpenCL device, once it has been found to work.
-    opencl: Option<String>,
+    /// Kept until a filter fails, since finding out holds up the picture.
+    offer: Option<Offer>,
     setbacks: Vec<Setback>,
 }
 
@@ -48,7 +49,6 @@ impl<B: Backend> VulkanRenderer<B> {
     fn opencl(&mut self) -> Result<Arc<OpenCl>> {
         let opencl = OpenCl::open(B::OPENCL)?;
         filter::probe(&mut self.backend, self.pass.handle.device(), &opencl)?;
-        self.extras.opencl = Some(opencl.name.clone());
         Ok(opencl)
     }
 
@@ -61,7 +61,7 @@ impl<B: Backend> VulkanRenderer<B> {
         let mut supplies = Supplies { backend: &mut self.backend, textures: &mut self.textures, pass: &self.pass };
         let outcome = work(self.extras.filtering.as_mut()?, &mut supplies);
         let give_up = |error| {
-            self.extras.filtering = None;
+            (self.extras.filtering, self.extras.offer) = (None, None);
             self.extras.setbacks.push(Setback::Filter(error));
         };
         outcome.map_err(give_up).ok()
@@ -86,12 +86,12 @@ impl<B: Backend> VulkanRenderer<B> {
 
 impl<B: Backend> Effects<B::Buffer> for VulkanRenderer<B> {
     fn offer(&mut self) -> Offer {
-        let system = if self.extras.generator.is_some() { Ok(()) } else { self.generator().map(drop) };
-        Offer {
+        let offer = self.extras.offer.take().unwrap_or_else(|| Offer {
             smooth: Ok(()),
-            system,
-            filters: self.extras.opencl.clone().map_or_else(|| self.opencl().map(|it| it.name.clone()), Ok),
-        }
+            system: if self.extras.generator.is_some() { Ok(()) } else { self.generator().map(drop) },
+            filters: self.opencl().map(|opencl| opencl.name.clone()),
+        });
+        self.extras.offer.insert(offer).clone()
     }
 
     fn set_smooth(&mut self, mode: Smooth) -> Result<()> {
@@ -110,17 +110,20 @@ impl<B: Backend> Effects<B::Buffer> for VulkanRenderer<B> {
         if self.extras.filtering.as_ref().map_or(&Filter::Off, |filtering| &filtering.filter) != filter {
             (self.extras.filtering, self.extras.mixer) = (None, None);
             if *filter != Filter::Off {
-                let opencl = self.opencl()?;
+                let opencl = self.opencl().inspect_err(|_| self.extras.offer = None)?;
                 self.extras.filtering = Some(Filtering::new(&self.gpu, &opencl, filter)?);
             }
         }
         Ok(())
     }
 
-    fn expect(&mut self, frame: &Frame<B::Buffer>) {
+    fn expect(&mut self, frame: &mut Frame<B::Buffer>) {
         // One slot is filled while the others are on screen.
         let slots = if self.extras.smooth.interpolates() { 3 } else { 2 };
-        self.with_filter(|filtering, supplies| filtering.begin(frame, supplies, slots));
+        self.with_filter(|filtering, supplies| {
+            wait_for_pixels(&mut frame.buffer)?;
+            filtering.begin(frame, supplies, slots)
+        });
     }
 
     fn draw_between(&mut self, [first, next]: [&mut Frame<B::Buffer>; 2], phase: f32, scene: &Scene) -> Result<bool> {
