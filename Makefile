@@ -57,9 +57,10 @@ pictures: setup-bench build
 fuzz: setup-test
 	scripts/fuzz $(SECONDS)
 
-# The runs that the tests make in small, at full length.
+# The runs that the tests make in small, at full length. With an arena for each thread, glibc keeps so much
+# freed memory that a leak could not be told from it.
 soak: setup-test $(SHADERC)
-	ZEROPLAY_SOAK=full cargo test --locked --release --workspace --test endurance -- --nocapture
+	MALLOC_ARENA_MAX=1 ZEROPLAY_SOAK=full cargo test --locked --release --workspace --test endurance -- --nocapture
 
 memcheck: setup-test build
 	scripts/memcheck

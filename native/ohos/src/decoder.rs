@@ -26,6 +26,8 @@ pub struct Decoder {
     codec: Codec<Description>,
     track: VideoFormat,
     is_h264: bool,
+    needs_start_codes: bool,
+    has_met_damage: AtomicBool,
     parameter_sets: Option<Vec<u8>>,
     needs_parameter_sets: AtomicBool,
     /// How many more packets may be skipped in wait for the first key frame.
@@ -60,6 +62,8 @@ impl Decoder {
             codec,
             track: *format,
             is_h264: name == "h264",
+            needs_start_codes: matches!(name.as_str(), "h264" | "hevc"),
+            has_met_damage: AtomicBool::new(false),
             parameter_sets: setup.has_parameter_sets().then(|| setup.config.clone()),
             needs_parameter_sets: AtomicBool::new(true),
             key_frame_patience: AtomicU32::new(KEY_FRAME_PATIENCE),
@@ -101,8 +105,17 @@ fn is_unreferenced(annex_b: &[u8]) -> bool {
     headers.clone().any(|header| header == 1) && headers.all(|header| header >> 5 == 0)
 }
 
+fn has_start_code(sample: &[u8]) -> bool {
+    sample.iter().position(|&byte| byte != 0).is_some_and(|at| at >= 2 && sample[at] == 1)
+}
+
 impl VideoDecoder for Decoder {
     fn feed(&self, packet: &Packet, stop: &Stop) -> Result<()> {
+        // The demuxer cannot put them in if the track's set-up data is damaged.
+        if self.needs_start_codes && !has_start_code(&packet.data) {
+            self.has_met_damage.store(true, Ordering::Relaxed);
+            return Ok(());
+        }
         // A recording that starts mid-stream would decode to a grey smear until then.
         let patience = self.key_frame_patience.load(Ordering::Relaxed).checked_sub(1).filter(|_| !packet.is_key);
         self.key_frame_patience.store(patience.unwrap_or(0), Ordering::Relaxed);
@@ -134,6 +147,10 @@ impl VideoDecoder for Decoder {
                 CodecEvent::End => return Ok(None),
             }
         }
+    }
+
+    fn take_damage(&self) -> bool {
+        self.has_met_damage.swap(false, Ordering::Relaxed)
     }
 
     fn flush(&mut self) -> Result<()> {

@@ -117,3 +117,16 @@ fn open_key_frames_and_seeks_are_not_taken_for_damage() {
         }
     }
 }
+
+#[test]
+fn samples_that_the_demuxer_cannot_convert_are_kept_from_a_devices_decoder() {
+    const ARRAY_COUNT_AFTER_TYPE: usize = 26;
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::frames(5), HEVC);
+    let mut mp4 = studio.read("clip.mp4");
+    let record = mp4.windows(4).rposition(|name| name == b"hvcC").unwrap();
+    mp4[record + ARRAY_COUNT_AFTER_TYPE] = 200;
+    studio.write("clip.mp4", mp4);
+    let ended = SIM.run(&studio, "clip.mp4 --headless --untimed");
+    assert!(ended.status == Some(1) && ended.stderr.contains("damaged"), "{}", ended.stderr);
+}
