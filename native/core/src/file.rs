@@ -70,7 +70,8 @@ impl FileRange {
         FileReader { file: self.clone(), position: 0 }
     }
 
-    pub(crate) fn read_range(&self, position: u64, length: u64) -> Result<Vec<u8>> {
+    /// Fewer bytes if the range ends sooner.
+    pub fn read_range(&self, position: u64, length: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         FileReader { position, ..self.reader() }.take(length).read_to_end(&mut bytes).map_err(unreadable)?;
         Ok(bytes)

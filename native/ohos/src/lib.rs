@@ -89,9 +89,11 @@ impl Platform for OpenHarmony {
     }
 
     fn prefer_software(&self, codec: &mut CodecSetup) -> bool {
-        let is_untried = !std::mem::replace(&mut codec.has_tried_software, true);
-        let spare = ndk::spare_software_decoder(&codec.mime).filter(|_| is_untried);
-        spare.map(|name| codec.chosen_decoder = Some(name)).is_some()
+        if std::mem::replace(&mut codec.has_tried_software, true) {
+            return false;
+        }
+        codec.chosen_decoder = ndk::spare_software_decoder(&codec.mime);
+        codec.chosen_decoder.is_some()
     }
 
     fn forgo_software(&self, codec: &mut CodecSetup) -> bool {

@@ -4,7 +4,6 @@
 //! is a key frame, and takes a third of a second at 4K. The picture's headers tell the same.
 
 use std::ffi::{CStr, c_int};
-use std::io::{Read, Seek, SeekFrom};
 
 use ffmpeg_next::codec::{self, Id};
 use ffmpeg_next::format::context::Input;
@@ -41,7 +40,10 @@ fn read_headers(stream: &mut StreamMut, file: &FileRange) -> Option<()> {
         ffi::AVERROR_EXIT
     }
     // The demuxer works out how far pictures are reordered from the table of samples. Fragments have none.
-    let sample = first_sample(stream, file).filter(|_| stream.frames() > 0)?;
+    if stream.frames() <= 0 {
+        return None;
+    }
+    let sample = first_sample(stream, file)?;
     let mut context = codec::Context::from_parameters(stream.parameters()).ok()?;
     // SAFETY: the context is not open yet.
     unsafe {
@@ -63,8 +65,5 @@ fn first_sample(stream: &mut StreamMut, file: &FileRange) -> Option<Vec<u8>> {
     // SAFETY: the entry is the stream's, and is copied before the next call on that.
     let entry = unsafe { ffi::avformat_index_get_entry(stream.as_mut_ptr(), 0).as_ref().copied() }?;
     let size = usize::try_from(entry.size()).ok().filter(|&size| size <= limits::PACKET_BYTES)?;
-    let (mut reader, mut sample) = (file.reader(), Vec::new());
-    reader.seek(SeekFrom::Start(entry.pos.try_into().ok()?)).ok()?;
-    reader.take(size as u64).read_to_end(&mut sample).ok()?;
-    Some(sample)
+    file.read_range(entry.pos.try_into().ok()?, size as u64).ok()
 }

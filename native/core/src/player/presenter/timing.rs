@@ -64,8 +64,11 @@ impl<P: Platform> Presenter<P> {
 
     /// Without pictures, only its sound tells where a file of unknown length ends.
     fn end_by_sound(&self) -> Option<MediaTime> {
+        if self.phase != Phase::Blind {
+            return None;
+        }
         let SoundEnd { time, is_final } = *self.shared.sound_end.lock();
-        (self.phase == Phase::Blind && is_final && self.shared.clock.lock().lap.is_none()).then_some(time)
+        (is_final && self.shared.clock.lock().lap.is_none()).then_some(time)
     }
 
     fn has_run_dry(&self) -> bool {
