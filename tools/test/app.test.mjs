@@ -89,7 +89,8 @@ const FALL_BACKS = [
 for (const [profile, path, reason] of FALL_BACKS) {
   test(`${JSON.stringify(profile)} falls back to ${path} and says why`, withPhone(JSON.stringify(profile), async (phone, device) => {
     await phone.open(clip);
-    assert.equal(phone.view.path, path);
+    // A picture can reach the display before its event reaches the page.
+    await until(`word of ${path}`, () => phone.view.path === path);
     assert.match(phone.view.notice.message, reason);
     assert.match(device.takeLog().at(-1), reason);
     await phone.pauseAt(77);
@@ -154,6 +155,22 @@ test('the next launch lists the file, and resumes it on the chosen path', () => 
   second.app.library.forget(clip);
   await second.app.library.settled();
   assert.deepEqual(second.app.library.view.recent, []);
+}));
+
+test('seeks that wait their turn add up, and the position never falls back', withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  await phone.pauseAt(100);
+  // The switch keeps the player busy, and sends events meanwhile.
+  phone.player.choosePath('gl');
+  phone.player.skip(10);
+  phone.player.skip(10);
+  const seconds = new Set();
+  phone.player.watch(({ position }) => seconds.add(Math.round(position)));
+  await until('the new path', () => phone.view.path === 'gl');
+  phone.player.savePosition();
+  await phone.app.library.settled();
+  assert.deepEqual([[...seconds], Math.round(phone.app.library.resumePosition(clip))], [[24], 24]);
+  await until('the frame', () => phone.number === 600);
 }));
 
 test('200 switches leave as many fds, threads and GPU objects as there were', withPhone('api23', async (phone, device) => {

@@ -22,7 +22,7 @@ test('blending is chosen from the menu, shows on screen, and is there the next t
   // The lowest bar is black and white by turns.
   await until('a grey bar', () => Math.abs(brightness(phone.picture, 10, 150) - 128) < 100);
   await until('a count of them', () => /\(\d+\)$/.test(phone.view.stats.presented));
-  await phone.pauseAt(7);
+  await phone.pauseAt(1007);
   assert.equal(brightness(phone.picture, 10, 150), 255);
   await phone.app.closePlayer();
   await phone.app.library.settled();

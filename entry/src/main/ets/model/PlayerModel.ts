@@ -72,6 +72,7 @@ export class PlayerModel extends Observable<PlayerView> {
   private isClosed = false;
   /** While the position is being dragged, whether the video was playing. */
   private playsAfterScrub: boolean | undefined = undefined;
+  private seeksUnderWay = 0;
 
   /** What ends playback arrives as an event too, and a request that was merely refused needs no word. */
   private readonly send: Send = (request) => void request.catch(() => undefined);
@@ -164,7 +165,7 @@ export class PlayerModel extends Observable<PlayerView> {
       this.send(this.player.scrub(position));
       return;
     }
-    this.send(this.player.seek(position));
+    this.send(this.seek(position));
     this.presence.publish();
     if (this.playsAfterScrub === true) {
       this.play();
@@ -173,7 +174,7 @@ export class PlayerModel extends Observable<PlayerView> {
   }
 
   skip(seconds: number): void {
-    this.scrub(Math.max(this.player.getPosition() + seconds, 0), true);
+    this.scrub(Math.max(this.position() + seconds, 0), true);
   }
 
   choosePath(path: RenderPath): void {
@@ -205,9 +206,9 @@ export class PlayerModel extends Observable<PlayerView> {
   }
 
   savePosition(): void {
-    const { position, duration } = this.view;
+    const { duration } = this.view;
     if (this.file !== undefined && duration > 0) {
-      this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration });
+      this.memory.remember({ key: this.file.uri, name: this.file.name, position: this.position(), duration });
     }
   }
 
@@ -221,6 +222,22 @@ export class PlayerModel extends Observable<PlayerView> {
     this.chrome.close();
     this.presence.close();
     await this.player.close();
+  }
+
+  /** Until the player has taken up an open or a seek, its own position is the old one. */
+  private position(): number {
+    const isSettled = this.file !== undefined && this.playsAfterScrub === undefined && this.seeksUnderWay === 0;
+    return isSettled ? this.player.getPosition() : this.view.position;
+  }
+
+  private async seek(position: number): Promise<void> {
+    this.seeksUnderWay++;
+    try {
+      await this.player.seek(position);
+    } finally {
+      this.seeksUnderWay--;
+      this.update({ position: this.position() });
+    }
   }
 
   private async openNatively(uri: string, position: number, opening: number): Promise<MediaInfo | undefined> {
@@ -278,8 +295,7 @@ export class PlayerModel extends Observable<PlayerView> {
   private refresh(): void {
     const { video, state } = this.view;
     const stats = statsText(this.player.getStats(), `${this.codec} ${video.width}×${video.height}`);
-    const isSettled = this.file !== undefined && this.playsAfterScrub === undefined;
-    this.update({ stats, position: isSettled ? this.player.getPosition() : this.view.position });
+    this.update({ stats, position: this.position() });
     this.effects.refresh();
     this.refreshTimer.stop();
     if (state === 'playing') {
