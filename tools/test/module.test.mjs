@@ -88,6 +88,12 @@ test('a video inside a larger file opens by offset and length', () => onDevice('
   await assert.rejects(open(player, clip, 1, video.length), { code: 'invalid-call' });
 })));
 
+test('on the direct path, a file is at its start position before there is a surface', () => onDevice('api23', () => withPlayer(async (player) => {
+  await player.setPath('direct');
+  await open(player, clip, 0, -1, 3);
+  assert.equal(player.getPosition(), 3);
+})));
+
 test('without pictures, a file of unknown length ends with its sound', () => onDevice('api23', () => withPlayer(async (player) => {
   const live = numberedClip('live.mkv', 2, '-f lavfi -i sine=d=2 -c:a aac -live 1 ');
   assert.equal((await open(player, live)).duration, undefined);
