@@ -39,12 +39,18 @@ pub struct OutputLink {
     permits: Receiver<()>,
     notices: Sender<Notice>,
     /// On the direct path, the go-ahead for each picture, with the time to show it.
-    pub releases: Option<Receiver<Moment>>,
+    releases: Option<Receiver<Moment>>,
 }
 
 impl OutputLink {
     pub fn send(&self, notice: Notice, stop: &Stop) -> Result<()> {
         stop.recv(&self.permits).and_then(|()| stop.send(&self.notices, notice))
+    }
+
+    /// On the direct path, waits for the go-ahead. One that came before a stop holds: its picture counts as shown.
+    pub fn release_time(&self, stop: &Stop) -> Result<Option<Moment>> {
+        let wait = |releases| stop.recv(releases).or_else(|stopped| releases.try_recv().map_err(|_| stopped));
+        self.releases.as_ref().map(wait).transpose()
     }
 }
 
@@ -174,5 +180,20 @@ impl<B> Intake<B> {
             return Err(ErrorKind::Decoder.because("the decoder's pictures do not arrive"));
         }
         Ok(settled.map(|(ticket, _)| showable.map_or(Arrival::Lost, |it| Arrival::Picture(ticket.time, it))))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_go_ahead_outlasts_a_stop() {
+        let (mut intake, stop, now) = (Intake::<()>::new(None), Stop::default(), Moment::at(Span::ZERO));
+        let link = intake.connect();
+        intake.releases.as_ref().unwrap().send(now).unwrap();
+        stop.trigger();
+        assert_eq!(link.release_time(&stop).unwrap(), Some(now));
+        assert_eq!(link.release_time(&stop).unwrap_err().kind(), ErrorKind::Interrupted);
     }
 }

@@ -275,7 +275,7 @@ impl<P: Platform> Output<'_, P> {
         let Context { shared, stop, .. } = self.context;
         picture.prepare()?;
         self.link.send(Notice::Picture(ticket), stop)?;
-        let at = self.link.releases.as_ref().map(|releases| stop.recv(releases)).transpose()?;
+        let at = self.link.release_time(stop)?;
         self.last_sent = Some(shared.platform.now());
         shared.platform.traced(c"zeroplay: release picture", || picture.render(at))
     }

@@ -39,7 +39,8 @@ enum Phase {
     /// There is nothing to show, or no more.
     Idle,
     AwaitingFirst,
-    /// The first draw can include compiling shaders, so the clock starts only when it is done.
+    /// The first draw can include compiling shaders, so the clock starts only when it is done. A step waits here
+    /// too, so that the next request cannot replace its picture unseen.
     DrawingFirst,
     Flowing,
     /// The clock runs with no pictures, and needs no window.

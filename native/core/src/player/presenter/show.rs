@@ -29,11 +29,11 @@ impl<P: Platform> Presenter<P> {
             });
             self.screen.effects().filter(|_| is_first).into_iter().for_each(|effects| effects.forget_history());
             self.show(time, picture, self.now());
-            if is_first {
+            if is_first || (is_step && self.has_output()) {
                 self.phase = Phase::DrawingFirst;
             }
         }
-        if is_step {
+        if is_step && self.phase == Phase::Flowing {
             self.reporter.report(Report::Shown);
         }
     }
