@@ -52,7 +52,8 @@ impl ScreenState {
 pub struct Screen {
     state: Mutex<ScreenState>,
     changed: Condvar,
-    viewer: Option<Viewer>,
+    /// Held while it looks, so that pictures reach it in their order.
+    viewer: Option<Mutex<Viewer>>,
 }
 
 impl Screen {
@@ -99,7 +100,7 @@ impl Screen {
     }
 
     fn tell_viewer(&self) {
-        let viewing = self.viewer.as_ref().and_then(|viewer| Some((viewer, self.state.lock().picture()?)));
+        let viewing = self.viewer.as_ref().and_then(|viewer| Some((viewer.lock(), self.state.lock().picture()?)));
         viewing.into_iter().for_each(|(viewer, picture)| viewer(picture));
     }
 }
@@ -123,7 +124,7 @@ impl XComponent {
             content: None,
             shown: 0,
         });
-        let window = Window::new(Some(Screen { state, changed: Condvar::new(), viewer }));
+        let window = Window::new(Some(Screen { state, changed: Condvar::new(), viewer: viewer.map(Mutex::new) }));
         let id = NEXT_ID.fetch_add(2, Ordering::Relaxed);
         SURFACES.lock().insert(id, handles::lend(&window));
         Self { id, window }

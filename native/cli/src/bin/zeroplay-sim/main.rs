@@ -1,5 +1,6 @@
 //! The player on the OpenHarmony back end, on the simulator.
 
+mod layout;
 mod monitor;
 
 use std::process::ExitCode;
@@ -14,6 +15,7 @@ use zeroplay_core::geometry::Size;
 use zeroplay_ohos::{OpenHarmony, Window};
 use zeroplay_sim::{Device, Profile, XComponent};
 
+use crate::layout::Layout;
 use crate::monitor::Monitor;
 
 const COMPOSITOR_PATIENCE: Duration = Duration::from_secs(10);
@@ -57,16 +59,16 @@ impl Host for Simulator {
         desktop.iter().for_each(|window| self.rig.follow_monitor(window));
         let (monitor, dump) = (desktop.map(Monitor::new).transpose()?, self.rig.options.on_present.clone());
         let is_watched = monitor.is_some() || dump.is_some();
-        let room = Arc::new(Mutex::new(size));
-        let shared_room = Arc::clone(&room);
+        let layout = Arc::new(Mutex::new(Layout { window: size, surface: size }));
+        let shared_layout = Arc::clone(&layout);
         let viewer = move |image: Image| {
-            let image = on_black(image, *shared_room.lock());
+            let image = shared_layout.lock().page_with(image);
             monitor.iter().for_each(|monitor| monitor.show(&image));
             if let Some(dump) = &dump {
                 dump(image);
             }
         };
-        Ok(Component { surface: XComponent::new(size, is_watched.then(|| Arc::new(viewer) as _)), room })
+        Ok(Component { surface: XComponent::new(size, is_watched.then(|| Arc::new(viewer) as _)), layout })
     }
 
     fn describe(&self) -> String {
@@ -78,24 +80,9 @@ impl Host for Simulator {
     }
 }
 
-/// What a page would show: the surface in the middle of a black window.
-fn on_black(image: Image, window: Size) -> Image {
-    let Some((left, top)) =
-        window.width.checked_sub(image.size.width).zip(window.height.checked_sub(image.size.height))
-    else {
-        return image;
-    };
-    let mut rgba = [0, 0, 0, 255].repeat(window.width as usize * window.height as usize);
-    let rows = rgba.chunks_mut(window.width.max(1) as usize * 4).skip(top as usize / 2);
-    for (to, from) in rows.zip(image.rgba.chunks(image.size.width.max(1) as usize * 4)) {
-        to[left as usize / 2 * 4..][..from.len()].copy_from_slice(from);
-    }
-    Image { size: window, rgba }
-}
-
 struct Component {
     surface: XComponent,
-    room: Arc<Mutex<Size>>,
+    layout: Arc<Mutex<Layout>>,
 }
 
 impl Stage for Component {
@@ -106,7 +93,7 @@ impl Stage for Component {
     }
 
     fn lay_out(&mut self, window: Size, surface: Size) {
-        *self.room.lock() = window;
+        *self.layout.lock() = Layout { window, surface };
         self.surface.resize(surface);
     }
 
