@@ -73,6 +73,18 @@ impl<H: Host> Session<'_, H> {
         Ok(Continue(()))
     }
 
+    /// Handles what the player has to say of the requests so far, which the end of the session would lose.
+    pub(super) fn hear_player_out(&mut self) -> Result<ControlFlow<()>> {
+        // Any request will do: the player passes its news on before it takes the next one.
+        let _ = self.player.titles().wait();
+        for event in self.events.clone().try_iter() {
+            if self.on_event(event)?.is_break() {
+                return Ok(Break(()));
+            }
+        }
+        Ok(Continue(()))
+    }
+
     pub(super) fn warn(&mut self, message: String) {
         tracing::warn!("{message}");
         self.osd.say(message);

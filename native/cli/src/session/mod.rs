@@ -240,8 +240,14 @@ impl<'a, H: Host> Session<'a, H> {
     fn follow_script(&mut self) -> Result<ControlFlow<()>> {
         let is_due = self.script_due.is_some_and(|due| due <= Instant::now());
         let Some(step) = self.script.0.pop_front_if(|_| is_due) else { return Ok(Continue(())) };
-        let flow = self.perform(step)?;
-        Ok(if flow.is_continue() && self.player.state() == State::Ended { self.on_end() } else { flow })
+        if self.perform(step)?.is_break() {
+            return Ok(Break(()));
+        }
+        let may_be_last = self.player.state() == State::Ended || self.script.0.front() == Some(&Step::Quit);
+        if may_be_last && self.hear_player_out()?.is_break() {
+            return Ok(Break(()));
+        }
+        Ok(if self.player.state() == State::Ended { self.on_end() } else { Continue(()) })
     }
 
     fn remember_position(&mut self) {

@@ -182,6 +182,16 @@ fn a_filter_that_fails_is_given_up_and_no_frame_is_lost() {
 }
 
 #[test]
+fn the_last_step_of_a_script_is_answered_before_the_program_ends() {
+    let studio = Studio::default();
+    studio.numbered("clip.mp4", Raw::STILL, H264);
+    for script in ["wait 0.5; filter sharpen", "pause; filter sharpen; quit"] {
+        let played = DESKTOP.play(&studio, &format!("clip.mp4 --untimed --renderer gl --script '{script}'"));
+        assert!(played.stderr.contains("needs the Vulkan path"), "{script}: {}", played.stderr);
+    }
+}
+
+#[test]
 fn a_kernel_that_never_ends_is_left_behind() {
     let studio = Studio::default();
     studio.numbered("clip.mp4", Raw::frames(3), H264);
