@@ -74,6 +74,13 @@ pub enum Start {
     Frame(u64),
 }
 
+impl Start {
+    /// Where the clock stands until the first picture. A frame's time is not known before it is decoded.
+    fn position(self) -> MediaTime {
+        if let Self::Time(time) = self { time } else { MediaTime::ZERO }
+    }
+}
+
 /// How far the chosen audio track is known to go.
 #[derive(Clone, Copy, Default)]
 struct SoundEnd {

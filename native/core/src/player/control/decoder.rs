@@ -38,7 +38,7 @@ impl<P: Platform> Control<P> {
 
     fn run_without_pictures(&mut self) -> Result<()> {
         let Some(media) = &mut self.media else { return Ok(()) };
-        let (from, lap) = (Entry::At(media.start).time().unwrap_or_default(), self.shared.clock.lock().lap);
+        let (from, lap) = (media.start.position(), self.shared.clock.lock().lap);
         let end = lap.map_or(media.info.duration.map(MediaTime::at), |lap| (!lap.is_gapless).then_some(lap.to));
         media.unshown = None;
         self.reporter.run.0 += 1;

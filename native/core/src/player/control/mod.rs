@@ -125,7 +125,7 @@ impl<P: Platform> Control<P> {
         }
         let info = self.media.insert(Media::open(&self.shared, source, start, None)?).info.clone();
         // On the direct path no run begins before there is a window.
-        self.shared.clock.lock().hold_at(Entry::At(start).time().unwrap_or_default());
+        self.shared.clock.lock().hold_at(start.position());
         self.select_first_audio()?;
         self.measure_lap()?;
         self.start_decoder()?;

@@ -153,8 +153,7 @@ impl<P: Platform> Control<P> {
         let Some(media) = self.media.as_mut().filter(|_| self.recovery.blind_skips <= BLIND_SKIPS) else {
             return Ok(false);
         };
-        let from = if let Start::Time(time) = media.start { time } else { MediaTime::ZERO };
-        let key = media.key_after(from, &self.shared.hunger)?;
+        let key = media.key_after(media.start.position(), &self.shared.hunger)?;
         Ok(key.map(|key| media.start = Start::Time(key)).is_some())
     }
 }
