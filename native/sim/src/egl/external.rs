@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::context::current;
 use super::{Opaque, attributes, real, shader, succeeded, to_list};
 use crate::audit::{Checked, Misuse, given, hooks, misuse, require};
-use crate::graphics::{Buffer, WindowBuffer};
+use crate::graphics::{Buffer, Samples, WindowBuffer};
 use crate::handles::{self, Handle, Object};
 
 const NATIVE_BUFFER_OHOS: u32 = 0x34e1;
@@ -42,7 +42,12 @@ pub struct Bindings {
 
 fn import_plane(display: Opaque, buffer: &Buffer, plane: usize) -> Checked<Opaque> {
     let shape = buffer.shape;
-    let fourcc = [[b"R8  ", b"GR88"], [b"R16 ", b"GR32"]][usize::from(shape.is_deep())][plane];
+    // RGBA is imported whole for both planes. The second is swizzled, to give green and blue.
+    let (fourcc, plane) = match shape.samples {
+        Samples::Nv12 => ([b"R8  ", b"GR88"][plane], plane),
+        Samples::P010 => ([b"R16 ", b"GR32"][plane], plane),
+        Samples::Rgba => (b"AB24", 0),
+    };
     let list = to_list([
         [0x3057, (shape.size.width >> plane) as i32],
         [0x3056, (shape.size.height >> plane) as i32],
@@ -89,6 +94,8 @@ fn feed_program(external: Option<&External>) -> Checked<bool> {
             with_plane(plane, external.planes[plane], || Ok(()))?;
             real!(glUniform1i(locate(shader::PLANES[plane])? => i32, PLANE_UNITS[plane] => u32));
         }
+        let is_raw = locate(shader::CONVERSION)? < 0;
+        require(!is_raw || external.buffer.shape.samples != Samples::Rgba, "a YUV sampler is given an RGB image")?;
         let conversion = shader::conversion(&external.buffer);
         real!(glUniformMatrix4x3fv(locate(shader::CONVERSION)? => i32, 1 => i32, 0 => u8, conversion.as_ptr() => *const f32));
     }
@@ -137,6 +144,10 @@ hooks! {
                     real!(glTexParameteri(glow::TEXTURE_2D => u32, glow::TEXTURE_WRAP_S => u32, glow::CLAMP_TO_EDGE => u32));
                     real!(glTexParameteri(glow::TEXTURE_2D => u32, glow::TEXTURE_WRAP_T => u32, glow::CLAMP_TO_EDGE => u32));
                     real!(glEGLImageTargetTexture2DOES(glow::TEXTURE_2D => u32, image.planes[plane] => Opaque));
+                    if plane == 1 && image.buffer.shape.samples == Samples::Rgba {
+                        real!(glTexParameteri(glow::TEXTURE_2D => u32, glow::TEXTURE_SWIZZLE_R => u32, glow::GREEN => u32));
+                        real!(glTexParameteri(glow::TEXTURE_2D => u32, glow::TEXTURE_SWIZZLE_G => u32, glow::BLUE => u32));
+                    }
                     Ok(())
                 })?;
             }

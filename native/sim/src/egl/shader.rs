@@ -6,7 +6,7 @@ use zeroplay_core::colour::{ColourTags, Depth, Matrix, Range};
 
 use crate::audit::{Checked, require};
 use crate::device::profile;
-use crate::graphics::Buffer;
+use crate::graphics::{Buffer, Samples};
 
 pub const PLANES: [&CStr; 2] = [c"sim_luma", c"sim_chroma"];
 pub const CONVERSION: &CStr = c"sim_to_rgb";
@@ -40,6 +40,9 @@ pub fn rewrite(source: &str) -> Checked<String> {
 
 /// A driver goes by the buffer's own colour space, and takes an untagged one for limited BT.601.
 pub fn conversion(buffer: &Buffer) -> [f32; 12] {
+    if buffer.shape.samples == Samples::Rgba {
+        return [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0];
+    }
     let space = buffer.state.lock().colour_space.unwrap_or(6);
     let matrix =
         [Matrix::Bt601, Matrix::Bt601, Matrix::Bt709, Matrix::Bt2020, Matrix::Bt2020][(space as usize - 1) % 5];
