@@ -6,7 +6,7 @@ use ohos_window_sys::native_buffer::buffer_common::OH_NativeBuffer_ColorSpace as
 use parking_lot::Mutex;
 use zeroplay_core::Result;
 use zeroplay_core::backend::{CodecParameters, Decoding, VideoDecoder};
-use zeroplay_core::colour::{Colour, ColourTags, Matrix, Transfer};
+use zeroplay_core::colour::{Colour, ColourTags, Matrix, Primaries, Transfer};
 use zeroplay_core::geometry::{Rect, Size};
 use zeroplay_core::media::VideoFormat;
 use zeroplay_core::signal::Waker;
@@ -26,7 +26,10 @@ pub fn open(codec: &CodecParameters, waker: Waker, counters: &Arc<Counters>) -> 
     let (surface, description) = (Arc::new(ConsumerSurface::new(waker, false)?), Arc::default());
     let writer = Writer::new(codec, Output::Consumer(Arc::clone(&surface)), counters)?;
     let frames = Frames::new(surface, writer.track, Arc::clone(&description), counters);
-    Ok((Box::new(ThreadedDecoder::open(codec, None, ConsumerSink { writer, description })?), Box::new(frames)))
+    Ok((
+        Box::new(ThreadedDecoder::open(codec, None, ConsumerSink { writer, description, space: None })?),
+        Box::new(frames),
+    ))
 }
 
 pub fn open_direct(
@@ -111,6 +114,21 @@ struct ConsumerSink {
     writer: Writer,
     /// That of the last picture rendered, which is the one that the surface will hand out.
     description: Arc<Mutex<Description>>,
+    /// What the surface's buffers are tagged with.
+    space: Option<Space>,
+}
+
+impl ConsumerSink {
+    /// A GL driver without raw samples converts by the buffer's tag. sRGB leaves the renderers to the description.
+    fn tag_buffers(&mut self, format: PackedFormat, colour: Colour) -> Result<()> {
+        let keeps_primaries = colour.transfer == Transfer::Sdr || colour.primaries == Primaries::Bt2020;
+        let exact = colour::to_space(colour).filter(|_| format != PackedFormat::Rgba && keeps_primaries);
+        let space = exact.unwrap_or(Space::OH_COLORSPACE_SRGB_FULL);
+        if self.space.replace(space) != Some(space) {
+            self.writer.producer.set_colour_space(space)?;
+        }
+        Ok(())
+    }
 }
 
 impl PictureSink for ConsumerSink {
@@ -131,6 +149,7 @@ impl PictureSink for ConsumerSink {
             size.height.next_multiple_of(IMPORT_ALIGNMENT.height),
         );
         let format = format_for(&picture, colour.resolve(size));
+        self.tag_buffers(format, colour.resolve(size))?;
         let Some(buffer) = self.writer.write(&picture, padded, format, picture.stamp().0)? else { return Ok(()) };
         let pixel_aspect = Some(self.writer.pixel_aspect(&picture));
         *self.description.lock() = Description { crop: Some(Rect::whole(size)), colour, pixel_aspect };

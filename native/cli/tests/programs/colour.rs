@@ -2,7 +2,7 @@
 
 use zeroplay_testkit::{Fixtures, LOSSLESS, Raw};
 
-use crate::program::{DESKTOP, SHADED, SIM};
+use crate::program::{DESKTOP, SHADED, SIM, profile};
 
 pub const BT601: [f64; 2] = [0.299, 0.114];
 const BT709: [f64; 2] = [0.2126, 0.0722];
@@ -45,6 +45,25 @@ fn each_matrix_range_and_depth_gives_the_standards_colours() {
                 matrix,
                 range == "pc",
             );
+        }
+    }
+}
+
+#[test]
+fn our_decoder_gives_the_standards_colours_on_every_path_whatever_its_buffers_format() {
+    let fixtures = Fixtures::default();
+    let patch_width = Raw::STILL.width / PATCHES.len();
+    let patch = |x: usize| PATCHES[(x / patch_width).min(PATCHES.len() - 1)];
+    let without_raw_samples = format!("gl {}", profile(r#""yuv_target": false"#));
+    for format in ["yuv420p", "yuv444p"] {
+        let encoder = format!("{LOSSLESS} -colorspace bt709 -pix_fmt {format}");
+        fixtures.paint("clip.mp4", Raw::STILL, &encoder, |_, x, _| patch(x));
+        for path in ["vulkan", "gl", "direct", &without_raw_samples] {
+            let call = format!("clip.mp4 --decoder built-in --renderer {path}");
+            SIM.shot(&fixtures, &call).assert_matches(TOLERANCE, &format!("{format} on {path}"), |x, _| {
+                let is_inside = (6..patch_width - 6).contains(&(x % patch_width));
+                is_inside.then(|| reference(BT709, false, 8, patch(x).map(f64::from)))
+            });
         }
     }
 }

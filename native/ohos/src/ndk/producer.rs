@@ -7,7 +7,9 @@ use std::ptr::{NonNull, null_mut};
 
 use ohos_sys_opaque_types::{OHNativeWindow, OHNativeWindowBuffer};
 use ohos_window_sys::OHNativeErrorCode;
-use ohos_window_sys::native_buffer::buffer_common::OH_NativeBuffer_Format as PixelFormat;
+use ohos_window_sys::native_buffer::buffer_common::{
+    OH_NativeBuffer_ColorSpace as Space, OH_NativeBuffer_Format as PixelFormat,
+};
 use ohos_window_sys::native_buffer::native_buffer::{
     OH_NativeBuffer_FromNativeWindowBuffer, OH_NativeBuffer_Map, OH_NativeBuffer_MapPlanes, OH_NativeBuffer_Plane,
     OH_NativeBuffer_Planes, OH_NativeBuffer_Usage as Usage,
@@ -86,6 +88,12 @@ impl Producer {
         let fence = (fence >= 0).then(|| unsafe { OwnedFd::from_raw_fd(fence) });
         let buffer = Dequeued { producer: self.clone(), raw: NonNull::new(raw), format };
         Ok(fence.is_none_or(|fence| has_signalled(&fence)).then_some(buffer))
+    }
+
+    /// For the buffers that are dequeued from now on.
+    pub fn set_colour_space(&self, space: Space) -> Result<()> {
+        // SAFETY: the window is valid.
+        self.check(unsafe { OH_NativeWindow_SetColorSpace(self.window(), space) })
     }
 
     fn window(&self) -> *mut OHNativeWindow {
