@@ -70,6 +70,14 @@ impl AvContainer {
         self.origin = self.origin + time.since_zero();
     }
 
+    /// Whether it is music whose length is stated in its header, and not guessed from its size.
+    pub(crate) fn counts_its_samples(&self) -> bool {
+        // SAFETY: the context is open.
+        let method = unsafe { (*self.input.as_ptr()).duration_estimation_method };
+        ["flac", "mp3"].contains(&&*self.format_name())
+            && method == ffi::AVDurationEstimationMethod::AVFMT_DURATION_FROM_STREAM
+    }
+
     pub fn describe(&self) -> MediaInfo {
         let duration = Some(self.input.duration()).filter(|&micros| micros > 0).map(Span::from_micros);
         MediaInfo {

@@ -13,6 +13,7 @@ use crate::{AvContainer, log};
 
 /// Sound that begins no more than this before the first picture is the encoder's priming.
 const LONGEST_PRIMING: Span = Span::from_millis(50);
+const LENGTH_TOLERANCE: Span = Span::from_millis(500);
 
 pub struct Demuxers;
 
@@ -32,9 +33,11 @@ impl DemuxerFactory for Demuxers {
         let catalogue = catalogue_of(&container);
         let audio =
             catalogue.description.info.tracks.iter().filter(|track| matches!(track.kind, TrackKind::Audio { .. }));
+        let counted_length = catalogue.description.info.duration.filter(|_| container.counts_its_samples());
         let mut demuxer =
             FfmpegDemuxer::new(container, source.file().filter(|_| kind == Some(Container::MpegTs)).cloned());
         demuxer.bundled_tracks = audio.filter(|_| is_transport_stream).map(|track| track.index).collect();
+        demuxer.promised_end = counted_length.map(|length| MediaTime::at(length - LENGTH_TOLERANCE));
         Ok((Box::new(demuxer), catalogue))
     }
 }
@@ -50,6 +53,10 @@ pub struct FfmpegDemuxer {
     /// The lead track's set-up data, if the container has changed it.
     changed_config: Option<Vec<u8>>,
     has_unreported_damage: bool,
+    /// For music whose header counts its samples: where its last packet should end, at the earliest.
+    promised_end: Option<MediaTime>,
+    /// Whether the packet that was read last ends before that.
+    is_short_of_end: bool,
 }
 
 impl FfmpegDemuxer {
@@ -63,6 +70,8 @@ impl FfmpegDemuxer {
             lead_position: None,
             changed_config: None,
             has_unreported_damage: false,
+            promised_end: None,
+            is_short_of_end: false,
         }
     }
 
@@ -94,11 +103,17 @@ impl Demuxer for FfmpegDemuxer {
         let (outcome, has_logged_error) = log::watching(|| self.container.read());
         self.has_unreported_damage |= has_logged_error;
         let Some(mut demuxed) = outcome? else {
+            if self.is_short_of_end {
+                return Err(ErrorKind::Damaged.because("the file is cut short"));
+            }
             return match has_logged_error {
                 true => Err(ErrorKind::Damaged.because("the file is damaged towards its end")),
                 false => Ok(None),
             };
         };
+        if let (Some(end), Some(pts)) = (self.promised_end, demuxed.packet.pts) {
+            self.is_short_of_end = pts + demuxed.duration.unwrap_or_default() < end;
+        }
         limits::require_packet(demuxed.packet.data.len())?;
         if demuxed.track == self.lead {
             self.complete_lead_packet(&mut demuxed);
@@ -111,7 +126,7 @@ impl Demuxer for FfmpegDemuxer {
     }
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {
-        (self.lead_position, self.has_unreported_damage) = (None, false);
+        (self.lead_position, self.has_unreported_damage, self.is_short_of_end) = (None, false, false);
         // Matroska indexes only video, and would read all the file up to a place in any other track.
         let is_video = self
             .container

@@ -69,6 +69,19 @@ fn a_truncated_file_plays_what_is_there_and_then_says_so() {
 }
 
 #[test]
+fn music_that_is_cut_short_says_so() {
+    let fixtures = Fixtures::default();
+    for song in ["song.flac", "song.mp3"] {
+        fixtures.ffmpeg(&format!("-f lavfi -i anoisesrc=d=4:seed=1 {song}"));
+        let bytes = fixtures.read(song);
+        fixtures.write(song, &bytes[..bytes.len() / 8]);
+        for program in BOTH {
+            program.refuse(&fixtures, &format!("{song} --headless"), 1, &[song, "cut short"]);
+        }
+    }
+}
+
+#[test]
 fn an_mp4_that_lost_its_index_is_called_cut_short() {
     let fixtures = Fixtures::default();
     fixtures.numbered("clip.mp4", Raw::frames(20), H264);
