@@ -15,6 +15,7 @@ fn surround_goes_out_as_such_where_the_output_takes_it() {
         fixtures.numbered("clip.mkv", Raw::frames(15), &format!("{input} {H264} -c:a flac"));
         let outputs = [
             (DESKTOP, format!("--audio-channels {channels}")),
+            (SIM, format!("--audio-channels {channels}")),
             (SIM, profile(&format!(r#""output_channels": {channels}"#))),
         ];
         for (program, output) in outputs {

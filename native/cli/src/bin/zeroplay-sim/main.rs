@@ -48,7 +48,9 @@ impl Host for Simulator {
     const ABOUT: &str = "zeroplay's OpenHarmony back end, on a strict simulator of the NDK";
 
     fn start(args: &Args, rig: Rig) -> Result<Self> {
-        let device = Device::boot(args.profile.clone());
+        let mut profile = args.profile.clone();
+        profile.output_channels = rig.speakers.channel_count.map_or(profile.output_channels, |count| count as u32);
+        let device = Device::boot(profile);
         device.set_refresh_period(rig.refresh_period.clone());
         device.set_speakers(rig.speakers.clone());
         Ok(Self { device, rig, is_lite: args.lite })
