@@ -1,6 +1,8 @@
 //! `shot`: one frame, by the same way that playback takes.
 
-use crossbeam_channel::unbounded;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, unbounded};
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
@@ -15,6 +17,7 @@ use crate::{Host, Stage, filter, picture, picture_size, source_of, subtitles};
 
 /// A GPU path draws its snapshot off screen, so its window only has to exist.
 const TOKEN_WINDOW: Size = Size::new(16, 16);
+const COVER_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub fn run(host: &impl Host, args: &Shot) -> Outcome {
     let start = args.at.map_or(Start::Frame(args.frame.unwrap_or(0)), Start::Time);
@@ -66,7 +69,8 @@ pub fn take<H: Host, T>(
     };
     prepare(&player);
     let (mut cues, mut no_filter) = (Vec::new(), None);
-    let size = picture_size(&info, Some(track)).filter(|_| path == RenderPath::Direct).unwrap_or(TOKEN_WINDOW);
+    let known_size = picture_size(&info, Some(track));
+    let size = known_size.filter(|_| path == RenderPath::Direct).unwrap_or(TOKEN_WINDOW);
     stage.lay_out(size, size);
     // A failure arrives as an event too, after the reason for any fall-back.
     drop(player.attach(stage.window()?, size));
@@ -85,9 +89,20 @@ pub fn take<H: Host, T>(
     }
     let image = match path {
         RenderPath::Direct => {
+            // A cover's size is known only once it has been decoded.
+            if known_size.is_none()
+                && let Some(cover) = next_video_size(&events)
+            {
+                stage.lay_out(cover, cover);
+            }
             stage.composited().ok_or_else(|| ErrorKind::Graphics.because("no picture reached the window"))?
         }
         _ => player.snapshot().wait()?,
     };
     Ok(Taken { image, cues, no_filter, found: inspect(&player) })
+}
+
+fn next_video_size(events: &Receiver<Event>) -> Option<Size> {
+    std::iter::from_fn(|| events.recv_timeout(COVER_TIMEOUT).ok())
+        .find_map(|event| if let Event::VideoSize(size) = event { Some(size) } else { None })
 }

@@ -103,6 +103,10 @@ fn music_plays_to_its_end_and_shows_its_cover() {
             assert_eq!(played.pictures.first().and_then(Picture::try_number) == Some(37), cover, "{program:?} {name}");
         }
     }
+    for path in PATHS {
+        let cover = SIM.shot(&fixtures, &format!("song.mp3 --renderer {path}"));
+        assert_eq!((cover.size(), cover.number()), ((Raw::STILL.width, Raw::STILL.height), 37), "{path}");
+    }
 }
 
 #[test]
