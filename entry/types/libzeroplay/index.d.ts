@@ -247,6 +247,22 @@ export class Player {
   close(): Promise<void>;
 }
 
+/** A file's length and small pictures of it, decoded in software on a thread of their own. Call `close` when done. */
+export class Stills {
+  /** It has its own copy of the fd once this call returns. */
+  constructor(fd: number);
+
+  /** 0 if the file does not tell. */
+  getDuration(): Promise<number>;
+  /**
+   * About the key frame before `position`, or the cover of music: upright, in SDR, and shrunk to fit the size.
+   * The lite build rejects with `unsupported`.
+   */
+  read(position: number, width: number, height: number): Promise<Picture>;
+  /** Later requests reject with `interrupted`. */
+  close(): Promise<void>;
+}
+
 export interface Preferences {
   path: RenderPath;
   fit: Fit;

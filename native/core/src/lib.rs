@@ -41,6 +41,8 @@ pub mod time;
 pub mod tracks;
 mod video;
 
+#[doc(hidden)]
+pub use demux::{OpenedFile, inspect, retry_past_damage};
 pub use error::{Error, ErrorKind, Result};
 pub use pending::Pending;
 pub use player::{DecoderChoice, Event, Player, Repeat, Settings, State, describe, probe};

@@ -7,8 +7,9 @@ use ffmpeg_next::ffi;
 use ffmpeg_next::format::Pixel;
 use ffmpeg_next::software::scaling::Flags;
 use zeroplay_core::colour::{Matrix, Range};
+use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
-use zeroplay_core::{ErrorKind, Result};
+use zeroplay_core::{ErrorKind, Result, limits};
 
 use crate::Decoded;
 
@@ -34,6 +35,7 @@ struct Conversion {
     from: Pixel,
     to: Pixel,
     size: Size,
+    to_size: Size,
     /// How YCbCr becomes RGB. With `None` the samples keep their meaning.
     to_rgb: Option<(Matrix, Range)>,
 }
@@ -65,8 +67,19 @@ impl Converter {
         let (first, second) = bytes.split_at_mut(chroma_offset);
         let planes = [first.as_mut_ptr(), second.as_mut_ptr(), null_mut()];
         // SAFETY: the planes have just been seen to hold the picture.
-        unsafe { self.convert(picture, to, to_rgb, planes, [pitch, pitch, 0]) }?;
+        unsafe { self.convert(picture, (to, picture.coded_size()), to_rgb, planes, [pitch, pitch, 0]) }?;
         Ok(row_bytes * (rows + chroma_rows))
+    }
+
+    /// The whole coded picture as RGBA, at another size.
+    pub(crate) fn resize(&mut self, picture: &Decoded, size: Size, colour: (Matrix, Range)) -> Result<Image> {
+        limits::require_picture(size)?;
+        let pitch = 4 * size.width as usize;
+        let mut rgba = vec![0; pitch * size.height as usize];
+        let (planes, to_rgb) = ([rgba.as_mut_ptr(), null_mut(), null_mut()], (!picture.is_rgb()).then_some(colour));
+        // SAFETY: the one plane has just been made for this size.
+        unsafe { self.convert(picture, (Pixel::RGBA, size), to_rgb, planes, [pitch as c_int, 0, 0]) }?;
+        Ok(Image { size, rgba })
     }
 
     /// Changes the layout of the samples, and not their meaning.
@@ -81,21 +94,21 @@ impl Converter {
         pitches: [c_int; 3],
     ) -> Result<()> {
         // SAFETY: the caller vouches for the planes.
-        unsafe { self.convert(picture, to, None, planes, pitches) }
+        unsafe { self.convert(picture, (to, picture.coded_size()), None, planes, pitches) }
     }
 
     /// # Safety
-    /// As for [`Self::rearrange`].
+    /// The planes must be writable, and hold a picture of `to` at `to_size` with these pitches.
     unsafe fn convert(
         &mut self,
         picture: &Decoded,
-        to: Pixel,
+        (to, to_size): (Pixel, Size),
         to_rgb: Option<(Matrix, Range)>,
         [a, b, c]: [*mut u8; 3],
         [a_pitch, b_pitch, c_pitch]: [c_int; 3],
     ) -> Result<()> {
         let [from, to] = [picture.frame().format(), to].map(without_range);
-        let conversion = Conversion { from, to, size: picture.coded_size(), to_rgb };
+        let conversion = Conversion { from, to, size: picture.coded_size(), to_size, to_rgb };
         self.0.take_if(|(made_for, _)| *made_for != conversion);
         let (_, context) = match &mut self.0 {
             Some(kept) => kept,
@@ -136,7 +149,7 @@ struct Context(NonNull<ffi::SwsContext>);
 unsafe impl Send for Context {}
 
 impl Context {
-    fn new(Conversion { from, to, size, to_rgb }: Conversion) -> Result<Self> {
+    fn new(Conversion { from, to, size, to_size, to_rgb }: Conversion) -> Result<Self> {
         // The quick way to RGB repeats chroma samples, rounds coarsely, and can write past the end of a row.
         let exact = if to_rgb.is_some() { Flags::ACCURATE_RND | Flags::FULL_CHR_H_INT } else { Flags::empty() };
         let (width, height, flags) = (size.width as c_int, size.height as c_int, (Flags::BILINEAR | exact).bits());
@@ -146,8 +159,8 @@ impl Context {
                 width,
                 height,
                 from.into(),
-                width,
-                height,
+                to_size.width as c_int,
+                to_size.height as c_int,
                 to.into(),
                 flags,
                 null_mut(),

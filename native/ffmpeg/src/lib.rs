@@ -13,6 +13,8 @@ mod demuxer;
 mod h264_headers;
 mod input;
 mod log;
+mod still_colour;
+mod stills;
 mod threaded;
 mod tracks;
 mod video;
@@ -25,6 +27,7 @@ pub use convert::{Converter, PackedFormat, PackedTarget};
 pub use decoded::Decoded;
 pub use demuxer::{Demuxers, FfmpegDemuxer};
 pub use input::Trust;
+pub use stills::StillReader;
 pub use threaded::{PictureSink, ThreadedDecoder};
 pub use video::{PictureAllocator, PictureMemory, SoftwareDecoder};
 

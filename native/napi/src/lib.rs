@@ -4,5 +4,6 @@ mod arguments;
 mod objects;
 mod player;
 mod promise;
+mod stills;
 mod store;
 mod tracks;

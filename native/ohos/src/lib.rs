@@ -20,6 +20,7 @@ mod output;
 mod pcm;
 mod reader;
 mod refresh_rate;
+mod stills;
 mod tracks;
 mod vulkan;
 
@@ -32,6 +33,8 @@ pub use frames::SurfaceBuffer;
 pub use log::log_to_hilog;
 pub use ndk::{Window, api_level};
 use rustix::time::{ClockId, clock_gettime};
+#[doc(hidden)]
+pub use stills::Stills;
 use zeroplay_core::audio::{AudioOutput, AudioReader, PcmQueue};
 /// What a decoder must know of its track.
 pub use zeroplay_core::backend::CodecParameters as CodecSetup;

@@ -85,7 +85,7 @@ pub struct ContainerCrop {
 
 impl ContainerCrop {
     /// The part of `picture` that is left, and its pixels' aspect. `None` if nothing is left.
-    pub(crate) fn apply(self, picture: Rect, pixel_aspect: f64) -> Option<(Rect, f64)> {
+    pub fn apply(self, picture: Rect, pixel_aspect: f64) -> Option<(Rect, f64)> {
         let width = picture.size.width.checked_sub(self.left)?.checked_sub(self.right)?;
         let height = picture.size.height.checked_sub(self.top)?.checked_sub(self.bottom)?;
         let rest = Rect { x: picture.x + self.left, y: picture.y + self.top, size: Size::new(width, height) };

@@ -41,6 +41,11 @@ impl OpenedFile {
         self.catalogue.codecs.get(&track)?.video.as_ref().map(VideoFormat::nominal_frame_duration)
     }
 
+    /// The track that a player would show: a moving picture, or else a cover.
+    pub fn best_video(&self, can_decode: impl Fn(u32) -> bool) -> Option<u32> {
+        choose_video(self.description(), TrackWish::Auto, can_decode)
+    }
+
     /// Whether the demuxer delivers this subtitle track as text, among the other tracks.
     pub fn delivers_text(&self, index: u32) -> bool {
         let track = self.description().track(index).filter(|track| self.catalogue.is_multitrack && track.is_text());
@@ -51,7 +56,7 @@ impl OpenedFile {
     pub fn find_segments(&mut self, demuxer: &mut dyn Demuxer, source: &Source) -> bool {
         let may_have_some =
             self.catalogue.is_multitrack && self.container().is_some_and(Container::timestamps_may_leap);
-        let video = choose_video(self.description(), TrackWish::Auto, |_| true).filter(|_| may_have_some);
+        let video = self.best_video(|_| true).filter(|_| may_have_some);
         let Some((file, track)) = source.file().zip(video) else { return false };
         if let Some(step) = self.frame_duration(track).filter(|_| demuxer.select(&[track]).is_ok()) {
             self.segments = Segments::find(demuxer, file.length(), step);
