@@ -28,6 +28,8 @@ function assertHasType(type, value, where) {
     return ts.isInterfaceDeclaration(named) ? assertIs(nameOf(named), value) : assertHasType(named.type, value, where);
   } else if (ts.isArrayTypeNode(type)) {
     return value.forEach((item) => assertHasType(type.elementType, item, where));
+  } else if (type.typeName?.text === 'Record') {
+    return Object.values(value).forEach((item) => assertHasType(type.typeArguments[1], item, where));
   } else if (ts.isUnionTypeNode(type)) {
     return assert.ok(type.types.some((option) => option.literal.text === value), `${where} is ${value}`);
   }
@@ -77,7 +79,9 @@ test('what the module returns has the declared shapes', () => onDevice('no-vulka
   assertIs('Stats', player.getStats());
   events.forEach((event) => assertIs('PlayerEvent', event));
   assert.ok(['state', 'videoSize', 'path', 'surfaceNeeded', 'error'].every((type) => events.some((event) => event.type === type)));
-  assertIs('Saved', await new native.Store(join(folder, 'state.json')).remember({ key: 'k', name: 'n', position: 9, duration: 99 }));
+  const store = new native.Store(join(folder, 'state.json'));
+  await Promise.all([store.addFolder({ key: 'f', name: 'n' }), store.setWatched('k', true), store.setSetting('theme', 'dark')]);
+  assertIs('Saved', await store.remember({ key: 'k', name: 'n', position: 9, duration: 99 }));
 })));
 
 test('a video inside a larger file opens by offset and length', () => onDevice('api23', () => withPlayer(async (player, component) => {

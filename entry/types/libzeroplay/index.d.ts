@@ -290,10 +290,21 @@ export interface RecentFile {
   tracks?: ChosenTracks;
 }
 
+export interface Folder {
+  /** What the folder is opened by, such as its URI. */
+  key: string;
+  name: string;
+}
+
 export interface Saved {
   preferences: Preferences;
   /** The latest first. */
   recent: RecentFile[];
+  folders?: Folder[];
+  /** The keys of the files that are marked as watched. */
+  watched?: string[];
+  /** What `setSetting` has stored. */
+  settings?: Record<string, string>;
 }
 
 /** A file that is replaced atomically. Each call resolves to what it then holds. */
@@ -305,4 +316,11 @@ export class Store {
   /** A position near either end is stored as 0. */
   remember(file: RecentFile): Promise<Saved>;
   forget(key: string): Promise<Saved>;
+  /** At most 100. */
+  addFolder(folder: Folder): Promise<Saved>;
+  removeFolder(key: string): Promise<Saved>;
+  /** Past 20,000 marks the oldest go. */
+  setWatched(key: string, isWatched: boolean): Promise<Saved>;
+  /** For a setting of the app's own pages. */
+  setSetting(name: string, value: string): Promise<Saved>;
 }

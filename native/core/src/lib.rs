@@ -21,6 +21,8 @@ mod error;
 pub mod frame;
 pub mod geometry;
 mod io_worker;
+#[doc(hidden)]
+pub mod library;
 pub mod limits;
 mod loop_range;
 pub mod media;

@@ -12,6 +12,7 @@ use serde_json::{Map, Value};
 
 use crate::effects::{Filter, HdrMode, Smooth};
 use crate::geometry::Fit;
+use crate::library::Library;
 use crate::player::DecoderChoice;
 use crate::render_path::RenderPath;
 use crate::time::{MediaTime, Span};
@@ -28,6 +29,9 @@ pub struct Saved {
     pub preferences: Preferences,
     /// The latest first.
     pub recent: Vec<Recent>,
+    /// The app's own. The desktop player leaves it as it is.
+    #[doc(hidden)]
+    pub library: Library,
     #[serde(flatten)]
     unknown: Map<String, Value>,
 }
@@ -236,6 +240,7 @@ mod tests {
     fn a_file_from_the_first_release_opens_whole_and_survives_a_save() {
         let (_folder, store) = store_holding(include_str!("../tests/released/state-format-1.json"));
         for saved in [store.load().unwrap(), store.update(|_| ()).unwrap(), store.load().unwrap()] {
+            assert_eq!(saved.library, Library::default());
             let chosen = saved.preferences;
             assert_eq!((chosen.path, chosen.fit, chosen.plays_in_background), (RenderPath::Gl, Fit::Cover, true));
             assert_eq!((chosen.volume, chosen.subtitle_scale), (0.35, 1.5));

@@ -1,7 +1,10 @@
 //! The `Store` class.
 
+use std::collections::HashMap;
+
 use napi_derive_ohos::napi;
 use napi_ohos::Result;
+use zeroplay_core::library::{Library, MAX_FOLDERS};
 use zeroplay_core::time::Span;
 use zeroplay_core::{ErrorKind, store};
 
@@ -35,9 +38,18 @@ pub struct RecentFile {
 }
 
 #[napi(object)]
+pub struct Folder {
+    pub key: String,
+    pub name: String,
+}
+
+#[napi(object)]
 pub struct Saved {
     pub preferences: Preferences,
     pub recent: Vec<RecentFile>,
+    pub folders: Vec<Folder>,
+    pub watched: Vec<String>,
+    pub settings: HashMap<String, String>,
 }
 
 impl From<store::Saved> for Saved {
@@ -66,6 +78,8 @@ impl From<store::Saved> for Saved {
             ..
         } = saved.preferences;
         let (volume, subtitle_scale) = (volume.clamp(0.0, 1.0), subtitle_scale.clamp(0.2, 5.0));
+        let Library { folders, watched, settings, .. } = saved.library;
+        let settings = settings.into_iter().filter_map(|(name, value)| Some((name, value.as_str()?.to_owned())));
         Self {
             preferences: Preferences {
                 path: path.name().to_owned(),
@@ -82,6 +96,9 @@ impl From<store::Saved> for Saved {
                 subtitle_languages: Some(subtitle_languages),
             },
             recent: recent.collect(),
+            folders: folders.into_iter().map(|folder| Folder { key: folder.key, name: folder.name }).collect(),
+            watched,
+            settings: settings.collect(),
         }
     }
 }
@@ -146,6 +163,31 @@ impl Store {
     #[napi(catch_unwind)]
     pub fn forget(&self, key: String) -> Promise<Saved> {
         self.access(move |store| store.update(|saved| saved.forget(&key)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn add_folder(&self, folder: Folder) -> Promise<Saved> {
+        self.access(move |store| {
+            let mut is_listed = false;
+            let saved = store.update(|saved| is_listed = saved.library.add_folder(&folder.key, &folder.name))?;
+            let refusal = || std::io::Error::other(format!("the library is at its limit of {MAX_FOLDERS} folders"));
+            is_listed.then_some(saved).ok_or_else(refusal)
+        })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn remove_folder(&self, key: String) -> Promise<Saved> {
+        self.access(move |store| store.update(|saved| saved.library.remove_folder(&key)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_watched(&self, key: String, is_watched: bool) -> Promise<Saved> {
+        self.access(move |store| store.update(|saved| saved.library.set_watched(&key, is_watched)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_setting(&self, name: String, value: String) -> Promise<Saved> {
+        self.access(move |store| store.update(|saved| drop(saved.library.settings.insert(name, value.into()))))
     }
 }
 
