@@ -5,6 +5,9 @@ import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { ROOT, findNative, findTool, main } from './sdk.mjs';
 
+/** The products of build-profile.json5, by the names that `make hap` takes. `default` is the first release's name. @type {Record<string, string>} */
+const PRODUCTS = { openharmony: 'openharmony', default: 'openharmony', harmonyos: 'default' };
+
 /** @param {string} tool @param {string[]} call @returns {void} */
 function run(tool, call) {
   // Windows runs a batch file only through its shell.
@@ -13,7 +16,8 @@ function run(tool, call) {
 }
 
 main(() => {
-  const product = process.argv[2] ?? 'default';
+  const name = process.argv[2] ?? 'openharmony';
+  const product = PRODUCTS[name] ?? name;
   const native = findNative();
   const [ohpm, hvigor] = [findTool('ohpm', native), findTool('hvigorw', native)];
   // hvigor's own task does this too, but its errors read better out here.

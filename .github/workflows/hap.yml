@@ -43,7 +43,7 @@ jobs:
 
       - name: Install and start the app
         run: |
-          hdc install entry/build/default/outputs/default/entry-default-signed.hap
+          hdc install entry/build/openharmony/outputs/default/entry-default-signed.hap
           hdc shell power-shell wakeup
           # hdc exits with 0 whatever happened, so look for the process. The launcher may still be booting.
           for _ in $(seq 30); do
@@ -67,5 +67,5 @@ jobs:
         with:
           name: hap-and-evidence
           path: |
-            entry/build/default/outputs/default/*.hap
+            entry/build/openharmony/outputs/default/*.hap
             evidence/

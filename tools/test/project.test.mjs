@@ -3,10 +3,12 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, parse } from 'node:path';
 import { test } from 'node:test';
 import JSON5 from 'json5';
+import ts from 'typescript';
 import { ROOT } from '../sdk.mjs';
 
 const read = (path) => fs.readFileSync(join(ROOT, path), 'utf8');
@@ -46,8 +48,24 @@ test('the manifests name files that exist, and agree on versions', () => {
 test('OpenHarmony gets every ABI, and HarmonyOS not the 32-bit one, for which hvigor would refuse the project', () => {
   const filters = (profile) => profile.buildOption?.externalNativeOptions?.abiFilters;
   const products = json5('build-profile.json5').app.products.map((product) => [product.runtimeOS, filters(product)]);
-  assert.deepEqual(products, [['OpenHarmony', Object.keys(TARGETS)], ['HarmonyOS', ['arm64-v8a', 'x86_64']]]);
+  assert.deepEqual(products, [['HarmonyOS', ['arm64-v8a', 'x86_64']], ['OpenHarmony', Object.keys(TARGETS)]]);
   assert.equal(filters(json5('entry/build-profile.json5')), undefined, "a module's list overrides the products'");
+});
+
+test("the product that DevEco opens needs only DevEco's own SDK, and each product has its own keys", () => {
+  const { products } = json5('build-profile.json5').app;
+  assert.equal(products.find((product) => product.name === 'default').runtimeOS, 'HarmonyOS');
+  assert.equal(new Set(products.map((product) => product.signingConfig)).size, products.length);
+});
+
+test("hvigor's task fails with the Rust build's own message", (t) => {
+  const { root } = fakeProject(t);
+  fs.writeFileSync(join(root, 'tools/build-library.mjs'), 'console.error("error[E0432]: unresolved import"); process.exit(1);');
+  const { outputText } = ts.transpileModule(read('entry/hvigorfile.ts'), { compilerOptions: { module: 'CommonJS' } });
+  const [exports, tasks] = [{}, []];
+  new Function('exports', 'require', outputText)(exports, (name) => (name.startsWith('@ohos/') ? {} : createRequire(import.meta.url)(name)));
+  exports.default.plugins[0].apply({ getNodePath: () => join(root, 'entry'), registerTask: (task) => tasks.push(task) });
+  assert.throws(tasks[0].run, /unresolved import/);
 });
 
 test('make cross links every ABI, and the workflow installs its target', () => {
@@ -69,7 +87,7 @@ function fakeProject(t) {
   ['sdk', 'build-library', 'build-hap'].forEach((name) => write(`tools/${name}.mjs`, read(`tools/${name}.mjs`)));
   write('LICENSE', 'our licence');
   program('scripts/build-ffmpeg', 'mkdir -p "$1/lib"; echo "$2" >"$1/lib/libavcodec.so"; echo LGPL >"$1/licences.txt"');
-  const run = (env) => spawnSync(process.execPath, ['tools/build-hap.mjs'], { cwd: root, encoding: 'utf8', env: { PATH: join(root, 'bin'), HOME: root, ...env } });
+  const run = (env, ...call) => spawnSync(process.execPath, ['tools/build-hap.mjs', ...call], { cwd: root, encoding: 'utf8', env: { PATH: join(root, 'bin'), HOME: root, ...env } });
   return { root, program, run };
 }
 
@@ -80,14 +98,14 @@ test('make hap names each missing part in turn, and then builds every ABI, with 
   program('kit/sdk/default/openharmony/native/llvm/bin/clang', '');
   assert.match(run(env).stderr, /ohpm was not found/);
   program('kit/bin/ohpm', '');
-  program('kit/bin/hvigorw', 'mkdir -p entry/build/default/outputs/default; touch entry/build/default/outputs/default/entry-default-signed.hap');
+  program('kit/bin/hvigorw', 'out=entry/build/${4#product=}/outputs/default; mkdir -p $out; touch $out/entry-default-signed.hap');
   assert.match(run(env).stderr, /Rust was not found/);
   program('bin/rustc', 'echo /nowhere');
   assert.match(run(env).stderr, /rustup target add aarch64-unknown-linux-ohos armv7-unknown-linux-ohos x86_64-unknown-linux-ohos/);
   program('bin/rustc', 'echo /');
   program('bin/cargo', 'mkdir -p "target/$7/release"; echo "$7" >"target/$7/release/libzeroplay.so"');
 
-  assert.equal(run(env).stdout, 'hdc install entry/build/default/outputs/default/entry-default-signed.hap\n');
+  assert.equal(run(env).stdout, 'hdc install entry/build/openharmony/outputs/default/entry-default-signed.hap\n');
   for (const library of ['libzeroplay.so', 'libavcodec.so']) {
     const packed = (abi) => fs.readFileSync(join(root, 'entry/libs', abi, library), 'utf8').trim();
     assert.deepEqual(Object.keys(TARGETS).map(packed), Object.values(TARGETS));
@@ -97,8 +115,9 @@ test('make hap names each missing part in turn, and then builds every ABI, with 
   const calls = fs.readFileSync(join(root, 'calls'), 'utf8');
   assert.ok(calls.includes(`\x1f-Clink-arg=--sysroot=${root}/kit/sdk/default/openharmony/native/sysroot`), calls);
   assert.match(calls, /--target armv7-unknown-linux-ohos .*--target=arm-linux-ohos.*-march=armv7-a.*-mfloat-abi=softfp/);
-  assert.match(calls, /ohpm install --all.*\nhvigorw --no-daemon assembleHap -p product=default/);
+  assert.match(calls, /ohpm install --all.*\nhvigorw --no-daemon assembleHap -p product=openharmony/);
   assert.equal(calls.match(/--features ffmpeg/g).length, 3);
+  assert.deepEqual(['default', 'harmonyos'].map((name) => run(env, name).stdout.split('/')[2]), ['openharmony', 'default']);
 
   program('scripts/build-ffmpeg', 'echo "meson was not found" >&2; exit 3');
   fs.rmSync(join(root, 'calls'));
