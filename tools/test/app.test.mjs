@@ -24,7 +24,7 @@ for (const profile of ['api23', 'api20', 'frugal']) {
       const width = phone.room.width + 24;
       phone.change({ room: { width, height: 300 } });
       await until('the new size', () => phone.picture.width === width);
-      assert.equal(phone.picture.height, path === 'direct' ? width / 2 : 300);
+      assert.equal(phone.picture.height, width / 2);
       assert.equal(phone.number, 1234, path);
 
       phone.change({ hasSurface: false });
@@ -65,7 +65,7 @@ test('the background pauses, and the foreground resumes', withPhone('api23', asy
   await until('playback', () => phone.view.state === 'playing');
 }));
 
-test('fill covers the surface on every path, and fit leaves bars', withPhone('api23', async (phone) => {
+test('fill covers the surface on every path, and fit shows the whole picture', withPhone('api23', async (phone) => {
   await phone.open(clip);
   await phone.pauseAt(0b1111_1111_1111 - 2048 - 1024);
   for (const path of ROUND) {
@@ -75,7 +75,7 @@ test('fill covers the surface on every path, and fit leaves bars', withPhone('ap
     phone.player.toggleFit();
     await until('a filled surface', isFilled);
     phone.player.toggleFit();
-    await until('bars', () => !isFilled());
+    await until('the whole picture', () => !isFilled());
   }
 }));
 
@@ -139,6 +139,36 @@ test('after an unreadable item, nothing plays the one before', withPhone('api23'
   await until('the second try', () => phone.view.state === 'playing');
   assert.deepEqual([phone.view.title, phone.view.error], ['late.mp4', undefined]);
 }));
+
+test('a pause while a file opens holds', withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  const opening = phone.player.openAt(0);
+  phone.session.commands.pause();
+  await opening;
+  await choose(phone, 'gl');
+  assert.deepEqual([phone.view.state, phone.nativePlayer.getState()], ['paused', 'paused']);
+}));
+
+test('the open file keeps its place when it is opened again, and a finished one starts over', withPhone('api23', async (phone) => {
+  const { library } = phone.app;
+  library.remember({ key: clip, name: 'clip.mp4', position: 114.5, duration: 120 });
+  await phone.open(clip);
+  assert.ok(phone.view.position < 60);
+  phone.player.scrub(70, true);
+  await until('playback from there', () => phone.view.position > 70.2);
+  await phone.player.openAt(0);
+  await library.settled();
+  assert.ok(phone.view.position > 70 && library.resumePosition(clip) > 70);
+}));
+
+test('the place is saved now and then while it plays', (t) => withPhone('api23', async (phone) => {
+  await phone.open(clip);
+  phone.player.scrub(70, true);
+  await until('playback from there', () => phone.view.position > 70.2);
+  const now = Date.now.bind(Date);
+  t.mock.method(Date, 'now', () => now() + 31_000);
+  await until('the saved place', () => phone.app.library.resumePosition(clip) > 70);
+})());
 
 test('of two quick opens the later wins', withPhone('api23', async (phone) => {
   await Promise.all([phone.app.openUri(join(folder, 'missing.mp4')), phone.app.openUri(clip)]);

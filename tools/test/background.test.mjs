@@ -57,6 +57,13 @@ test('an item that cannot be read ends the task', withPhone('api23', async (phon
   assert.equal(phone.view.error.code, 'unreadable');
 }));
 
+test('the task is held while the playlist passes over an item that cannot be read', withPhone('api23', async (phone) => {
+  await playOutOfSight(phone, [first, join(folder, 'missing.mp4'), second]);
+  phone.session.commands.seek(59.5);
+  await plays(phone, 'second.mp4');
+  assert.deepEqual([phone.task.isFrozen, phone.view.notice], [false, { kind: 'skipped', message: 'missing.mp4' }]);
+}));
+
 test('without background audio, no task is asked for', withPhone('api23', async (phone) => {
   await phone.open(first);
   assert.ok(!phone.task.isHeld);

@@ -74,6 +74,7 @@ export async function onDevice(profile, body) {
 }
 
 let stores = 0;
+const ignore = () => undefined;
 
 /** Does for the models what the .ets files and the system do. */
 export class Phone {
@@ -97,13 +98,17 @@ export class Phone {
       const fd = fs.openSync(uri);
       return { fd, close: () => fs.closeSync(fd) };
     };
-    const savePicture = async (picture, name) => Boolean(Object.assign(this, { saved: { picture, name } }));
+    const save = async (picture, name) => Boolean(Object.assign(this, { saved: { picture, name } }));
     const ports = {
       createPlayer: (onEvent) => {
         this.nativePlayer = new native.Player(onEvent);
         return this.nativePlayer;
       },
-      files: { pickFromGallery: pick, pickFromFiles: pick, pickSubtitles: pick, describe, open, savePicture },
+      createStills: (fd) => new native.Stills(fd),
+      files: { pickFromGallery: pick, pickFromFiles: pick, pickSubtitles: pick, describe, open, keepAccess: ignore, releaseAccess: ignore },
+      pictures: { save },
+      thumbnails: { list: async () => [] },
+      volume: { level: () => 0, loudest: () => 0, listen: ignore },
       session: {
         open: (commands) => Object.assign(this.session, { commands }),
         publish: (now) => {
@@ -116,11 +121,15 @@ export class Phone {
         },
       },
       floating: {
-        start: async (_, commands) => Object.assign(this, { floating: commands }).setFloating(true),
-        setPlaying: () => undefined,
-        stop: () => Object.assign(this, { floating: undefined }),
+        open: (commands) => Object.assign(this, { floating: commands }),
+        start: async () => this.setFloating(true),
+        publish: ignore,
+        close: () => Object.assign(this, { floating: undefined }),
       },
       display: {
+        listen: ignore,
+        setTheme: ignore,
+        canTurn: () => true,
         keepOn: (isKeptOn) => Object.assign(this.display, { isKeptOn }),
         setFullScreen: (isFullScreen) => Object.assign(this.display, { isFullScreen }),
         setOrientation: (orientation) => Object.assign(this.display, { orientation }),

@@ -112,7 +112,7 @@ test('steps add up, a frame can be saved, and A-B repeats', withPhone('api23', a
   await until('frame 106', () => phone.number === 106);
   phone.player.saveFrame();
   await until('the notice', () => phone.view.notice?.kind === 'saved');
-  assert.deepEqual([numberOf(phone.saved.picture), phone.saved.name], [106, 'clip 00-04.png']);
+  assert.deepEqual([numberOf(phone.saved.picture), phone.saved.name], [106, 'clip 00-04']);
   transport.markRepeat();
   phone.player.play();
   for (const isEarly of [true, false, true]) {
@@ -133,6 +133,16 @@ test('a playlist goes on by itself, and a loop holds it', withPhone('api23', asy
   const before = Number(phone.view.stats.presented);
   await until('three laps', () => Number(phone.view.stats.presented) > before + 30);
   assert.ok(phone.view.title === 'short.mp4' && phone.view.position < 0.4);
+}));
+
+test('a sleep timer for the end of the video stops the playlist there', withPhone('api23', async (phone) => {
+  phone.picked = [clip, short];
+  await phone.app.openFromFiles();
+  phone.player.sleep.choose(model('SleepModel').AT_THE_END);
+  phone.player.scrub(59.5, true);
+  await state(phone, 'ended');
+  await phone.app.library.settled();
+  assert.deepEqual([phone.view.title, phone.player.sleep.view.choice, phone.app.library.view.watched], ['clip.mp4', 0, [clip]]);
 }));
 
 test('subtitles come from a Matroska track or a file, on any path', withPhone('api23', async (phone) => {

@@ -16,7 +16,7 @@ const film = numberedClip('film.mkv', 30, `${tone(500)}${tone(2000)}-i chapters.
 test('a preferred language picks the sound, which API 20 itself cannot decode', withPhone('api20', async (phone, device) => {
   await phone.open(film);
   await hears(device, 500);
-  phone.player.tracks.setLanguages('audioLanguages', 'fr, de');
+  phone.app.settings.setLanguages('audioLanguages', 'fr, de');
   await phone.app.closePlayer();
   await phone.open(film);
   await hears(device, 2000);

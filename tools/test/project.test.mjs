@@ -33,6 +33,7 @@ test('every string that is used exists in both languages, and no other', () => {
 
 test('every colour and image that is used exists, and no other', () => {
   assert.deepEqual(names(`${RESOURCES}/base/element/color.json`, 'color').sort(), used('color'));
+  assert.deepEqual(names(`${RESOURCES}/dark/element/color.json`, 'color').filter((name) => !used('color').includes(name)), []);
   const images = [...list('AppScope/resources/base/media'), ...list(`${RESOURCES}/base/media`)];
   assert.deepEqual(images.map((path) => parse(path).name).sort(), used('media'));
 });

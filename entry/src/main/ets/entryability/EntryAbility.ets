@@ -1,23 +1,21 @@
-import { ConfigurationConstant, UIAbility, Want } from '@kit.AbilityKit';
+import { UIAbility, Want } from '@kit.AbilityKit';
 import { window } from '@kit.ArkUI';
+import { requestedUris } from '../model/Wants';
 import { app, startApp, useWindow } from '../system/App';
 import { logFailure } from '../system/Log';
 import { SystemFloatingWindow } from '../system/SystemFloatingWindow';
 
 export default class EntryAbility extends UIAbility {
   onCreate(want: Want): void {
-    startApp(this.context, new SystemFloatingWindow(this.context)).openUri(want.uri);
+    startApp(this.context, new SystemFloatingWindow(this.context)).openUris(requestedUris(want.uri, want.parameters));
   }
 
   onNewWant(want: Want): void {
-    app().openUri(want.uri);
+    app().openUris(requestedUris(want.uri, want.parameters));
   }
 
   onWindowStageCreate(stage: window.WindowStage): void {
-    useWindow(stage.getMainWindowSync());
-    stage.loadContent('pages/Index')
-      .then(() => this.context.getApplicationContext().setColorMode(ConfigurationConstant.ColorMode.COLOR_MODE_DARK))
-      .catch(logFailure('loading the page'));
+    stage.loadContent('pages/Index').then(() => useWindow(stage.getMainWindowSync())).catch(logFailure('loading the page'));
   }
 
   onWindowStageDestroy(): void {

@@ -8,6 +8,8 @@ const TOLERANCE = 0.1;
 
 export interface ChaptersView {
   labels: string[];
+  starts: number[];
+  titles: string[];
   /** -1 before the first. */
   current: number;
 }
@@ -20,7 +22,7 @@ export class ChaptersModel extends Observable<ChaptersView> {
   private chapters: Chapter[] = [];
 
   constructor(player: Player, send: Send, seek: (position: number) => void) {
-    super({ labels: [], current: -1 });
+    super({ labels: [], starts: [], titles: [], current: -1 });
     this.player = player;
     this.send = send;
     this.seek = seek;
@@ -28,14 +30,20 @@ export class ChaptersModel extends Observable<ChaptersView> {
 
   load(chapters: Chapter[]): void {
     this.chapters = chapters;
-    this.update({ labels: chapters.map(({ start, title }) => `${clockTime(start)} ${title}`.trim()), current: -1 });
+    const labels = chapters.map(({ start, title }) => `${clockTime(start)} ${title}`.trim());
+    this.update({ labels, starts: chapters.map(({ start }) => start), titles: chapters.map(({ title }) => title), current: -1 });
   }
 
   follow(position: number): void {
-    const current = this.chapters.filter(({ start }) => start <= position + TOLERANCE).length - 1;
+    const current = this.indexAt(position);
     if (current !== this.view.current) {
       this.update({ current });
     }
+  }
+
+  /** Empty before the first, and if the file gives none. */
+  titleAt(position: number): string {
+    return this.chapters[this.indexAt(position)]?.title ?? '';
   }
 
   goTo(index: number): void {
@@ -44,5 +52,9 @@ export class ChaptersModel extends Observable<ChaptersView> {
 
   skip(count: number): void {
     this.send(this.player.skipChapters(count));
+  }
+
+  private indexAt(position: number): number {
+    return this.chapters.filter(({ start }) => start <= position + TOLERANCE).length - 1;
   }
 }

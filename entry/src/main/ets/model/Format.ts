@@ -55,7 +55,7 @@ export function fileName(uri: string): string {
 }
 
 /** Without what could break a line, reorder the text around it, or name a folder when a frame is saved. */
-function plain(name: string): string {
+export function plain(name: string): string {
   return name.replace(/[^ -~\u00a0-\uffff]|[\u2028-\u202e\u2066-\u2069/\\]/g, '\ufffd');
 }
 

@@ -5,6 +5,18 @@ export interface Extent {
   height: number;
 }
 
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface Insets {
+  top: number;
+  right: number;
+  bottom: number;
+  left: number;
+}
+
 /** From this width, in vp, the layout is a tablet's. */
 const WIDE = 600;
 
@@ -12,9 +24,21 @@ export function isWide(width: number): boolean {
   return width >= WIDE;
 }
 
-/** Our renderers fit the picture to the surface. The direct path stretches it, so there the surface takes its shape. */
+/** Between the bottom bar's controls and the sides of the page. */
+export function barMargin(room: Extent): number {
+  return isWide(room.width) ? 20 : 6;
+}
+
+export function padded(insets: Insets, across: number, top: number, bottom: number): Insets {
+  return { top, right: insets.right + across, bottom, left: insets.left + across };
+}
+
+/**
+ * The surface has the picture's shape, since the direct path and picture in picture both stretch it. Only to fill the
+ * page do our renderers crop, which spares them a surface that is mostly out of sight.
+ */
 export function surfaceExtent(room: Extent, video: Extent, path: RenderPath, fit: Fit): Extent {
-  if (path !== 'direct' || video.width <= 0 || video.height <= 0) {
+  if ((fit === 'cover' && path !== 'direct') || video.width <= 0 || video.height <= 0) {
     return room;
   }
   const choose = fit === 'cover' ? Math.max : Math.min;

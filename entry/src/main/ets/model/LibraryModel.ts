@@ -1,17 +1,21 @@
-import type { ChosenTracks, Preferences, RecentFile, Saved, Store } from 'libzeroplay.so';
+import type { ChosenTracks, Folder, Preferences, RecentFile, Saved, Store } from 'libzeroplay.so';
 import type { Memory } from './Ports';
+import type { AppSettings } from './Settings';
 import { toFailure } from './Format';
 import { Observable } from './Observable';
+import { readSettings } from './Settings';
+import { isFinished } from './Shelves';
 
 const DEFAULTS: Saved = { preferences: { path: 'vulkan', fit: 'contain', volume: 1, subtitleScale: 1, playsInBackground: false }, recent: [] };
 
-/** The recent files and the preferences. If the disk fails, playback does not. */
+/** What is stored: recent files, folders, watched marks and settings. If the disk fails, playback does not. */
 export class LibraryModel extends Observable<Saved> implements Memory {
   private readonly store: Store;
   /** The store's calls could finish in any order, so they take turns. */
   private queue: Promise<void> = Promise.resolve();
   /** This run's choices, which hold even while the store has not caught up. */
   private chosen: Partial<Preferences> = {};
+  private chosenSettings: Partial<AppSettings> = {};
 
   /** Set until a call succeeds, so that a full disk is told of once. */
   private hasFailed = false;
@@ -38,8 +42,18 @@ export class LibraryModel extends Observable<Saved> implements Memory {
     this.enqueue(() => this.store.setPreferences(this.preferences()));
   }
 
+  settings(): AppSettings {
+    return { ...readSettings(this.view.settings ?? {}), ...this.chosenSettings };
+  }
+
+  set<Name extends keyof AppSettings>(name: Name, value: AppSettings[Name]): void {
+    this.chosenSettings = { ...this.chosenSettings, [name]: value };
+    this.enqueue(() => this.store.setSetting(name, `${value}`));
+  }
+
   resumePosition(uri: string): number {
-    return this.view.recent.find((file) => file.key === uri)?.position ?? 0;
+    const { position = 0, duration = 0 } = this.view.recent.find((file) => file.key === uri) ?? {};
+    return isFinished(position, duration) ? 0 : position;
   }
 
   chosenTracks(uri: string): ChosenTracks {
@@ -52,6 +66,18 @@ export class LibraryModel extends Observable<Saved> implements Memory {
 
   forget(uri: string): void {
     this.enqueue(() => this.store.forget(uri));
+  }
+
+  setWatched(uri: string, isWatched: boolean): void {
+    this.enqueue(() => this.store.setWatched(uri, isWatched));
+  }
+
+  addFolder(folder: Folder): void {
+    this.enqueue(() => this.store.addFolder(folder));
+  }
+
+  removeFolder(uri: string): void {
+    this.enqueue(() => this.store.removeFolder(uri));
   }
 
   private enqueue(call: () => Promise<Saved>): void {

@@ -25,3 +25,17 @@ export class Observable<View extends object> {
     this.listeners.forEach((listener) => listener(this.current));
   }
 }
+
+/** What one component watches, so that it can stop all of it when it goes. */
+export class Watches {
+  private endings: (() => void)[] = [];
+
+  add<View extends object>(model: Observable<View>, listener: (view: View) => void): void {
+    this.endings.push(model.watch(listener));
+  }
+
+  end(): void {
+    this.endings.forEach((end) => end());
+    this.endings = [];
+  }
+}

@@ -1,43 +1,49 @@
 import type { Failure, Fit, MediaInfo, Player, PlayerEvent, PlayerState, Preferences, RenderPath } from 'libzeroplay.so';
 import type { StatsText } from './Format';
 import type { Extent } from './Layout';
-import type { Files, Memory, PlayerPorts, Send, VideoFile } from './Ports';
+import type { Notice, NoticeKind } from './Notices';
+import type { AppPorts, Memory, Send, VideoFile } from './Ports';
+import type { VolumeModel } from './VolumeModel';
 import { ChaptersModel } from './ChaptersModel';
 import { ChromeModel } from './ChromeModel';
 import { EffectsModel } from './EffectsModel';
 import { clockTime, isUrl, statsText, toFailure } from './Format';
 import { GestureModel } from './GestureModel';
+import { pictureExtent } from './Layout';
+import { titleOf } from './MediaFiles';
+import { NOTICE_MS } from './Notices';
 import { Observable } from './Observable';
 import { PresenceModel } from './PresenceModel';
+import { PreviewModel } from './PreviewModel';
+import { QueueModel } from './QueueModel';
 import { SeekBarModel } from './SeekBarModel';
+import { isFinished } from './Shelves';
+import { NEVER, SleepModel } from './SleepModel';
 import { SurfaceLink } from './SurfaceLink';
 import { Timer } from './Timer';
 import { TracksModel } from './TracksModel';
 import { TransportModel } from './TransportModel';
+import { ZoomModel } from './ZoomModel';
 
 const REFRESH_MS = 250;
-const NOTICE_MS = 6000;
-
-export type NoticeKind = 'fellBack' | 'noSound' | 'otherAudio' | 'softwareDecoder' | 'damaged' | 'lessSmooth' | 'noFilter' | 'notStored' | 'refused' | 'saved';
+/** So much of the place is lost at most, if the app is killed while it plays. */
+const SAVE_EVERY_MS = 30_000;
 
 /** The events that are notices of the same name. */
 const TOLD: NoticeKind[] = ['noSound', 'otherAudio', 'softwareDecoder', 'damaged', 'lessSmooth', 'noFilter'];
 
-/** Something to tell the user, while playback goes on. */
-export interface Notice {
-  kind: NoticeKind;
-  message: string;
-}
-
 export interface PlayerView {
   title: string;
-  playlist: VideoFile[];
-  /** Which of the playlist is open. */
-  current: number;
+  /** Whether it is a web address, and so cannot be chosen again in a picker. */
+  isRemote: boolean;
   state: PlayerState;
   position: number;
   duration: number;
+  /** The page, in vp. */
+  room: Extent;
   video: Extent;
+  /** False for music, even with a cover. */
+  hasVideo: boolean;
   /** Music that has no cover to show. */
   isPictureless: boolean;
   path: RenderPath;
@@ -50,12 +56,16 @@ export interface PlayerView {
 }
 
 function initialView({ path, fit }: Preferences): PlayerView {
-  const video = { width: 0, height: 0 };
-  return { title: '', playlist: [], current: 0, state: 'idle', position: 0, duration: 0, video, isPictureless: false, path, fit, surfaceGeneration: 0 };
+  const none = { width: 0, height: 0 };
+  return { title: '', isRemote: false, state: 'idle', position: 0, duration: 0, room: none, video: none, hasVideo: false, isPictureless: false, path, fit, surfaceGeneration: 0 };
 }
 
-/** The player page: the playlist, the position and the path. Its parts have models of their own. */
+/** The player page: the open file, the position and the path. Its parts have models of their own. */
 export class PlayerModel extends Observable<PlayerView> {
+  readonly queue = new QueueModel();
+  readonly zoom = new ZoomModel();
+  readonly sleep = new SleepModel(() => this.pause());
+  readonly preview: PreviewModel;
   readonly chrome: ChromeModel;
   readonly surface: SurfaceLink;
   readonly transport: TransportModel;
@@ -66,7 +76,7 @@ export class PlayerModel extends Observable<PlayerView> {
   readonly seekBar: SeekBarModel;
   readonly presence: PresenceModel;
   private readonly player: Player;
-  private readonly files: Files;
+  private readonly ports: AppPorts;
   private readonly memory: Memory;
   private readonly refreshTimer = new Timer();
   private readonly noticeTimer = new Timer();
@@ -79,50 +89,61 @@ export class PlayerModel extends Observable<PlayerView> {
   private hasFailedToOpen = false;
   /** From an open until its file plays, fails or is paused. */
   private isStarting = false;
+  /** Whether the user's last word, since the open began, was to pause. */
+  private isPauseAsked = false;
   private isClosed = false;
   /** While the position is being dragged, whether the video was playing. */
   private playsAfterScrub: boolean | undefined = undefined;
   private seeksUnderWay = 0;
+  private savedAt = 0;
 
   /** What ends playback arrives as an event too, and a request that was merely refused needs no word. */
   private readonly send: Send = (request) => void request.catch(() => undefined);
   /** For what the user has asked for by name. */
   private readonly ask: Send = (request) => void request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
 
-  constructor(ports: PlayerPorts, memory: Memory) {
+  constructor(ports: AppPorts, memory: Memory, volume: VolumeModel) {
     super(initialView(memory.preferences()));
     this.player = ports.createPlayer((event) => this.onEvent(event));
-    this.files = ports.files;
+    this.ports = ports;
     this.memory = memory;
-    this.chrome = new ChromeModel(ports.display);
-    this.surface = new SurfaceLink(this.player, this.send);
+    this.preview = new PreviewModel(ports);
+    this.chrome = new ChromeModel(ports.display, memory.settings().fillsScreenOnTurning);
+    this.surface = new SurfaceLink(this.player, this.send, () => this.presence.publish());
     this.transport = new TransportModel(this.player, this.send, memory);
     this.tracks = new TracksModel(this.player, this.ask, ports.files, memory, () => this.savePosition());
     this.chapters = new ChaptersModel(this.player, this.send, (position) => this.scrub(position, true));
     this.effects = new EffectsModel(this.player, this.send, memory);
-    this.gestures = new GestureModel(this, ports.display);
+    this.gestures = new GestureModel(this, ports.display, volume);
     this.seekBar = new SeekBarModel(this);
-    this.presence = new PresenceModel(this, this.player, this.ask, ports.session, ports.floating);
+    this.presence = new PresenceModel(this, this.player, this.ask, ports, memory.settings().floatsOnLeaving);
+    this.watch(({ room, video, fit }) => this.zoom.setLayout(room, pictureExtent(room, video, fit)));
     this.send(this.player.setPath(this.view.path));
     this.send(this.player.setFit(this.view.fit));
   }
 
-  open(playlist: VideoFile[]): Promise<void> {
-    this.update({ playlist });
-    return this.openAt(0);
+  open(playlist: VideoFile[], first: number): Promise<void> {
+    this.queue.load(playlist, first);
+    return this.openAt(first);
   }
 
-  async openAt(current: number): Promise<void> {
+  /** If the file cannot be opened, up to `maySkip` of those after it are tried in its place. */
+  async openAt(index: number, maySkip = 0): Promise<void> {
     this.savePosition();
-    const [file, opening] = [this.view.playlist[current], ++this.opening];
-    const position = this.memory.resumePosition(file.uri);
+    const [file, opening] = [this.queue.view.files[index], ++this.opening];
+    // The store has not caught up with the file that is open.
+    const isOpen = file.uri === this.file?.uri;
+    const position = !isOpen ? this.memory.resumePosition(file.uri) : this.view.state === 'ended' ? 0 : this.position();
     this.file = undefined;
     this.hasFailedToOpen = false;
     this.isStarting = true;
+    this.isPauseAsked = false;
     this.playsAfterScrub = undefined;
     this.transport.forgetMarks();
     this.chapters.load([]);
-    this.update({ title: file.name, current, state: 'opening', position, duration: 0, error: undefined });
+    this.queue.select(index);
+    void this.preview.load(file.uri);
+    this.update({ title: file.name, isRemote: isUrl(file.uri), state: 'opening', position, duration: 0, error: undefined });
     this.presence.publish();
     try {
       const info = await this.openNatively(file.uri, position, opening);
@@ -130,17 +151,23 @@ export class PlayerModel extends Observable<PlayerView> {
         this.file = file;
         const picture = info.tracks.find((track) => track.isInUse && (track.kind === 'video' || track.kind === 'image'));
         this.codec = picture?.codec ?? '';
-        this.update({ duration: info.duration ?? 0, isPictureless: picture === undefined });
+        this.update({ duration: info.duration ?? 0, hasVideo: picture?.kind === 'video', isPictureless: picture === undefined });
         this.tracks.load(file.uri, info.tracks);
         this.chapters.load(info.chapters ?? []);
         this.savePosition();
         // The event that would end the start can overtake the open's answer.
-        this.isStarting = !this.isPlaying() && this.player.getState() !== 'failed';
+        this.isStarting = !this.isPauseAsked && !this.isPlaying() && this.player.getState() !== 'failed';
         this.presence.publish();
-        this.play();
+        if (!this.isPauseAsked) {
+          this.play();
+        }
       }
     } catch (error) {
-      if (opening === this.opening) {
+      const next = this.queue.neighbour(1);
+      if (opening === this.opening && maySkip > 0 && next !== undefined) {
+        this.tell('skipped', file.name);
+        await this.openAt(next, maySkip - 1);
+      } else if (opening === this.opening) {
         this.hasFailedToOpen = true;
         this.isStarting = false;
         this.send(this.player.pause());
@@ -153,10 +180,15 @@ export class PlayerModel extends Observable<PlayerView> {
 
   /** Through the playlist, as far as it goes. Moving by 0 tries the same file again. */
   move(by: number): void {
-    const next = this.view.current + by;
-    if (next >= 0 && next < this.view.playlist.length) {
+    const next = this.queue.neighbour(by);
+    if (next !== undefined) {
       void this.openAt(next);
     }
+  }
+
+  setRoom(room: Extent): void {
+    this.update({ room });
+    this.chrome.followRoom(room);
   }
 
   isPlaying(): boolean {
@@ -169,12 +201,14 @@ export class PlayerModel extends Observable<PlayerView> {
   }
 
   play(): void {
+    this.isPauseAsked = false;
     if (!this.hasFailedToOpen && this.presence.wish(true)) {
       this.send(this.player.play());
     }
   }
 
   pause(): void {
+    this.isPauseAsked = true;
     this.presence.wish(false);
     this.endStart();
     this.send(this.player.pause());
@@ -231,19 +265,24 @@ export class PlayerModel extends Observable<PlayerView> {
 
   /** On the direct path only the system has the picture. */
   saveFrame(): void {
-    const name = `${this.view.title.replace(/\.[^.]*$/, '')} ${clockTime(this.view.position).replace(/:/g, '-')}.png`;
-    const taken = this.view.path === 'direct' ? this.files.captureSurface(this.surface.id) : this.player.snapshot();
+    const name = `${titleOf(this.view.title)} ${clockTime(this.view.position).replace(/:/g, '-')}`;
+    const taken = this.view.path === 'direct' ? this.ports.pictures.captureSurface(this.surface.id) : this.player.snapshot();
     this.ask(taken.then(async (picture) => {
-      if (await this.files.savePicture(picture, name)) {
+      if (await this.ports.pictures.save(picture, name)) {
         this.tell('saved', name);
       }
     }));
   }
 
   savePosition(): void {
+    this.savedAt = Date.now();
     const { duration } = this.view;
     if (this.file !== undefined && duration > 0) {
-      this.memory.remember({ key: this.file.uri, name: this.file.name, position: this.position(), duration, tracks: this.tracks.chosen });
+      const position = this.position();
+      this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration, tracks: this.tracks.chosen });
+      if (this.view.state === 'ended' || isFinished(position, duration)) {
+        this.memory.setWatched(this.file.uri, true);
+      }
     }
   }
 
@@ -254,9 +293,10 @@ export class PlayerModel extends Observable<PlayerView> {
     this.file = undefined;
     this.refreshTimer.stop();
     this.noticeTimer.stop();
+    this.sleep.choose(NEVER);
     this.chrome.close();
     this.presence.close();
-    await this.player.close();
+    await Promise.all([this.preview.load(undefined), this.player.close()]);
   }
 
   /** Until the player has taken up an open or a seek, its own position is the old one. */
@@ -280,7 +320,7 @@ export class PlayerModel extends Observable<PlayerView> {
     if (isUrl(uri)) {
       return this.player.openUrl(uri, position, wishes);
     }
-    const handle = await this.files.open(uri);
+    const handle = await this.ports.files.open(uri);
     try {
       return opening === this.opening ? this.player.open(handle.fd, 0, -1, position, wishes) : undefined;
     } finally {
@@ -323,11 +363,19 @@ export class PlayerModel extends Observable<PlayerView> {
       this.savePosition();
     }
     if (event.state === 'ended' && this.file !== undefined) {
-      this.move(1);
+      this.playOn();
     }
     // The session is told after the move, or it would give up the background task between two items.
     if (event.type === 'state' || event.type === 'shown') {
       this.presence.publish();
+    }
+  }
+
+  /** Nobody may be watching the screen, so a file that cannot be opened is passed over. */
+  private playOn(): void {
+    const next = this.queue.neighbour(1);
+    if (!this.sleep.stopsAtEnd() && next !== undefined) {
+      void this.openAt(next, this.queue.view.files.length - 1);
     }
   }
 
@@ -348,6 +396,9 @@ export class PlayerModel extends Observable<PlayerView> {
     this.refreshTimer.stop();
     if (state === 'playing') {
       this.refreshTimer.start(REFRESH_MS, () => this.refresh());
+      if (Math.abs(Date.now() - this.savedAt) > SAVE_EVERY_MS) {
+        this.savePosition();
+      }
     }
   }
 

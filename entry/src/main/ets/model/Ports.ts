@@ -1,11 +1,13 @@
-// What the models need from outside. The app implements these in ../system, and the tests in Node.
+// What the models need from outside. The app implements these in ../system.
 
-import type { ChosenTracks, Picture, Player, PlayerEvent, Preferences, RecentFile } from 'libzeroplay.so';
-import type { Extent } from './Layout';
+import type { ChosenTracks, Picture, Player, PlayerEvent, Preferences, RecentFile, Stills } from 'libzeroplay.so';
+import type { Extent, Insets } from './Layout';
+import type { AppSettings, Theme } from './Settings';
 
 /** Takes a request whose answer no one waits for. */
 export type Send = (request: Promise<void>) => void;
 
+/** A file or a folder. */
 export interface VideoFile {
   uri: string;
   name: string;
@@ -16,29 +18,74 @@ export interface OpenFile {
   close(): void;
 }
 
+export interface FileStamp {
+  bytes: number;
+  /** In seconds since 1970. */
+  modified: number;
+}
+
 export interface Files {
   /** Each picker resolves to nothing if the user cancels. */
   pickFromGallery(): Promise<VideoFile[]>;
   pickFromFiles(): Promise<VideoFile[]>;
   pickSubtitles(): Promise<VideoFile[]>;
+  canPickFolder(): boolean;
+  pickFolder(): Promise<VideoFile[]>;
+  /** The app's own folder in Download, which it may read on any device. */
+  claimDownloadFolder(): Promise<VideoFile[]>;
   describe(uri: string): VideoFile;
   open(uri: string): Promise<OpenFile>;
-  captureSurface(surfaceId: string): Promise<Picture>;
-  /** Asks the user where. Resolves to false if they cancel. */
-  savePicture(picture: Picture, name: string): Promise<boolean>;
-  /** Those of the app and of the libraries that are packed with it. */
-  readLicences(): Promise<string>;
+  stamp(uri: string): Promise<FileStamp>;
+  /** The path of each file at any depth, as in `/Season 1/1.mkv`. */
+  list(folderUri: string): Promise<string[]>;
+  /** Makes a picker's grant outlast the process, where the device allows. */
+  keepAccess(uri: string): void;
+  releaseAccess(uri: string): void;
 }
 
+export interface Pictures {
+  captureSurface(surfaceId: string): Promise<Picture>;
+  /** Into the gallery, with the user's consent. Resolves to false if they refuse. */
+  save(picture: Picture, title: string): Promise<boolean>;
+}
+
+/** The folder that thumbnails are kept in. */
+export interface ThumbnailFolder {
+  list(): Promise<string[]>;
+  /** Without a picture, the file is empty. */
+  write(name: string, picture: Picture | undefined): Promise<void>;
+  remove(name: string): Promise<void>;
+  uriOf(name: string): string;
+}
+
+/** `portrait` and `landscape` turn the window now, and then follow the sensor again. */
 export type Orientation = 'automatic' | 'portrait' | 'landscape';
 
+export interface DisplayEvents {
+  setInsets: (insets: Insets) => void;
+  /** The user has made the window a free one again, by the system's own controls. */
+  leftFullScreen: () => void;
+}
+
 export interface Display {
+  listen(events: DisplayEvents): void;
   keepOn(isKeptOn: boolean): void;
   setFullScreen(isFullScreen: boolean): void;
+  /** Whether the window turns with the device, which a PC's or a free window does not. */
+  canTurn(): boolean;
   setOrientation(orientation: Orientation): void;
+  setTheme(theme: Theme): void;
   brightness(): number;
   /** From 0 to 1. Without a level, the system's own applies again. */
   setBrightness(level: number | undefined): void;
+}
+
+/** The system's volume for films, in whole steps. */
+export interface SystemVolume {
+  level(): number;
+  /** 0 if the system does not tell. */
+  loudest(): number;
+  listen(onChange: () => void): void;
 }
 
 export interface SessionCommands {
@@ -70,17 +117,33 @@ export interface FloatingCommands {
   setFloating: (isFloating: boolean) => void;
 }
 
-/** Picture in picture. */
-export interface FloatingWindow {
-  start(video: Extent, commands: FloatingCommands): Promise<void>;
-  setPlaying(isPlaying: boolean): void;
-  stop(): void;
+export interface FloatingState {
+  /** The surface's. The system stretches the surface to fill the small window. */
+  shape: Extent;
+  isPlaying: boolean;
+  /** Whether leaving the app is to open the small window. */
+  startsByItself: boolean;
 }
 
-export interface PlayerPorts {
+/** Picture in picture. */
+export interface FloatingWindow {
+  isAvailable(): boolean;
+  open(commands: FloatingCommands): void;
+  publish(state: FloatingState): void;
+  start(): Promise<void>;
+  close(): void;
+}
+
+export interface AppPorts {
   createPlayer: (onEvent: (event: PlayerEvent) => void) => Player;
+  createStills: (fd: number) => Stills;
+  /** Those of the app and of the libraries that are packed with it. */
+  readLicences: () => Promise<string>;
   files: Files;
+  pictures: Pictures;
+  thumbnails: ThumbnailFolder;
   display: Display;
+  volume: SystemVolume;
   session: MediaSession;
   floating: FloatingWindow;
 }
@@ -89,7 +152,9 @@ export interface PlayerPorts {
 export interface Memory {
   preferences(): Preferences;
   prefer(change: Partial<Preferences>): void;
+  settings(): AppSettings;
   resumePosition(uri: string): number;
   chosenTracks(uri: string): ChosenTracks;
   remember(file: RecentFile): void;
+  setWatched(uri: string, isWatched: boolean): void;
 }

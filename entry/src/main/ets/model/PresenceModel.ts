@@ -1,6 +1,6 @@
 import type { Player } from 'libzeroplay.so';
 import type { PlayerModel } from './PlayerModel';
-import type { FloatingWindow, MediaSession, Send } from './Ports';
+import type { AppPorts, FloatingWindow, MediaSession, Send } from './Ports';
 
 /** The player outside its page: the background, picture in picture and the system's media controls. */
 export class PresenceModel {
@@ -9,17 +9,20 @@ export class PresenceModel {
   private readonly send: Send;
   private readonly session: MediaSession;
   private readonly floating: FloatingWindow;
+  private readonly floatsOnLeaving: boolean;
   private isInBackground = false;
   private isFloating = false;
   /** Whether playback is waiting for the page to be seen again. */
   private isOwedPlay = false;
 
-  constructor(page: PlayerModel, player: Player, send: Send, session: MediaSession, floating: FloatingWindow) {
+  constructor(page: PlayerModel, player: Player, send: Send, { session, floating }: AppPorts, floatsOnLeaving: boolean) {
     this.page = page;
     this.player = player;
     this.send = send;
     this.session = session;
     this.floating = floating;
+    this.floatsOnLeaving = floatsOnLeaving;
+    floating.open({ togglePlay: () => page.togglePlay(), setFloating: (isFloating) => this.change(this.isInBackground, isFloating) });
     session.open({
       play: () => page.play(),
       pause: () => page.pause(),
@@ -40,11 +43,12 @@ export class PresenceModel {
     this.change(isInBackground, this.isFloating);
   }
 
+  canFloat(): boolean {
+    return this.floating.isAvailable();
+  }
+
   float(): void {
-    this.send(this.floating.start(this.page.view.video, {
-      togglePlay: () => this.page.togglePlay(),
-      setFloating: (isFloating) => this.change(this.isInBackground, isFloating),
-    }));
+    this.send(this.floating.start());
   }
 
   /** Notes a wish to play or pause. Returns whether playing is allowed now. */
@@ -62,12 +66,14 @@ export class PresenceModel {
     // An app that drops its task out of sight is frozen, and cannot ask for it again.
     const needsBackground = playsInBackground && this.page.isPlayingOrStarting();
     this.session.publish({ title, duration, position, speed, isPlaying, needsBackground });
-    this.floating.setPlaying(isPlaying);
+    // The app can hear that it was left, and pause, before the system opens the small window.
+    const startsByItself = this.floatsOnLeaving && this.page.view.hasVideo && (isPlaying || this.isOwedPlay);
+    this.floating.publish({ shape: this.page.surface.shape, isPlaying, startsByItself });
   }
 
   close(): void {
     this.session.close();
-    this.floating.stop();
+    this.floating.close();
   }
 
   private isSeen(): boolean {
@@ -79,6 +85,9 @@ export class PresenceModel {
     const wasSeen = this.isSeen();
     this.isInBackground = isInBackground;
     this.isFloating = isFloating;
+    if (isFloating) {
+      this.page.zoom.reset();
+    }
     if (this.isSeen() === wasSeen) {
       return;
     }
@@ -91,7 +100,7 @@ export class PresenceModel {
     } else if (this.page.transport.view.playsInBackground) {
       this.send(this.player.setVideoEnabled(false));
     } else {
-      const wasPlaying = this.page.isPlaying();
+      const wasPlaying = this.page.isPlayingOrStarting();
       this.page.pause();
       this.isOwedPlay = wasPlaying;
     }

@@ -38,6 +38,8 @@ export class SeekBarModel extends Observable<SeekBarView> {
       // The Slider goes with the controls, and then sends no `End`.
       if (!showsControls && this.held !== undefined) {
         this.release(this.held);
+      } else if (!showsControls) {
+        this.hover(undefined);
       }
     });
   }
@@ -46,17 +48,32 @@ export class SeekBarModel extends Observable<SeekBarView> {
   onChange(value: number, mode: number): void {
     if (mode === BEGIN) {
       this.held = value;
+      this.page.preview.show(value);
       this.follow();
     } else if (mode === MOVING && this.held !== undefined) {
       this.held = value;
+      this.page.preview.show(value);
       this.page.scrub(value, false);
     } else if (mode === END && this.held !== undefined) {
       this.release(value);
     }
   }
 
+  /** For a mouse's pointer, at a share of the bar's length, or off it. */
+  hover(share: number | undefined): void {
+    if (this.held !== undefined) {
+      return;
+    }
+    if (share === undefined || !this.view.isEnabled) {
+      this.page.preview.hide();
+    } else {
+      this.page.preview.show(Math.min(Math.max(share, 0), 1) * this.view.duration);
+    }
+  }
+
   private release(position: number): void {
     this.held = undefined;
+    this.page.preview.hide();
     this.page.scrub(position, true);
   }
 

@@ -1,16 +1,21 @@
 import type { Player } from 'libzeroplay.so';
+import type { Extent } from './Layout';
 import type { Send } from './Ports';
 
 /** Ties XComponent callbacks to a player. An old component's callbacks can come after its successor's. */
 export class SurfaceLink {
   private readonly player: Player;
   private readonly send: Send;
+  private readonly onShape: () => void;
+  /** In pixels. */
+  shape: Extent = { width: 0, height: 0 };
   private attachedId: string | undefined = undefined;
   private readonly retiredIds = new Set<string>();
 
-  constructor(player: Player, send: Send) {
+  constructor(player: Player, send: Send, onShape: () => void) {
     this.player = player;
     this.send = send;
+    this.onShape = onShape;
   }
 
   /** Empty while there is no surface. */
@@ -31,6 +36,8 @@ export class SurfaceLink {
       this.attachedId = id;
       this.send(this.player.attachSurface(id, across, down));
     }
+    this.shape = { width: across, height: down };
+    this.onShape();
   }
 
   destroyed(id: string): void {

@@ -4,6 +4,7 @@ import type { Files, Memory, Send, VideoFile } from './Ports';
 import { isUrl } from './Format';
 import { groupCues } from './Layout';
 import { Observable } from './Observable';
+import { nudgedSubtitleScale } from './SettingsModel';
 
 /** The empty name leaves it to the guess. */
 export const ENCODINGS: string[] = ['', 'utf-8', 'gbk', 'big5', 'shift_jis', 'euc-kr', 'windows-1250', 'windows-1251', 'windows-1252'];
@@ -17,6 +18,8 @@ export interface Choice {
   /** A track's index, `OFF` or `FROM_FILE`. */
   index: number;
   label: string;
+  /** Its language and codec. */
+  detail: string;
 }
 
 export interface Menu {
@@ -29,9 +32,6 @@ export interface TracksView {
   audio: Menu;
   subtitle: Menu;
   decoder: DecoderChoice;
-  /** As the user has typed them, the most wanted first. */
-  audioLanguages: string;
-  subtitleLanguages: string;
   encoding: string;
   audioDelay: number;
   subtitleDelay: number;
@@ -42,8 +42,8 @@ export interface TracksView {
 const NO_MENU: Menu = { choices: [], chosen: OFF };
 
 function menuOf(tracks: Track[], mayBeOff: boolean): Menu {
-  const choices = tracks.map(({ index, title, language, codec }, at) => ({ index, label: `${at + 1} · ${title ?? language ?? codec}` }));
-  return { choices: mayBeOff ? [{ index: OFF, label: '' }, ...choices] : choices, chosen: tracks.find((track) => track.isInUse)?.index ?? OFF };
+  const choices = tracks.map(({ index, title, language, codec }, at) => ({ index, label: `${at + 1} · ${title ?? language ?? codec}`, detail: [language, codec].filter(Boolean).join(' · ') }));
+  return { choices: mayBeOff ? [{ index: OFF, label: '', detail: '' }, ...choices] : choices, chosen: tracks.find((track) => track.isInUse)?.index ?? OFF };
 }
 
 function tenths(value: number): number {
@@ -63,11 +63,8 @@ export class TracksModel extends Observable<TracksView> {
 
   /** `send` is to tell the user of a refusal. */
   constructor(player: Player, send: Send, files: Files, memory: Memory, onChoice: () => void) {
-    const { subtitleScale, decoder = 'auto', audioLanguages = [], subtitleLanguages = [] } = memory.preferences();
-    super({
-      video: NO_MENU, audio: NO_MENU, subtitle: NO_MENU, encoding: '', audioDelay: 0, subtitleDelay: 0, subtitleScale, cueGroups: [],
-      decoder, audioLanguages: audioLanguages.join(', '), subtitleLanguages: subtitleLanguages.join(', '),
-    });
+    const { subtitleScale, decoder = 'auto' } = memory.preferences();
+    super({ video: NO_MENU, audio: NO_MENU, subtitle: NO_MENU, decoder, encoding: '', audioDelay: 0, subtitleDelay: 0, subtitleScale, cueGroups: [] });
     this.player = player;
     this.send = send;
     this.files = files;
@@ -117,15 +114,9 @@ export class TracksModel extends Observable<TracksView> {
     }));
   }
 
-  /** They hold from the next file on. */
-  setLanguages(kind: 'audioLanguages' | 'subtitleLanguages', typed: string): void {
-    this.memory.prefer({ [kind]: typed.split(/[\s,，、;]+/).filter((tag) => tag !== '') });
-    this.update({ [kind]: typed });
-  }
-
   async pickSubtitles(): Promise<void> {
     for (const file of await this.files.pickSubtitles()) {
-      const choices = [...this.view.subtitle.choices.filter(({ index }) => index !== FROM_FILE), { index: FROM_FILE, label: file.name }];
+      const choices = [...this.view.subtitle.choices.filter(({ index }) => index !== FROM_FILE), { index: FROM_FILE, label: file.name, detail: '' }];
       this.subtitleFile = file;
       this.update({ subtitle: { choices, chosen: FROM_FILE } });
       this.setEncoding('');
@@ -148,7 +139,7 @@ export class TracksModel extends Observable<TracksView> {
   }
 
   nudgeSubtitleScale(by: number): void {
-    const subtitleScale = Math.min(Math.max(tenths(this.view.subtitleScale + by), 0.5), 3);
+    const subtitleScale = nudgedSubtitleScale(this.view.subtitleScale, by);
     this.memory.prefer({ subtitleScale });
     this.update({ subtitleScale });
   }

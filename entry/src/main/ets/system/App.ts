@@ -1,26 +1,41 @@
 import type { common } from '@kit.AbilityKit';
+import { util } from '@kit.ArkTS';
 import type { window } from '@kit.ArkUI';
-import { Player, Store } from 'libzeroplay.so';
-import type { PlayerEvent } from 'libzeroplay.so';
+import { Player, Stills, Store } from 'libzeroplay.so';
 import { AppModel } from '../model/AppModel';
-import type { FloatingWindow } from '../model/Ports';
-import { SystemSession } from './SystemSession';
+import type { AppPorts, FloatingWindow } from '../model/Ports';
 import { SystemDisplay } from './SystemDisplay';
 import { SystemFiles } from './SystemFiles';
+import { SystemPictures, SystemThumbnailFolder } from './SystemPictures';
+import { SystemSession } from './SystemSession';
+import { SystemVolumeLevel } from './SystemVolumeLevel';
 
-const display = new SystemDisplay();
+let display: SystemDisplay | undefined = undefined;
 let model: AppModel | undefined = undefined;
 
 /** Wires the models to the system. The ability calls it before any page is loaded. */
 export function startApp(context: common.UIAbilityContext, floating: FloatingWindow): AppModel {
-  const createPlayer = (onEvent: (event: PlayerEvent) => void): Player => new Player(onEvent, context.cacheDir);
-  const store = new Store(`${context.filesDir}/state.json`);
-  model = new AppModel({ createPlayer, files: new SystemFiles(context), display, session: new SystemSession(context), floating }, store);
+  display = new SystemDisplay(context);
+  const ports: AppPorts = {
+    createPlayer: (onEvent) => new Player(onEvent, context.cacheDir),
+    createStills: (fd) => new Stills(fd),
+    // The build writes this file beside the libraries that it packs.
+    readLicences: async () => util.TextDecoder.create().decodeToString(await context.resourceManager.getRawFileContent('licences.txt')),
+    files: new SystemFiles(context),
+    pictures: new SystemPictures(context),
+    thumbnails: new SystemThumbnailFolder(`${context.cacheDir}/thumbnails`),
+    display,
+    volume: new SystemVolumeLevel(),
+    session: new SystemSession(context),
+    floating,
+  };
+  model = new AppModel(ports, new Store(`${context.filesDir}/state.json`));
   return model;
 }
 
+/** For a window whose page has been loaded, or none. */
 export function useWindow(mainWindow: window.Window | undefined): void {
-  display.window = mainWindow;
+  display?.use(mainWindow);
 }
 
 export function app(): AppModel {

@@ -1,23 +1,25 @@
 import type { common } from '@kit.AbilityKit';
-import { util } from '@kit.ArkTS';
-import { fileIo, fileShare, picker } from '@kit.CoreFileKit';
-import { image } from '@kit.ImageKit';
+import { fileIo, fileShare, fileUri, picker } from '@kit.CoreFileKit';
 import { photoAccessHelper } from '@kit.MediaLibraryKit';
-import type { Picture } from 'libzeroplay.so';
-import type { Files, OpenFile, VideoFile } from '../model/Ports';
+import type { FileStamp, Files, OpenFile, VideoFile } from '../model/Ports';
 import { fileName } from '../model/Format';
+import { MUSIC_SUFFIXES, SUBTITLE_SUFFIXES, VIDEO_SUFFIXES } from '../model/MediaFiles';
 import { logFailure } from './Log';
 
-const VIDEO_SUFFIXES = '.mp4,.m4v,.mov,.mkv,.webm,.ts,.m2ts,.mts,.flv,.avi,.divx,.mpg,.mpeg,.vob,.3gp,.wmv,.asf,.rm,.rmvb,.ogv,.mxf,.ivf';
-const MUSIC_SUFFIXES = '.mp3,.mp2,.m4a,.m4b,.aac,.flac,.wav,.aiff,.aif,.caf,.ogg,.oga,.opus,.wma,.mka,.ac3,.eac3,.dts,.ra';
-const SUBTITLE_SUFFIXES = '.srt,.vtt,.ass,.ssa';
-const LONGEST_PLAYLIST = 100;
+const MOST_PICKED = 100;
 const KEEPS_GRANTS = 'SystemCapability.FileManagement.AppFileService.FolderAuthorization';
+const PICKS_FOLDERS = 'SystemCapability.FileManagement.UserFileService.FolderSelection';
 
 function readPolicy(uri: string): fileShare.PolicyInfo[] {
   return [{ uri, operationMode: fileShare.OperationMode.READ_MODE }];
 }
 
+/** The gallery keeps its own grants, and has no paths. */
+function isDocument(uri: string): boolean {
+  return uri.startsWith('file://docs/');
+}
+
+/** What an app may read with no restricted permission: what the user picks, and its own folder in Download. */
 export class SystemFiles implements Files {
   private readonly context: common.UIAbilityContext;
 
@@ -29,78 +31,96 @@ export class SystemFiles implements Files {
     return this.pick(async () => {
       const options = new photoAccessHelper.PhotoSelectOptions();
       options.MIMEType = photoAccessHelper.PhotoViewMIMETypes.VIDEO_TYPE;
-      options.maxSelectNumber = LONGEST_PLAYLIST;
+      options.maxSelectNumber = MOST_PICKED;
       return (await new photoAccessHelper.PhotoViewPicker().select(options)).photoUris;
     });
   }
 
   pickFromFiles(): Promise<VideoFile[]> {
-    return this.pickDocuments(`${VIDEO_SUFFIXES},${MUSIC_SUFFIXES}`, LONGEST_PLAYLIST);
+    return this.pickDocuments([...VIDEO_SUFFIXES, ...MUSIC_SUFFIXES], MOST_PICKED);
   }
 
   pickSubtitles(): Promise<VideoFile[]> {
     return this.pickDocuments(SUBTITLE_SUFFIXES, 1);
   }
 
+  canPickFolder(): boolean {
+    return canIUse(PICKS_FOLDERS);
+  }
+
+  async pickFolder(): Promise<VideoFile[]> {
+    const options = new picker.DocumentSelectOptions();
+    options.selectMode = picker.DocumentSelectMode.FOLDER;
+    options.maxSelectNumber = 1;
+    return this.folders(await new picker.DocumentViewPicker(this.context).select(options));
+  }
+
+  /** In this mode the picker shows nothing. It makes the folder, and grants it. */
+  async claimDownloadFolder(): Promise<VideoFile[]> {
+    const options = new picker.DocumentSaveOptions();
+    options.pickerMode = picker.DocumentPickerMode.DOWNLOAD;
+    return this.folders(await new picker.DocumentViewPicker(this.context).save(options)).map(({ uri }) => ({ uri, name: 'Download' }));
+  }
+
   describe(uri: string): VideoFile {
     return { uri, name: fileName(uri) };
   }
 
-  /** A picker's grant ends with the process. Where the device allows, it is kept for the recent list. */
   async open(uri: string): Promise<OpenFile> {
-    const read = (): Promise<fileIo.File> => fileIo.open(uri, fileIo.OpenMode.READ_ONLY);
-    const file = await read().catch(async (error: Error) => {
-      if (!canIUse(KEEPS_GRANTS)) {
-        throw error;
-      }
-      await fileShare.activatePermission(readPolicy(uri)).catch(logFailure('renewing access'));
-      return read();
-    });
-    if (canIUse(KEEPS_GRANTS)) {
-      fileShare.persistPermission(readPolicy(uri)).catch(logFailure('keeping access'));
-    }
+    const file = await this.withAccess(uri, () => fileIo.open(uri, fileIo.OpenMode.READ_ONLY));
     return { fd: file.fd, close: (): void => fileIo.closeSync(file) };
   }
 
-  async captureSurface(surfaceId: string): Promise<Picture> {
-    const pixels = await image.createPixelMapFromSurface(surfaceId);
+  async stamp(uri: string): Promise<FileStamp> {
+    const file = isDocument(uri) ? undefined : await this.open(uri);
     try {
-      const { size } = await pixels.getImageInfo();
-      const rgba = new ArrayBuffer(pixels.getPixelBytesNumber());
-      await pixels.readPixelsToBuffer(rgba);
-      return { width: size.width, height: size.height, rgba: new Uint8Array(rgba) };
+      const { size, mtime } = await this.withAccess(uri, () => fileIo.stat(file?.fd ?? new fileUri.FileUri(uri).path));
+      return { bytes: size, modified: mtime };
     } finally {
-      await pixels.release();
+      file?.close();
     }
   }
 
-  async savePicture({ width, height, rgba }: Picture, name: string): Promise<boolean> {
-    const options = new picker.DocumentSaveOptions();
-    options.newFileNames = [name];
-    const uris = await new picker.DocumentViewPicker(this.context).save(options);
-    if (uris.length === 0) {
-      return false;
+  list(folderUri: string): Promise<string[]> {
+    const list = (): Promise<string[]> => fileIo.listFile(new fileUri.FileUri(folderUri).path, { recursion: true });
+    // The user may have deleted the download folder, and claiming it makes it again.
+    const isOurs = folderUri.endsWith(`/Download/${this.context.abilityInfo.bundleName}`);
+    return isOurs ? list().catch(() => this.claimDownloadFolder().then(list)) : this.withAccess(folderUri, list);
+  }
+
+  keepAccess(uri: string): void {
+    if (isDocument(uri) && canIUse(KEEPS_GRANTS)) {
+      fileShare.persistPermission(readPolicy(uri)).catch(logFailure('keeping access'));
     }
-    const format = image.PixelMapFormat.RGBA_8888;
-    const pixels = await image.createPixelMap(rgba.buffer, { size: { width, height }, srcPixelFormat: format, pixelFormat: format });
-    const [file, packer] = [await fileIo.open(uris[0], fileIo.OpenMode.READ_WRITE | fileIo.OpenMode.TRUNC), image.createImagePacker()];
+  }
+
+  releaseAccess(uri: string): void {
+    if (isDocument(uri) && canIUse(KEEPS_GRANTS)) {
+      fileShare.revokePermission(readPolicy(uri)).catch(logFailure('giving access back'));
+    }
+  }
+
+  /** A grant that was kept must be activated again in each process. */
+  private async withAccess<Result>(uri: string, use: () => Promise<Result>): Promise<Result> {
     try {
-      await packer.packToFile(pixels, file.fd, { format: 'image/png', quality: 100 });
-      return true;
-    } finally {
-      await Promise.all([fileIo.close(file), packer.release(), pixels.release()]);
+      return await use();
+    } catch (error) {
+      if (!isDocument(uri) || !canIUse(KEEPS_GRANTS)) {
+        throw error;
+      }
+      await fileShare.activatePermission(readPolicy(uri)).catch(logFailure('renewing access'));
+      return use();
     }
   }
 
-  /** The build writes this file beside the libraries that it packs. */
-  async readLicences(): Promise<string> {
-    return util.TextDecoder.create().decodeToString(await this.context.resourceManager.getRawFileContent('licences.txt'));
+  private folders(uris: string[]): VideoFile[] {
+    return uris.map((uri) => this.describe(uri.replace(/\/$/, '')));
   }
 
-  private pickDocuments(suffixes: string, most: number): Promise<VideoFile[]> {
+  private pickDocuments(suffixes: string[], most: number): Promise<VideoFile[]> {
     return this.pick(() => {
       const options = new picker.DocumentSelectOptions();
-      options.fileSuffixFilters = [suffixes];
+      options.fileSuffixFilters = [suffixes.join(',')];
       options.maxSelectNumber = most;
       return new picker.DocumentViewPicker(this.context).select(options);
     });

@@ -1,57 +1,109 @@
 import { common } from '@kit.AbilityKit';
 import { PiPWindow } from '@kit.ArkUI';
-import { Extent } from '../model/Layout';
-import { FloatingCommands, FloatingWindow } from '../model/Ports';
+import { FloatingCommands, FloatingState, FloatingWindow } from '../model/Ports';
 import { logFailure } from './Log';
 
-let component: XComponentController | undefined = undefined;
+let offered: XComponentController | undefined = undefined;
 
 /** The system moves this component into the small window, surface and all. */
 export function offerForFloating(controller: XComponentController): void {
-  component = controller;
+  offered = controller;
 }
 
 export class SystemFloatingWindow implements FloatingWindow {
   private readonly context: common.UIAbilityContext;
-  private window: PiPWindow.PiPController | undefined = undefined;
-  private isPlaying: boolean = false;
+  private commands: FloatingCommands | undefined = undefined;
+  private state: FloatingState | undefined = undefined;
+  /** A controller serves one component, and must be there before the app is left. */
+  private controller: PiPWindow.PiPController | undefined = undefined;
+  private component: XComponentController | undefined = undefined;
+  private isShowing: boolean = false;
+  /** Making a controller takes a while, so the calls take turns. */
+  private queue: Promise<void> = Promise.resolve();
 
   constructor(context: common.UIAbilityContext) {
     this.context = context;
   }
 
-  async start(video: Extent, commands: FloatingCommands): Promise<void> {
-    if (!canIUse('SystemCapability.Window.SessionManager') || !PiPWindow.isPiPEnabled() || component === undefined) {
-      throw new Error('this device has no picture in picture');
+  isAvailable(): boolean {
+    return canIUse('SystemCapability.Window.SessionManager') && PiPWindow.isPiPEnabled();
+  }
+
+  open(commands: FloatingCommands): void {
+    this.commands = commands;
+  }
+
+  publish(state: FloatingState): void {
+    this.state = state;
+    this.queue = this.queue.then((): Promise<void> => this.apply()).catch(logFailure('picture in picture'));
+  }
+
+  async start(): Promise<void> {
+    await this.queue;
+    if (this.controller === undefined) {
+      throw new Error('picture in picture is not ready');
     }
-    const window = await PiPWindow.create({
+    await this.controller.startPiP();
+  }
+
+  close(): void {
+    this.commands = undefined;
+    this.state = undefined;
+    offered = undefined;
+    this.queue = this.queue.then((): Promise<void> => this.retire()).catch(logFailure('leaving picture in picture'));
+  }
+
+  private async apply(): Promise<void> {
+    const state = this.state;
+    const component = offered;
+    if (state === undefined || component === undefined || state.shape.width === 0 || !this.isAvailable()) {
+      return;
+    }
+    if (component !== this.component) {
+      await this.retire();
+      this.controller = await this.create(component, state);
+      this.component = component;
+    }
+    this.controller?.updateContentSize(state.shape.width, state.shape.height);
+    this.controller?.setAutoStartEnabled(state.startsByItself);
+    const status = state.isPlaying ? PiPWindow.PiPControlStatus.PLAY : PiPWindow.PiPControlStatus.PAUSE;
+    this.controller?.updatePiPControlStatus(PiPWindow.PiPControlType.VIDEO_PLAY_PAUSE, status);
+  }
+
+  private async create(component: XComponentController, state: FloatingState): Promise<PiPWindow.PiPController> {
+    const controller = await PiPWindow.create({
       context: this.context,
       componentController: component,
       templateType: PiPWindow.PiPTemplateType.VIDEO_PLAY,
-      contentWidth: video.width,
-      contentHeight: video.height,
+      contentWidth: state.shape.width,
+      contentHeight: state.shape.height,
     });
-    window.on('stateChange', (state: PiPWindow.PiPState) => {
-      const isOver = state === PiPWindow.PiPState.STOPPED || state === PiPWindow.PiPState.ERROR;
-      commands.setFloating(!isOver);
-      this.window = isOver ? undefined : window;
-      this.setPlaying(this.isPlaying);
+    controller.on('stateChange', (now: PiPWindow.PiPState) => {
+      this.setShowing(now !== PiPWindow.PiPState.STOPPED && now !== PiPWindow.PiPState.ERROR);
     });
-    window.on('controlEvent', (event: PiPWindow.ControlEventParam) => {
+    controller.on('controlEvent', (event: PiPWindow.ControlEventParam) => {
       if (event.controlType === PiPWindow.PiPControlType.VIDEO_PLAY_PAUSE) {
-        commands.togglePlay();
+        this.commands?.togglePlay();
       }
     });
-    await window.startPiP();
+    return controller;
   }
 
-  setPlaying(isPlaying: boolean): void {
-    this.isPlaying = isPlaying;
-    const status = isPlaying ? PiPWindow.PiPControlStatus.PLAY : PiPWindow.PiPControlStatus.PAUSE;
-    this.window?.updatePiPControlStatus(PiPWindow.PiPControlType.VIDEO_PLAY_PAUSE, status);
+  private async retire(): Promise<void> {
+    const controller = this.controller;
+    this.controller = undefined;
+    this.component = undefined;
+    controller?.setAutoStartEnabled(false);
+    controller?.off('stateChange');
+    controller?.off('controlEvent');
+    if (this.isShowing) {
+      this.setShowing(false);
+      await controller?.stopPiP();
+    }
   }
 
-  stop(): void {
-    this.window?.stopPiP().catch(logFailure('leaving picture in picture'));
+  private setShowing(isShowing: boolean): void {
+    this.isShowing = isShowing;
+    this.commands?.setFloating(isShowing);
   }
 }

@@ -1,0 +1,40 @@
+import { StatsText } from '../../model/Format';
+
+@Component
+struct StatRow {
+  @Prop label: Resource;
+  @Prop value: string;
+
+  build() {
+    Row({ space: 16 }) {
+      Text(this.label).fontSize(12).maxFontScale(1).fontColor($r('app.color.text_dim'))
+      Text(this.value).fontSize(12).maxFontScale(1).fontColor($r('app.color.text')).layoutWeight(1).textAlign(TextAlign.End)
+    }
+    .width('100%')
+    .accessibilityGroup(true)
+  }
+}
+
+@Component
+export struct StatsPanel {
+  @Prop stats: StatsText;
+
+  build() {
+    Column({ space: 4 }) {
+      StatRow({ label: $r('app.string.stat_driver'), value: this.stats.driver })
+      StatRow({ label: $r('app.string.stat_video'), value: this.stats.video })
+      StatRow({ label: $r('app.string.stat_decoders'), value: this.stats.decoders })
+      StatRow({ label: $r('app.string.stat_presented'), value: this.stats.presented })
+      StatRow({ label: $r('app.string.stat_dropped'), value: this.stats.dropped })
+      StatRow({ label: $r('app.string.stat_copied'), value: this.stats.copied })
+      StatRow({ label: $r('app.string.stat_imports'), value: this.stats.imports })
+      StatRow({ label: $r('app.string.stat_first_frame'), value: this.stats.firstFrame })
+      StatRow({ label: $r('app.string.stat_offset'), value: this.stats.offset })
+      StatRow({ label: $r('app.string.stat_gpu'), value: this.stats.gpu })
+    }
+    .width(300)
+    .padding(12)
+    .borderRadius(12)
+    .backgroundColor($r('app.color.scrim'))
+  }
+}
