@@ -19,7 +19,7 @@ const RESOURCES = 'entry/src/main/resources';
 const TARGETS = { 'arm64-v8a': 'aarch64-unknown-linux-ohos', 'armeabi-v7a': 'armv7-unknown-linux-ohos', x86_64: 'x86_64-unknown-linux-ohos' };
 
 function used(kind) {
-  const sources = [...list('entry/src/main/ets').filter((path) => /\.e?ts$/.test(path)), 'entry/src/main/module.json5', 'AppScope/app.json5'];
+  const sources = [...list('entry/src/main/ets').filter((path) => /\.e?ts$/.test(path)), 'entry/src/main/module.json5', 'AppScope/app.json5', 'AppScope/resources/base/media/layered_icon.json'];
   const pattern = new RegExp(`(?:\\$r\\('app\\.${kind}\\.|"\\$${kind}:)(\\w+)`, 'g');
   return [...new Set(sources.flatMap((path) => [...read(path).matchAll(pattern)].map((match) => match[1])))].sort();
 }
