@@ -3,19 +3,21 @@
 DEVICE_CRATES := $(addprefix -p zeroplay-,core import render ohos napi)
 DEVICE_TARGETS ?= aarch64-unknown-linux-ohos armv7-unknown-linux-ohos x86_64-unknown-linux-ohos
 TOOLS := tools/node_modules/.package-lock.json
-NODE_BIN := tools/node_modules/.bin
+ESLINT := tools/node_modules/.bin/eslint
+# Not by way of .bin, where ohos-typescript has a tsc too.
+TSC := node tools/node_modules/typescript/bin/tsc
 PRODUCT ?= openharmony
 SECONDS ?= 300
 GOALS ?= play test
-SETUPS := $(addprefix setup-,play test check bench dist memcheck fresh)
+SETUPS := $(addprefix setup-,play app test check bench dist memcheck fresh)
 SHADERC := target/shaderc/libshaderc_combined.a
 export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 
 # By way of the environment, so that no character of a file's name means anything to make or the shell.
 override FILE := $(value FILE)
-export FILE
+export FILE DEVICE PROFILE
 
-.PHONY: play build test check fresh dist bench pictures fuzz soak memcheck lint cross hap shaders $(SETUPS)
+.PHONY: play app stand-in build test check fresh dist bench pictures fuzz soak memcheck lint cross hap shaders $(SETUPS)
 .NOTPARALLEL:
 
 play: build
@@ -25,10 +27,19 @@ play: build
 build: setup-play
 	cargo build --locked --release --workspace --examples --bin zeroplay --bin zeroplay-sim
 
-test: setup-test $(SHADERC) $(TOOLS)
+# The app's pages in a browser, on a stand-in for ArkUI.
+app: stand-in
+	@node tools/build/arkui/main.js
+
+stand-in: setup-app $(SHADERC) $(TOOLS)
+	cargo build --locked --release --workspace --lib --examples
+	$(TSC) -p tools/tsconfig.arkui.json
+	$(TSC) -p tools/tsconfig.browser.json
+
+test: setup-test stand-in
 	cargo build --locked --release --workspace --lib --tests
-	$(NODE_BIN)/tsc -p tools/tsconfig.models.json
-	$(NODE_BIN)/tsc -p tools/tsconfig.embedding.json
+	$(TSC) -p tools/tsconfig.models.json
+	$(TSC) -p tools/tsconfig.embedding.json
 	scripts/run-tests
 
 check: lint cross
@@ -50,9 +61,8 @@ dist: setup-dist build
 
 # On x86_64, the host's clippy sees nearly all that the emulator's would. The last run of clippy is of the lite build.
 lint: setup-check $(SHADERC) $(TOOLS)
-	$(NODE_BIN)/eslint --config tools/eslint.config.mjs --max-warnings 0 .
-	$(NODE_BIN)/tsc -p tools/tsconfig.json
-	$(NODE_BIN)/tsc -p tools/tsconfig.models.json --noEmit
+	$(ESLINT) --config tools/eslint.config.mjs --max-warnings 0 .
+	for config in tools/tsconfig*.json; do $(TSC) -p $$config --noEmit || exit; done
 	cargo fmt --all --check
 	shellcheck scripts/* .ci/run
 	cc -fsyntax-only -Wall -Wextra -Werror tools/*.c

@@ -1,4 +1,4 @@
-// The real module on the simulator, and a stand-in for ArkUI that drives the app's own models.
+// The real module on the simulator, and the app's models on it without their pages.
 
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
@@ -7,14 +7,13 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { native, simulator } from '../build/arkui/native.js';
+import { Slider } from '../build/arkui/slider.js';
 import { ROOT } from '../sdk.mjs';
 import { BackgroundTask } from './background-task.mjs';
-import { Slider } from './slider.mjs';
 
-const loaded = { exports: {} };
-process.dlopen(loaded, join(ROOT, 'target/release/libzeroplay_napi_sim.so'));
-export const { simulator, ...native } = loaded.exports;
-export const model = (name) => createRequire(import.meta.url)(join(ROOT, 'target/app', name));
+export { native, simulator };
+export const model = (name) => createRequire(import.meta.url)(join(ROOT, 'target/models', name));
 
 const NUMBER_BITS = 12;
 export const FPS = 25;

@@ -102,6 +102,11 @@ pub mod simulator {
             Some(Screenshot { width: image.size.width, height: image.size.height, rgba: image.rgba.into() })
         }
 
+        #[napi]
+        pub fn pictures_shown(&self) -> f64 {
+            self.0.as_ref().map_or(0, zeroplay_sim::XComponent::pictures_shown) as f64
+        }
+
         /// In nits, if the picture is shown as HDR.
         #[napi]
         pub fn hdr_peak(&self) -> Option<f64> {

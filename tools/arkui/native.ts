@@ -1,0 +1,33 @@
+// The real N-API module, linked with the simulator.
+
+import { join } from 'node:path';
+import { ROOT } from './project.js';
+
+export interface Picture {
+  width: number;
+  height: number;
+  rgba: Uint8Array;
+}
+
+export interface SimulatedComponent {
+  surfaceId(): string;
+  resize(width: number, height: number): void;
+  picture(): Picture | null;
+  picturesShown(): number;
+  destroy(): void;
+}
+
+export interface SimulatedDevice {
+  findings(): string[];
+  shutDown(): string[];
+}
+
+interface Simulator {
+  Device: new (profile: string) => SimulatedDevice;
+  Component: new (width: number, height: number) => SimulatedComponent;
+}
+
+const loaded = { exports: {} as { simulator: Simulator } };
+process.dlopen(loaded, join(ROOT, 'target/release/libzeroplay_napi_sim.so'));
+
+export const { simulator, ...native } = loaded.exports;
