@@ -17,7 +17,7 @@ export SHADERC_LIB_DIR := $(abspath $(dir $(SHADERC)))
 override FILE := $(value FILE)
 export FILE DEVICE PROFILE
 
-.PHONY: play app stand-in build test check fresh dist bench pictures fuzz soak memcheck lint cross hap shaders $(SETUPS)
+.PHONY: play app app-shots app-bench stand-in build test check fresh dist bench pictures fuzz soak memcheck lint cross hap shaders $(SETUPS)
 .NOTPARALLEL:
 
 play: build
@@ -30,6 +30,12 @@ build: setup-play
 # The app's pages in a browser, on a stand-in for ArkUI.
 app: stand-in
 	@node tools/build/arkui/main.js
+
+app-shots: setup-test stand-in
+	node tools/build/arkui/shots.js $(LAYOUTS)
+
+app-bench: setup-test stand-in
+	node tools/build/arkui/bench.js
 
 stand-in: setup-app $(SHADERC) $(TOOLS)
 	cargo build --locked --release --workspace --lib --examples
