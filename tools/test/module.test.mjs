@@ -159,14 +159,15 @@ test('promises that wait for the engine hold no thread of the shared pool', () =
   const player = new native.Player(() => undefined);
   // The server never answers, so all of these wait. Node's pool, like the device's, has four threads.
   const opening = player.openUrl(`http://127.0.0.1:${server.address().port}/film.mp4`);
-  const waiting = Promise.allSettled([opening, ...Array.from({ length: 8 }, () => player.setVolume(1))]);
+  const waiting = Promise.allSettled([opening, ...Array.from({ length: 8 }, () => player.play())]);
   try {
-    const first = await Promise.race([fs.promises.stat(clip).then(() => 'the pool'), opening.catch(() => 'the open')]);
-    assert.equal(first, 'the pool');
+    await until('the open', () => player.getState() === 'opening');
+    await fs.promises.stat(clip);
+    assert.equal(player.getState(), 'opening', 'the pool was free only once the open had given up');
   } finally {
     await player.close();
     server.close();
     server.closeAllConnections();
   }
-  assert.deepEqual((await waiting).map(({ status }) => status), ['rejected', ...Array(8).fill('fulfilled')]);
+  assert.deepEqual((await waiting).map(({ status }) => status), Array(9).fill('rejected'));
 }));
