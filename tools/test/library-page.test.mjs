@@ -113,6 +113,10 @@ describe('the library', () => {
     const made = await seesThem();
     await user.relaunch();
     assert.deepEqual([await seesThem(), made.length], [made, 1]);
+    place(clip, 'letter.mp4', user.downloads);
+    user.system('home');
+    user.system('home');
+    await user.driver.button(/^01:00 ?letter ?MP4/).waitFor();
   }));
 
   it('makes only the entries that are in view of 5,000, and keeps its place under the player', asUser('phone', async (user) => {

@@ -122,7 +122,7 @@ export class AppModel extends Observable<AppView> {
 
   /** By paragraph, so that a list can show them without laying out all at once. */
   async licences(): Promise<string[]> {
-    return (await this.ports.readLicences()).split(/\n\s*\n/);
+    return (await this.ports.readLicences()).split(/\n\s*\n/).map((paragraph) => paragraph.replace(/\s+/g, ' ').trim());
   }
 
   /** Leaves the innermost place that the user is in. Returns whether there was one. */
@@ -148,6 +148,7 @@ export class AppModel extends Observable<AppView> {
     this.player = undefined;
     this.applyTheme();
     this.thumbnails.setPaused(false);
+    this.thumbnails.recheck();
     await Promise.all([this.closing, this.library.settled()]);
   }
 
@@ -156,6 +157,7 @@ export class AppModel extends Observable<AppView> {
     // Files may have come or gone meanwhile.
     if (!isInBackground && this.player === undefined && !this.home.view.isListing) {
       void this.home.folders.refresh();
+      this.thumbnails.recheck();
     }
   }
 

@@ -11,11 +11,12 @@ const PLACES = [0.1, 0.3, 0.5];
 const DARK = 24;
 
 export const NO_THUMBNAIL: Thumbnail = { imageUri: '', duration: 0, isUnreadable: false };
+const UNREADABLE: Thumbnail = { ...NO_THUMBNAIL, isUnreadable: true };
 
 interface Request {
   uri: string;
   key: string;
-  show: (thumbnail: Thumbnail) => void;
+  listener: (thumbnail: Thumbnail) => void;
 }
 
 export async function openStills(ports: AppPorts, uri: string): Promise<Stills> {
@@ -42,6 +43,8 @@ export class Thumbnails {
   private readonly cache: ThumbnailCache;
   /** What each file last showed, so that a tile that is drawn again does not flicker. */
   private readonly shown = new Map<string, Thumbnail>();
+  private readonly wanted = new Set<Request>();
+  /** Those of the wanted that have yet to be made. */
   private readonly waiting = new Set<Request>();
   private isPaused = false;
   private isWorking = false;
@@ -53,37 +56,45 @@ export class Thumbnails {
 
   /** Calls `listener` with what is known, and again when more is. The returned function withdraws the wish. */
   watch(uri: string, listener: (thumbnail: Thumbnail) => void): () => void {
-    let isWanted = uri !== '' && !isUrl(uri);
-    const show = (thumbnail: Thumbnail): void => {
-      this.shown.set(uri, thumbnail);
-      if (isWanted) {
-        listener(thumbnail);
-      }
-    };
-    const request = { uri, key: '', show };
-    const lookUp = async (): Promise<void> => {
-      request.key = thumbnailKey(uri, await this.ports.files.stamp(uri));
-      const cached = await this.cache.find(request.key);
-      if (cached !== undefined) {
-        show(cached);
-      } else if (isWanted) {
-        this.waiting.add(request);
-        void this.work();
-      }
-    };
+    const request = { uri, key: '', listener };
     listener(this.shown.get(uri) ?? NO_THUMBNAIL);
-    if (isWanted) {
-      lookUp().catch(() => show({ ...NO_THUMBNAIL, isUnreadable: true }));
+    if (uri !== '' && !isUrl(uri)) {
+      this.wanted.add(request);
+      void this.lookUp(request);
     }
     return (): void => {
-      isWanted = false;
+      this.wanted.delete(request);
       this.waiting.delete(request);
     };
+  }
+
+  /** For when files may have changed, come or gone. */
+  recheck(): void {
+    this.wanted.forEach((request) => void this.lookUp(request));
   }
 
   setPaused(isPaused: boolean): void {
     this.isPaused = isPaused;
     void this.work();
+  }
+
+  private async lookUp(request: Request): Promise<void> {
+    const stamp = await this.ports.files.stamp(request.uri).catch(() => undefined);
+    request.key = stamp === undefined ? '' : thumbnailKey(request.uri, stamp);
+    const known = stamp === undefined ? UNREADABLE : await this.cache.find(request.key);
+    if (known !== undefined) {
+      this.show(request, known);
+    } else if (this.wanted.has(request)) {
+      this.waiting.add(request);
+      await this.work();
+    }
+  }
+
+  private show(request: Request, thumbnail: Thumbnail): void {
+    this.shown.set(request.uri, thumbnail);
+    if (this.wanted.has(request)) {
+      request.listener(thumbnail);
+    }
   }
 
   private async work(): Promise<void> {
@@ -94,7 +105,7 @@ export class Thumbnails {
     while (this.waiting.size > 0 && !this.isPaused) {
       const [request] = this.waiting;
       this.waiting.delete(request);
-      request.show((await this.cache.find(request.key)) ?? (await this.make(request).catch(() => ({ ...NO_THUMBNAIL, isUnreadable: true }))));
+      this.show(request, (await this.cache.find(request.key)) ?? (await this.make(request).catch(() => UNREADABLE)));
     }
     this.isWorking = false;
   }
