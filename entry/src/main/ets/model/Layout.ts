@@ -19,9 +19,15 @@ export interface Insets {
 
 /** From this width, in vp, the layout is a tablet's. */
 const WIDE = 600;
+const SHORT = 480;
 
 export function isWide(width: number): boolean {
   return width >= WIDE;
+}
+
+/** On a phone on its side, buttons in the middle of the page would lie on the subtitles. */
+export function isShort(room: Extent): boolean {
+  return isWide(room.width) && room.height < SHORT;
 }
 
 /** Between the bottom bar's controls and the sides of the page. */

@@ -171,7 +171,7 @@ export class PlayerModel extends Observable<PlayerView> {
         this.hasFailedToOpen = true;
         this.isStarting = false;
         this.send(this.player.pause());
-        this.update({ state: 'failed', error: toFailure(error, 'unreadable') });
+        this.update({ state: 'failed', hasVideo: false, error: toFailure(error, 'unreadable') });
         this.chrome.setPlaying(false);
         this.presence.publish();
       }

@@ -84,6 +84,7 @@ export struct Adjuster {
       IconButton({ icon: $r('app.media.ic_more'), label: $r('app.string.more'), action: () => this.nudge(NUDGE) })
     }
     .width('100%')
+    .padding({ top: 2, bottom: 2 })
   }
 }
 
@@ -108,6 +109,7 @@ export struct Switcher {
     }
     .width('100%')
     .constraintSize({ minHeight: 44 })
+    .padding({ top: 6, bottom: 6 })
   }
 }
 

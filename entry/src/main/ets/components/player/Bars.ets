@@ -2,8 +2,7 @@
 // bar would reach the picture's gestures too.
 
 import { ChromeModel, ChromeView } from '../../model/ChromeModel';
-import { SKIP_SECONDS } from '../../model/GestureModel';
-import { barMargin, Insets, isWide, padded } from '../../model/Layout';
+import { barMargin, Insets, isShort, isWide, padded } from '../../model/Layout';
 import { titleOf } from '../../model/MediaFiles';
 import { Watches } from '../../model/Observable';
 import { PlayerModel, PlayerView } from '../../model/PlayerModel';
@@ -11,11 +10,14 @@ import { QueueView } from '../../model/QueueModel';
 import { TransportView } from '../../model/TransportModel';
 import { app } from '../../system/App';
 import { IconButton } from '../common/IconButton';
-import { pathName, playIcon, playLabel } from '../common/Labels';
+import { pathName } from '../common/Labels';
+import { PlayButtons } from './PlayButtons';
 import { SeekBar } from './SeekBar';
 
 /** With the insets, how much of the page the bottom bar covers. */
 export const BOTTOM_BAR_HEIGHT = 112;
+/** From this width there is room for gaps between all the buttons. */
+const ROOMY = 760;
 
 /** The controls stay while a finger is on them, and for a while after. */
 function keepControls(event: TouchEvent, chrome: ChromeModel): void {
@@ -93,58 +95,19 @@ export struct TopBar {
     .width('100%')
     .position({ left: 0, top: 0 })
     .padding(padded(this.insets, 6, this.insets.top + 6, 14))
-    .linearGradient({ angle: 180, colors: [['#CC000000', 0], ['#00000000', 1]] })
+    .linearGradient({ angle: 180, colors: [['#CC000000', 0], ['#80000000', 0.65], ['#00000000', 1]] })
     .transition(fading())
     .onTouch((event: TouchEvent) => keepControls(event, this.model.chrome))
   }
 }
 
-/** Play, between skips, or between frame steps while paused. */
 @Component
 export struct CentreBar {
   private model: PlayerModel = app().player!;
-  @State view: PlayerView = this.model.view;
-  private watches: Watches = new Watches();
-
-  aboutToAppear(): void {
-    this.watches.add(this.model, (view: PlayerView) => {
-      this.view = view;
-    });
-  }
-
-  aboutToDisappear(): void {
-    this.watches.end();
-  }
-
-  @Builder
-  side(icon: Resource, label: Resource, action: () => void) {
-    IconButton({ icon: icon, label: label, diameter: 48, fill: $r('app.color.veil'), action: action })
-  }
 
   build() {
-    Row({ space: 28 }) {
-      if (this.view.state === 'paused' && this.view.hasVideo) {
-        this.side($r('app.media.ic_frame_back'), $r('app.string.frame_back'), () => this.model.transport.step(-1))
-      } else {
-        this.side($r('app.media.ic_rewind'), $r('app.string.skip_back'), () => this.model.skip(-SKIP_SECONDS))
-      }
-      if (this.view.state === 'buffering') {
-        Button({ type: ButtonType.Circle }) {
-          LoadingProgress().width(48).height(48).color($r('app.color.text'))
-        }
-        .width(72)
-        .height(72)
-        .backgroundColor($r('app.color.veil'))
-        .accessibilityText($r('app.string.pause'))
-        .onClick(() => this.model.pause())
-      } else {
-        IconButton({ icon: playIcon(this.view.state), label: playLabel(this.view.state), diameter: 72, fill: $r('app.color.veil'), action: () => this.model.togglePlay() })
-      }
-      if (this.view.state === 'paused' && this.view.hasVideo) {
-        this.side($r('app.media.ic_frame_on'), $r('app.string.frame_on'), () => this.model.transport.step(1))
-      } else {
-        this.side($r('app.media.ic_forward'), $r('app.string.skip_on'), () => this.model.skip(SKIP_SECONDS))
-      }
+    Row() {
+      PlayButtons({ isLarge: true })
     }
     .transition(fading())
     .onTouch((event: TouchEvent) => keepControls(event, this.model.chrome))
@@ -188,10 +151,13 @@ export struct BottomBar {
   build() {
     Column() {
       SeekBar()
-      Row({ space: isWide(this.view.room.width) ? 8 : 0 }) {
+      Row({ space: this.view.room.width >= ROOMY ? 8 : 0 }) {
         IconButton({ icon: $r('app.media.ic_unlocked'), label: $r('app.string.lock'), action: () => this.model.chrome.toggleLock() })
         if (isWide(this.view.room.width) && this.has(-1, this.queue)) {
           IconButton({ icon: $r('app.media.ic_previous'), label: $r('app.string.previous'), action: () => this.model.move(-1) })
+        }
+        if (isShort(this.view.room) && this.view.state !== 'opening') {
+          PlayButtons()
         }
         if (this.has(1, this.queue)) {
           IconButton({ icon: $r('app.media.ic_next'), label: $r('app.string.next'), action: () => this.model.move(1) })
@@ -214,7 +180,7 @@ export struct BottomBar {
     .position({ left: 0, bottom: 0 })
     .padding(padded(this.insets, barMargin(this.view.room), 0, this.insets.bottom + 4))
     .justifyContent(FlexAlign.End)
-    .linearGradient({ angle: 180, colors: [['#00000000', 0], ['#D9000000', 1]] })
+    .linearGradient({ angle: 180, colors: [['#00000000', 0], ['#8C000000', 0.22], ['#D9000000', 1]] })
     .transition(fading())
     .onTouch((event: TouchEvent) => keepControls(event, this.model.chrome))
   }

@@ -11,7 +11,7 @@ export struct CueLayer {
   /** The part of the picture that can be seen. */
   @Prop picture: Extent;
   @Prop roomHeight: number;
-  /** How much of the page's bottom the controls cover. */
+  /** How much of the page's bottom the controls and the system cover. */
   @Prop covered: number;
   @State groups: CueGroup[] = [];
   @State textScale: number = 1;

@@ -1,7 +1,8 @@
 import { ChromeView } from '../../model/ChromeModel';
-import { Insets, padded, pictureExtent, surfaceExtent } from '../../model/Layout';
+import { Insets, isShort, padded, pictureExtent, surfaceExtent } from '../../model/Layout';
 import { Watches } from '../../model/Observable';
 import { PlayerModel, PlayerView } from '../../model/PlayerModel';
+import { PreviewView } from '../../model/PreviewModel';
 import { ZoomView } from '../../model/ZoomModel';
 import { app } from '../../system/App';
 import { NoticeCard } from '../common/NoticeCard';
@@ -23,6 +24,8 @@ export struct PlayerPage {
   @State view: PlayerView = this.model.view;
   @State chrome: ChromeView = this.model.chrome.view;
   @State zoom: ZoomView = this.model.zoom.view;
+  /** A preview takes the place of the subtitles and of the buttons in the middle. */
+  @State isPreviewing: boolean = false;
   private watches: Watches = new Watches();
 
   aboutToAppear(): void {
@@ -34,6 +37,9 @@ export struct PlayerPage {
     });
     this.watches.add(this.model.zoom, (view: ZoomView) => {
       this.zoom = view;
+    });
+    this.watches.add(this.model.preview, (view: PreviewView) => {
+      this.isPreviewing = view.position !== undefined;
     });
   }
 
@@ -106,11 +112,11 @@ export struct PlayerPage {
       if (this.view.isPictureless || this.view.error !== undefined) {
         this.curtain()
       }
-      if (this.view.error === undefined) {
+      if (this.view.error === undefined && !this.isPreviewing) {
         CueLayer({
           picture: pictureExtent(this.view.room, this.view.video, this.view.fit),
           roomHeight: this.view.room.height,
-          covered: this.showsBars() ? BOTTOM_BAR_HEIGHT + this.insets.bottom : 0,
+          covered: this.insets.bottom + (this.showsBars() ? BOTTOM_BAR_HEIGHT : 0),
         })
       }
       if (this.isWaiting()) {
@@ -125,7 +131,7 @@ export struct PlayerPage {
         ErrorCard()
       } else if (this.chrome.showsControls) {
         TopBar({ insets: this.insets })
-        if (this.view.state !== 'opening') {
+        if (this.view.state !== 'opening' && !isShort(this.view.room) && !this.isPreviewing) {
           CentreBar()
         }
         BottomBar({ insets: this.insets })

@@ -60,7 +60,12 @@ export struct ScrubPreview {
     if (this.place !== undefined) {
       Column() {
         if (this.pixels !== undefined) {
-          Image(this.pixels).width(WIDTH).height(WIDTH * 9 / 16).objectFit(ImageFit.Contain).accessibilityText($r('app.string.preview'))
+          Image(this.pixels)
+            .width('100%')
+            .height(WIDTH * 9 / 16)
+            .borderRadius(7)
+            .objectFit(ImageFit.Contain)
+            .accessibilityText($r('app.string.preview'))
         }
         Text(`${clockTime(this.place)}  ${this.model.chapters.titleAt(this.place)}`.trim())
           .padding(6)
@@ -72,8 +77,8 @@ export struct ScrubPreview {
       }
       .width(WIDTH)
       .position({ left: this.left(this.place), bottom: BOTTOM_BAR_HEIGHT + this.insets.bottom })
+      .padding(3)
       .borderRadius(10)
-      .clip(true)
       .backgroundColor($r('app.color.card'))
     }
   }

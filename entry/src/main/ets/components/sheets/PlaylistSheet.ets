@@ -59,6 +59,7 @@ export struct PlaylistSheet {
       Text(titleOf(entry.name))
         .layoutWeight(1)
         .constraintSize({ minHeight: 48 })
+        .padding({ top: 8, bottom: 8 })
         .fontColor(this.queue.current === entry.index ? $r('app.color.accent') : $r('app.color.text'))
         .maxLines(2)
         .textOverflow({ overflow: TextOverflow.Ellipsis })
