@@ -18,6 +18,7 @@ fs.writeFileSync(join(folder, 'words.srt'), '1\n00:00:20,000 --> 00:00:30,000\nS
 const clip = numberedClip('clip.mp4', 100, '-sc_threshold 0 ');
 const tracks = `${tone(500)}${tone(2000)}-i words.srt -i chapters.txt -map 0 -map 1 -map 2 -map 3 -map_chapters 4 -c:a pcm_s16le -disposition:s 0 -sc_threshold 0 `;
 place(numberedClip('film.mkv', 100, tracks), 'film.mkv');
+place(numberedClip('angles.mkv', 100, '-f lavfi -i color=white:s=120x60:d=100:r=1 -map 0 -map 1 '), 'angles.mkv');
 ['a.mp4', 'b.mp4', 'c.mp4'].forEach((name) => place(clip, name));
 fs.writeFileSync(join(videos, 'broken.mp4'), 'This is not a film, but it is long enough to be one.');
 
@@ -173,6 +174,17 @@ describe('the player', () => {
     await hears(user.standIn.device, 2000);
   }));
 
+  it('has the sleep timer, the video tracks and the statistics in its menu', paused('phone', 'angles.mkv', async (user) => {
+    await user.press('More options');
+    await user.press('15 min');
+    await user.sees('Sleep timer: 15 min left');
+    await user.sees('Video track');
+    await user.press(/^2 · /);
+    await until('the white track', () => user.seconds === 4095 / FPS);
+    await user.press('Statistics');
+    await user.sees('Bytes copied');
+  }));
+
   it('changes path in two taps, at the same frame, and saves that frame into the gallery', paused('phone', 'a.mp4', async (user) => {
     const saved = join(user.setup.stateFolder, 'Gallery/a 00-20.png');
     for (const [path, line] of [['GL', /^GL.*Vulkan is slow/], ['Direct', /^Direct.*least power/], ['Vulkan', /^Vulkan.*best picture/]]) {
@@ -241,6 +253,8 @@ describe('the player', () => {
     await isNow(true, false);
     await until('a sharp picture', () => user.picture?.width === 720);
     assert.deepEqual(await user.driver.audit(), []);
+    const cutout = await user.page.locator('.cutout').boundingBox();
+    assert.ok((await user.driver.button('Back').boundingBox()).x >= cutout.x + cutout.width);
     user.system('turn');
     await isNow(false, true);
     await user.press('Full screen');
