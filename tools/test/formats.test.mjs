@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { FPS, Phone, ffmpeg, folder, hears, numberedClip, until, withPhone } from './bench.mjs';
+import { FPS, Phone, brightness, ffmpeg, folder, hears, numberedClip, until, withPhone } from './bench.mjs';
 
 const tone = (hertz, level = 0.5) => `-f lavfi -i aevalsrc=${level}*sin(2*PI*${hertz}*t):s=48000:d=30 `;
 const chapter = (title, start, end) => `[CHAPTER]\nTIMEBASE=1/1000\nSTART=${start}\nEND=${end}\ntitle=${title}\n`;
@@ -58,6 +58,16 @@ test('chapters are listed, and skipped between', withPhone('api20', async (phone
   await until('the second chapter', () => phone.number === 20 * FPS && chapters.view.current === 1);
   chapters.goTo(0);
   await until('the first chapter', () => phone.number === 0);
+}));
+
+test('a cover shows on a surface that comes after the music has begun', withPhone('api20', async (phone) => {
+  ffmpeg('-f lavfi -i color=lime:s=64x64 -frames:v 1 cover.png');
+  ffmpeg(`${tone(1000)}-i cover.png -map 0 -map 1 -c:v copy -disposition:v attached_pic covered.flac`);
+  phone.hasSurface = false;
+  await phone.app.openUri(join(folder, 'covered.flac'));
+  await until('half a second of music', () => phone.view.position > 0.5);
+  phone.change({ hasSurface: true });
+  await until('the cover', () => phone.picture !== undefined && brightness(phone.picture, 120, phone.picture.height / 2) > 240);
 }));
 
 test('music plays, and a boost makes it louder', withPhone('api20', async (phone, device) => {

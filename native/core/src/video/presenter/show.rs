@@ -57,7 +57,7 @@ impl<P: Platform> Presenter<P> {
     pub(super) fn on_tick(&mut self, at: Moment) {
         (self.tick_deadline, self.ticks_seen) = (None, self.ticks_seen.saturating_add(1));
         // A GPU that is behind gets no more work: the frames wait, and the newest will win.
-        if self.screen.poll() == Load::Full {
+        if self.screen.poll() == Load::Full || self.phase == Phase::AwaitingFirst {
             return;
         }
         let period = self.vsync.as_ref().and_then(|vsync| vsync.period()).unwrap_or(self.schedule.period());

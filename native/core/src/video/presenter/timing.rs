@@ -1,6 +1,6 @@
 //! The display's ticks, its latency, and the rate that is asked of it.
 
-use super::Presenter;
+use super::{Phase, Presenter};
 use crate::clock::Clock;
 use crate::platform::Platform;
 use crate::time::{Moment, Span};
@@ -43,6 +43,8 @@ impl<P: Platform> Presenter<P> {
         let needs_each = self.is_interpolating() || (self.interpolates_untimed() && self.known_period().is_none());
         let needed_from =
             if needs_each { Some(now) } else { self.schedule.ticks_needed_from(&self.presentation_clock()) };
+        // A cover waits for a window while the music's clock runs.
+        let needed_from = needed_from.filter(|_| self.phase != Phase::AwaitingFirst);
         if self.tick_deadline.is_none() && needed_from.is_some_and(|from| from <= now) {
             if self.vsync.is_none() && !self.misses_ticks {
                 self.vsync = self.shared.platform.vsync(self.ticks.0.clone()).ok();
