@@ -163,7 +163,7 @@ test('subtitles come from a Matroska track or a file, on any path', withPhone('a
   tracks.nudgeSubtitleDelay(-0.5);
   phone.picked = [join(folder, 'outside.srt')];
   await tracks.pickSubtitles();
-  await until('the file', () => tracks.view.cueGroups[0]?.runs[0].text.length === 1);
+  await until('the file', () => tracks.view.cueGroups[0]?.runs[0].text.length === 1 && tracks.view.subtitle.choices.length === 3);
   tracks.setEncoding('windows-1251');
   await shows('й');
   tracks.choose('subtitle', model('TracksModel').OFF);
@@ -173,7 +173,9 @@ test('subtitles come from a Matroska track or a file, on any path', withPhone('a
   phone.picked = [join(folder, 'letter.srt')];
   await tracks.pickSubtitles();
   await until('the notice', () => /not an SRT/.test(phone.view.notice?.message));
-  assert.equal(phone.view.state, 'paused');
+  assert.deepEqual([phone.view.state, tracks.view.subtitle.chosen, tracks.view.subtitle.choices[2].label], ['paused', 1, 'outside.srt']);
+  tracks.choose('subtitle', model('TracksModel').OFF);
+  assert.equal(phone.view.notice, undefined);
 }));
 
 test('a stalled server means buffering, with no frame skipped, and a missing file an error', withPhone('api23', async (phone) => {

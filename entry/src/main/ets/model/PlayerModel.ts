@@ -32,6 +32,9 @@ const SAVE_EVERY_MS = 30_000;
 /** The events that are notices of the same name. */
 const TOLD: NoticeKind[] = ['noSound', 'otherAudio', 'softwareDecoder', 'damaged', 'lessSmooth', 'noFilter'];
 
+/** The notices that still hold when the next file opens. */
+const OUTLASTING: NoticeKind[] = ['skipped', 'notStored', 'fellBack'];
+
 export interface PlayerView {
   title: string;
   /** Whether it is a web address, and so cannot be chosen again in a picker. */
@@ -100,7 +103,12 @@ export class PlayerModel extends Observable<PlayerView> {
   /** What ends playback arrives as an event too, and a request that was merely refused needs no word. */
   private readonly send: Send = (request) => void request.catch(() => undefined);
   /** For what the user has asked for by name. */
-  private readonly ask: Send = (request) => void request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
+  private readonly ask: Send = (request) => {
+    if (this.view.notice?.kind === 'refused') {
+      this.update({ notice: undefined });
+    }
+    request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
+  };
 
   constructor(ports: AppPorts, memory: Memory, volume: VolumeModel) {
     super(initialView(memory.preferences()));
@@ -143,7 +151,8 @@ export class PlayerModel extends Observable<PlayerView> {
     this.chapters.load([]);
     this.queue.select(index);
     void this.preview.load(file.uri);
-    this.update({ title: file.name, isRemote: isUrl(file.uri), state: 'opening', position, duration: 0, error: undefined });
+    const notice = OUTLASTING.some((kind) => kind === this.view.notice?.kind) ? this.view.notice : undefined;
+    this.update({ notice, title: file.name, isRemote: isUrl(file.uri), state: 'opening', position, duration: 0, error: undefined });
     this.presence.publish();
     try {
       const info = await this.openNatively(file.uri, position, opening);

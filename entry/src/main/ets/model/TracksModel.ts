@@ -91,7 +91,7 @@ export class TracksModel extends Observable<TracksView> {
   choose(kind: TrackKind, index: number): void {
     const before = this.view[kind];
     const menu = { ...before, chosen: index };
-    const request = index === FROM_FILE ? this.readSubtitles() : this.player.selectTrack(kind, index);
+    const request = index === FROM_FILE ? this.readSubtitles(this.subtitleFile, this.view.encoding) : this.player.selectTrack(kind, index);
     this.update({ [kind]: menu });
     this.send(request);
     request.then(
@@ -114,12 +114,16 @@ export class TracksModel extends Observable<TracksView> {
     }));
   }
 
+  /** A file that cannot be read leaves the menu as it was. */
   async pickSubtitles(): Promise<void> {
     for (const file of await this.files.pickSubtitles()) {
-      const choices = [...this.view.subtitle.choices.filter(({ index }) => index !== FROM_FILE), { index: FROM_FILE, label: file.name, detail: '' }];
-      this.subtitleFile = file;
-      this.update({ subtitle: { choices, chosen: FROM_FILE } });
-      this.setEncoding('');
+      this.send(this.readSubtitles(file, '').then(() => {
+        const choices = [...this.view.subtitle.choices.filter(({ index }) => index !== FROM_FILE), { index: FROM_FILE, label: file.name, detail: '' }];
+        this.subtitleFile = file;
+        this.chosen = { ...this.chosen, subtitle: undefined };
+        this.update({ subtitle: { choices, chosen: FROM_FILE }, encoding: '' });
+        this.onChoice();
+      }));
     }
   }
 
@@ -148,11 +152,11 @@ export class TracksModel extends Observable<TracksView> {
     this.update({ cueGroups: groupCues(cues) });
   }
 
-  private async readSubtitles(): Promise<void> {
-    if (this.subtitleFile !== undefined) {
-      const handle = await this.files.open(this.subtitleFile.uri);
+  private async readSubtitles(file: VideoFile | undefined, encoding: string): Promise<void> {
+    if (file !== undefined) {
+      const handle = await this.files.open(file.uri);
       try {
-        await this.player.loadSubtitles(handle.fd, this.view.encoding === '' ? undefined : this.view.encoding);
+        await this.player.loadSubtitles(handle.fd, encoding === '' ? undefined : encoding);
       } finally {
         handle.close();
       }
