@@ -79,6 +79,11 @@ export async function tour(driver: Driver, layout: Layout, fill: (folder: string
   await page.getByLabel('Preview').waitFor();
   await stop('preview', ['dark']);
   await page.mouse.move(0, 0);
+  await driver.press('More options');
+  await driver.press('Statistics');
+  await stop('statistics', ['dark']);
+  await driver.press('More options');
+  await driver.press('Statistics');
   await driver.press('Lock the screen');
   await stop('locked', ['dark']);
   await driver.press('Unlock');

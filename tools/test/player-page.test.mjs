@@ -147,7 +147,7 @@ describe('the player', () => {
     assert.equal(user.seconds, 20);
   }));
 
-  it('ignores gestures and Back while it is locked', paused('phone', 'a.mp4', async (user) => {
+  it('ignores gestures and Back while it is locked, until a file fails', paused('phone', 'a.mp4', async (user) => {
     await user.press('Lock the screen');
     await user.driver.button('Unlock').waitFor();
     await user.tap(await user.point(0.9, 0.25), 2);
@@ -156,6 +156,10 @@ describe('the player', () => {
     await user.press('Unlock');
     await user.tap(await user.point(0.1, 0.25), 2);
     await user.showsFrameAt(10);
+    await user.press('Lock the screen');
+    await user.driver.button('Unlock').waitFor();
+    user.standIn.send({ action: 'ohos.want.action.viewData', type: 'video/mp4', uri: user.uriOf('broken.mp4') });
+    await user.driver.button('Try again').waitFor();
   }));
 
   it('changes sound, subtitles and speed from its bar', paused('phone', 'film.mkv', async (user) => {

@@ -125,7 +125,12 @@ export class PlayerModel extends Observable<PlayerView> {
     this.gestures = new GestureModel(this, ports.display, volume);
     this.seekBar = new SeekBarModel(this);
     this.presence = new PresenceModel(this, this.player, this.ask, ports, memory.settings().floatsOnLeaving);
-    this.watch(({ room, video, fit }) => this.zoom.setLayout(room, pictureExtent(room, video, fit)));
+    this.watch(({ room, video, fit, error }) => {
+      this.zoom.setLayout(room, pictureExtent(room, video, fit));
+      if (error !== undefined && this.chrome.view.isLocked) {
+        this.chrome.toggleLock();
+      }
+    });
     this.send(this.player.setPath(this.view.path));
     this.send(this.player.setFit(this.view.fit));
   }
@@ -274,6 +279,9 @@ export class PlayerModel extends Observable<PlayerView> {
 
   /** On the direct path only the system has the picture. */
   saveFrame(): void {
+    if (this.view.isPictureless) {
+      return;
+    }
     const name = `${titleOf(this.view.title)} ${clockTime(this.view.position).replace(/:/g, '-')}`;
     const taken = this.view.path === 'direct' ? this.ports.pictures.captureSurface(this.surface.id) : this.player.snapshot();
     this.ask(taken.then(async (picture) => {

@@ -88,9 +88,8 @@ export struct PlayerPage {
     Column({ space: 8 }) {
       if (this.view.notice !== undefined) {
         NoticeCard({ notice: this.view.notice })
-      }
-      if (this.chrome.showsStats && this.view.stats !== undefined) {
-        StatsPanel({ stats: this.view.stats })
+      } else if (this.chrome.showsStats && this.view.stats !== undefined && this.view.error === undefined) {
+        StatsPanel({ stats: this.view.stats, hasTwoColumns: isShort(this.view.room) })
       }
     }
     .width('100%')

@@ -1,5 +1,7 @@
 import { StatsText } from '../../model/Format';
 
+const COLUMN_WIDTH = 300;
+
 @Component
 struct StatRow {
   @Prop label: Resource;
@@ -18,22 +20,33 @@ struct StatRow {
 @Component
 export struct StatsPanel {
   @Prop stats: StatsText;
+  /** For a page on which one column would reach down to the bottom bar. */
+  @Prop hasTwoColumns: boolean;
 
   build() {
-    Column({ space: 4 }) {
-      StatRow({ label: $r('app.string.stat_driver'), value: this.stats.driver })
-      StatRow({ label: $r('app.string.stat_video'), value: this.stats.video })
-      StatRow({ label: $r('app.string.stat_decoders'), value: this.stats.decoders })
-      StatRow({ label: $r('app.string.stat_presented'), value: this.stats.presented })
-      StatRow({ label: $r('app.string.stat_dropped'), value: this.stats.dropped })
-      StatRow({ label: $r('app.string.stat_copied'), value: this.stats.copied })
-      StatRow({ label: $r('app.string.stat_imports'), value: this.stats.imports })
-      StatRow({ label: $r('app.string.stat_first_frame'), value: this.stats.firstFrame })
-      StatRow({ label: $r('app.string.stat_offset'), value: this.stats.offset })
-      StatRow({ label: $r('app.string.stat_gpu'), value: this.stats.gpu })
+    Flex({ wrap: FlexWrap.Wrap }) {
+      Column({ space: 4 }) {
+        StatRow({ label: $r('app.string.stat_driver'), value: this.stats.driver })
+        StatRow({ label: $r('app.string.stat_video'), value: this.stats.video })
+        StatRow({ label: $r('app.string.stat_decoders'), value: this.stats.decoders })
+        StatRow({ label: $r('app.string.stat_presented'), value: this.stats.presented })
+        StatRow({ label: $r('app.string.stat_dropped'), value: this.stats.dropped })
+      }
+      .width(COLUMN_WIDTH)
+      .padding({ left: 12, right: 12, bottom: 4 })
+
+      Column({ space: 4 }) {
+        StatRow({ label: $r('app.string.stat_copied'), value: this.stats.copied })
+        StatRow({ label: $r('app.string.stat_imports'), value: this.stats.imports })
+        StatRow({ label: $r('app.string.stat_first_frame'), value: this.stats.firstFrame })
+        StatRow({ label: $r('app.string.stat_offset'), value: this.stats.offset })
+        StatRow({ label: $r('app.string.stat_gpu'), value: this.stats.gpu })
+      }
+      .width(COLUMN_WIDTH)
+      .padding({ left: 12, right: 12, bottom: 4 })
     }
-    .width(300)
-    .padding(12)
+    .width((this.hasTwoColumns ? 2 : 1) * COLUMN_WIDTH)
+    .padding({ top: 10, bottom: 6 })
     .borderRadius(12)
     .backgroundColor($r('app.color.scrim'))
   }

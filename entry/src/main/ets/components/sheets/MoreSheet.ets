@@ -70,8 +70,10 @@ export struct MoreSheet {
   @Builder
   actions() {
     Flex({ wrap: FlexWrap.Wrap }) {
-      Pill({ label: $r('app.string.save_frame'), gap: 8, action: this.closeAnd(() => this.model.saveFrame()) })
-      Pill({ label: $r('app.string.fit_fill'), isChosen: this.view.fit === 'cover', gap: 8, action: this.closeAnd(() => this.model.toggleFit()) })
+      if (!this.view.isPictureless) {
+        Pill({ label: $r('app.string.save_frame'), gap: 8, action: this.closeAnd(() => this.model.saveFrame()) })
+        Pill({ label: $r('app.string.fit_fill'), isChosen: this.view.fit === 'cover', gap: 8, action: this.closeAnd(() => this.model.toggleFit()) })
+      }
       if (this.model.chrome.canRotate()) {
         Pill({ label: $r('app.string.rotate'), gap: 8, action: this.closeAnd(() => this.model.chrome.rotate()) })
       }
