@@ -230,5 +230,6 @@ test('a surface that is destroyed mid-frame is replaced', withPhone('{"faults": 
 test('names and titles reach the page as plain text', withPhone('api23', async (phone) => {
   await phone.open(numberedClip('titled.mkv', 20, `${tone(500)}-t 20 -metadata:s:a title=<b>%s\u001b\u202e导演 `));
   assert.equal(phone.player.tracks.view.audio.choices[1].label, '1 · <b>%s  导演');
+  assert.equal(model('Format').fileName('http://me:secret@nas:8080/?a=b/c'), 'nas:8080');
   assert.equal(model('Format').fileName('file://docs/..%2F%00a%E2%80%AE%0A视频😀.mp4'), '..\ufffd\ufffda\ufffd\ufffd视频😀.mp4');
 }));

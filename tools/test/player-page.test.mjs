@@ -335,7 +335,7 @@ describe('the player', () => {
     await user.sees('Continue watching');
   }));
 
-  it('plays what is shared with it and a link, and shows one spinner while that stalls', asUser('phone', async (user) => {
+  it('plays what is shared with it, a link and a typed address, and shows one spinner while that stalls', asUser('phone', async (user) => {
     user.standIn.send({ action: 'ohos.want.action.sendMultipleData', type: 'video/mp4', parameters: { 'ability.params.stream': ['b.mp4', 'a.mp4'].map((name) => user.uriOf(name)) } });
     await user.plays('b.mp4');
     user.standIn.media.session.commands.emit('playNext');
@@ -350,6 +350,13 @@ describe('the player', () => {
       await user.quit();
       await user.launch(() => link);
       await user.plays('far away.mp4');
+      user.system('back');
+      await user.press('Open or add');
+      await user.page.getByRole('textbox').fill(link.uri.slice(7));
+      await user.sees('An address begins with http:// or https://');
+      await user.page.getByRole('textbox').fill(link.uri.replace('far%20away', 'typed'));
+      await user.page.keyboard.press('Enter');
+      await user.plays('typed.mp4');
       await until('the last frames before the stall', () => user.seconds > 1);
       await eventually('a spinner in the pause button', async () => {
         await user.page.mouse.move(100 + Math.random(), 200);

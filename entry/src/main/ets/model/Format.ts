@@ -43,9 +43,9 @@ export function toFailure(error: unknown, otherwise: ErrorCode): Failure {
   return { code: isOurs ? (code as ErrorCode) : otherwise, message: typeof message === 'string' ? message : '' };
 }
 
-/** The last part of a URI, as people would write it. */
+/** The last part of a URI, as people would write it. For an address without a path, that is its host. */
 export function fileName(uri: string): string {
-  const path = isUrl(uri) ? uri.replace(/[?#].*/, '') : uri;
+  const path = isUrl(uri) ? uri.replace(/[?#].*/, '').replace(/\/+$/, '').replace(/\/\/[^/]*@/, '//') : uri;
   const last = path.slice(path.lastIndexOf('/') + 1);
   try {
     return plain(decodeURIComponent(last));
@@ -60,5 +60,5 @@ export function plain(name: string): string {
 }
 
 export function isUrl(uri: string): boolean {
-  return /^https?:\/\//i.test(uri);
+  return /^https?:\/\/[^/]/i.test(uri);
 }

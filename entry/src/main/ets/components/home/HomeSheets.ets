@@ -45,6 +45,10 @@ export struct Sources {
       }
       .width('100%')
       .height(64)
+
+      if (this.address !== '' && !isUrl(this.address)) {
+        Caption({ text: $r('app.string.address_form') })
+      }
     }
     .width('100%')
   }
