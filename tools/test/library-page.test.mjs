@@ -173,17 +173,21 @@ describe('the library', () => {
     await user.seesTiles(['alone.mp4']);
   }));
 
-  it('offers to choose a folder again that has moved', asUser('pc', async (user) => {
+  it('offers to choose a folder again that has moved, and tells folders of one name apart', asUser('pc', async (user) => {
     place(clip, 'Before/film.mp4');
     await user.press('Add a folder');
     await user.driver.pick('Videos/Before');
     await user.seesTiles(['Before']);
+    await user.press(/^Before/);
+    await user.seesTiles(['film.mp4']);
     fs.renameSync(join(videos, 'Before'), join(videos, 'After'));
-    await user.relaunch();
+    ['x', 'y'].forEach((series) => place(clip, `After/${series}/S1/film.mp4`));
+    user.system('home');
+    user.system('home');
     await user.press(/^Before ?Cannot be read/);
     await user.press('Choose the folder again');
     await user.driver.pick('Videos/After');
-    await user.seesTiles(['After']);
+    await user.seesTiles(['After', 'x / S1', 'y / S1']);
   }));
 
   it('keeps its settings, and follows them', asUser('phone', async (user) => {

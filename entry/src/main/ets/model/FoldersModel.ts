@@ -1,7 +1,7 @@
 import type { Folder } from 'libzeroplay.so';
 import type { LibraryModel } from './LibraryModel';
 import type { FileStamp, Files, VideoFile } from './Ports';
-import { plain } from './Format';
+import { fileName, plain } from './Format';
 import { inNaturalOrder, isPlayable } from './MediaFiles';
 import { Observable } from './Observable';
 
@@ -13,6 +13,8 @@ const STAMPS_AT_ONCE = 200;
 export interface Directory extends VideoFile {
   /** The library's folder that it is in, or is. */
   root: Folder;
+  /** The name of the folder that it is in. */
+  parentName: string;
   /** In natural order. */
   files: VideoFile[];
   isUnreadable: boolean;
@@ -27,16 +29,25 @@ export interface FoldersView {
 
 function directoriesOf(root: Folder, paths: string[], isUnreadable: boolean): Directory[] {
   const byUri = new Map<string, Directory>();
+  const rootParent = fileName(root.key.slice(0, root.key.lastIndexOf('/')));
   for (const path of paths) {
     const parts = path.split('/').filter((part) => part !== '');
     const uri = [root.key, ...parts.slice(0, -1).map(encodeURIComponent)].join('/');
     const name = parts[parts.length - 1];
-    const directory = byUri.get(uri) ?? { uri, name: plain(parts[parts.length - 2] ?? root.name), root, files: [], isUnreadable };
+    const names = [rootParent, root.name, ...parts.slice(0, -1).map(plain)].slice(-2);
+    const directory = byUri.get(uri) ?? { uri, name: names[1], parentName: names[0], root, files: [], isUnreadable };
     directory.files.push({ uri: `${uri}/${encodeURIComponent(name)}`, name: plain(name) });
     byUri.set(uri, directory);
   }
   const found = [...byUri.values()].map((directory) => ({ ...directory, files: inNaturalOrder(directory.files) }));
-  return found.length > 0 ? found : [{ uri: root.key, name: root.name, root, files: [], isUnreadable }];
+  return found.length > 0 ? found : [{ uri: root.key, name: root.name, parentName: rootParent, root, files: [], isUnreadable }];
+}
+
+/** Many series have a "Season 1". */
+function toldApart(directories: Directory[]): Directory[] {
+  const counts = new Map<string, number>();
+  directories.forEach(({ name }) => counts.set(name, (counts.get(name) ?? 0) + 1));
+  return directories.map((it) => (counts.get(it.name) === 1 ? it : { ...it, name: `${it.parentName} / ${it.name}` }));
 }
 
 /** What the library's folders hold. */
@@ -63,7 +74,7 @@ export class FoldersModel extends Observable<FoldersView> {
     if (listing === this.listing) {
       // One of the library's folders may lie inside another.
       const byUri = new Map(lists.flat().map((directory) => [directory.uri, directory]));
-      this.update({ directories: inNaturalOrder([...byUri.values()]), isListing: false });
+      this.update({ directories: inNaturalOrder(toldApart([...byUri.values()])), isListing: false });
     }
   }
 

@@ -45,7 +45,11 @@ export class HomeModel extends Observable<HomeView> {
     this.files = files;
     this.folders = new FoldersModel(library, files, (name) => this.tell('tooManyFiles', name));
     library.watch(() => this.arrange({}));
-    this.folders.watch(() => this.arrange({}));
+    this.folders.watch(({ directories }) => {
+      // If the open folder has gone, the top says what has become of it.
+      const isThere = directories.some(({ uri, isUnreadable }) => uri === this.view.directory && !isUnreadable);
+      this.arrange(isThere ? {} : { directory: '', directoryName: '' });
+    });
   }
 
   setWidth(width: number): void {
