@@ -8,19 +8,33 @@ import { VIDEOS } from './kits/storage.js';
 import { ROOT } from './project.js';
 import { makeSamples } from './samples.js';
 import { Server } from './server.js';
+import type { Setup } from './stand-in.js';
 import { StandIn } from './stand-in.js';
 
 const file = process.env.FILE ? resolve(process.env.FILE) : undefined;
 const device = process.env.DEVICE || 'phone';
 const found = file === undefined ? undefined : statSync(file, { throwIfNoEntry: false });
-if (file !== undefined && found === undefined) {
-  console.error(`There is no ${JSON.stringify(file)}.`);
+
+function fail(reason: string): never {
+  console.error(reason);
   process.exit(1);
+}
+
+function boot(setup: Setup): StandIn {
+  try {
+    return new StandIn(setup);
+  } catch (error) {
+    return fail(`DEVICE=${setup.device} with PROFILE=${setup.profile} cannot be had: ${(error as Error).message}`);
+  }
+}
+
+if (file !== undefined && found === undefined) {
+  fail(`There is no ${JSON.stringify(file)}.`);
 }
 
 // The device's pickers show the folder that was named, the folder of the file that was named, or else the samples.
 const videos = file === undefined ? makeSamples() : found?.isDirectory() ? file : dirname(file);
-const standIn = new StandIn({ device, density: 1, profile: process.env.PROFILE || 'api23', videos, stateFolder: join(ROOT, 'target/stand-in', device) });
+const standIn = boot({ device, density: 1, profile: process.env.PROFILE || 'api23', videos, stateFolder: join(ROOT, 'target/stand-in', device) });
 const server = new Server(standIn);
 const address = `${await server.listen()}${device === 'pc' ? '' : '#finger'}`;
 process.on('unhandledRejection', (error) => standIn.guarded(() => { throw error; }));

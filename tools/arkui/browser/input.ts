@@ -59,9 +59,9 @@ export function listen(page: HTMLElement, root: () => Mirrored | undefined, isMo
       hover(point);
     }
   });
-  for (const name of ['pointerup', 'pointercancel']) {
+  for (const name of ['pointerup', 'pointercancel', 'pagehide']) {
     addEventListener(name, () => {
-      touch?.end(name === 'pointercancel');
+      touch?.end(name !== 'pointerup');
       touch = undefined;
     });
   }

@@ -16,7 +16,7 @@ async function drain(): Promise<void> {
   while (waiting.length > 0) {
     const body = JSON.stringify(waiting);
     waiting = [];
-    await fetch('input', { method: 'POST', body }).catch(() => undefined);
+    await fetch('input', { method: 'POST', body, keepalive: true }).catch(() => undefined);
   }
   isSending = false;
 }
