@@ -20,10 +20,10 @@ test('blending is chosen from the menu, shows on screen, and is there the next t
   phone.player.effects.chooseSmooth('blend');
   await until('the choice', () => phone.player.effects.view.smooth === 'blend');
   // The lowest bar is black and white by turns.
-  await until('a grey bar', () => Math.abs(brightness(phone.picture, 10, 150) - 128) < 100);
+  await until('a grey bar', () => Math.abs(brightness(phone.picture, 10, 60) - 128) < 100);
   await until('a count of them', () => /\(\d+\)$/.test(phone.view.stats.presented));
   await phone.pauseAt(1007);
-  assert.equal(brightness(phone.picture, 10, 150), 255);
+  assert.equal(brightness(phone.picture, 10, 60), 255);
   await phone.app.closePlayer();
   await phone.app.library.settled();
 
@@ -41,7 +41,7 @@ test('a filter changes the picture at once, even when paused', withPhone('api23'
   ffmpeg('-f lavfi -i color=s=240x120:d=60:r=5,geq=lum=128+30*sin(X):cb=128:cr=128 -qp 0 -preset ultrafast waves.mp4');
   await phone.open(join(folder, 'waves.mp4'));
   phone.player.pause();
-  const peak = () => Math.max(...[...Array(200).keys()].map((x) => brightness(phone.picture, x, 150)));
+  const peak = () => Math.max(...[...Array(200).keys()].map((x) => brightness(phone.picture, x, 60)));
   const plain = peak();
   assert.deepEqual((await survey(phone)).filterChoices, ['off', 'sharpen', 'deband']);
   phone.player.effects.chooseFilter('sharpen');
