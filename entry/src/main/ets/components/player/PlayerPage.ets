@@ -24,7 +24,7 @@ export struct PlayerPage {
   @State view: PlayerView = this.model.view;
   @State chrome: ChromeView = this.model.chrome.view;
   @State zoom: ZoomView = this.model.zoom.view;
-  /** A preview takes the place of the subtitles and of the buttons in the middle. */
+  /** A preview takes the place of the subtitles. */
   @State isPreviewing: boolean = false;
   private watches: Watches = new Watches();
 
@@ -130,7 +130,7 @@ export struct PlayerPage {
         ErrorCard()
       } else if (this.chrome.showsControls) {
         TopBar({ insets: this.insets })
-        if (this.view.state !== 'opening' && !isShort(this.view.room) && !this.isPreviewing) {
+        if (this.view.state !== 'opening' && !isShort(this.view.room)) {
           CentreBar()
         }
         BottomBar({ insets: this.insets })
