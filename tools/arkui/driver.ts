@@ -11,6 +11,9 @@ import { Server } from './server.js';
 import type { Setup } from './stand-in.js';
 import { StandIn } from './stand-in.js';
 
+/** What takes longer than this will never happen. */
+export const PATIENCE_MS = 60_000;
+
 /** `CHROMIUM` names the program, if it is not on the PATH as `chromium`. */
 export function launchBrowser(): Promise<Browser> {
   const candidates = [process.env.CHROMIUM ?? [], (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'chromium'))].flat();
@@ -28,7 +31,7 @@ export class Driver {
     const viewport = type === '2in1' ? { width, height } : { width: Math.max(width, height), height: Math.max(width, height) };
     const page = await browser.newPage({ viewport, deviceScaleFactor: setup.density, hasTouch: true });
     page.on('pageerror', (error) => standIn.errors.push(`in the browser: ${error.stack}`));
-    page.setDefaultTimeout(60_000);
+    page.setDefaultTimeout(PATIENCE_MS);
     const server = new Server(standIn);
     await page.goto(`${await server.listen()}#bare`);
     standIn.guarded(() => standIn.send(want(standIn)));

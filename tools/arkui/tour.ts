@@ -3,6 +3,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Driver } from './driver.js';
+import { PATIENCE_MS } from './driver.js';
 import { DOWNLOAD } from './kits/storage.js';
 import type { SystemButton } from './protocol.js';
 
@@ -50,8 +51,12 @@ export async function tour(driver: Driver, layout: Layout, fill: (folder: string
     pressSystem('back');
     await page.waitForSelector('.Sheet', { state: 'detached' });
   };
+  /** By the system's controls, since on a busy machine the page's own may have hidden themselves. */
   const pauseAt = async (share: number): Promise<void> => {
-    await driver.press('Pause');
+    for (let waited = 0; standIn.media.session?.playback?.state !== 'PLAYBACK_STATE_PLAY' && waited < PATIENCE_MS; waited += SETTLE_MS) {
+      await page.waitForTimeout(SETTLE_MS);
+    }
+    standIn.media.session?.commands.emit('pause');
     await driver.button('Play').waitFor();
     const bar = page.getByRole('slider');
     await bar.tap({ position: { x: share * ((await bar.boundingBox())?.width ?? 0), y: 20 } });

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Driver, launchBrowser } from '../build/arkui/driver.js';
+import { Driver, PATIENCE_MS, launchBrowser } from '../build/arkui/driver.js';
 import { VIDEOS } from '../build/arkui/kits/storage.js';
 import { FPS, folder, numberOf, until } from './bench.mjs';
 
@@ -18,7 +18,7 @@ export function place(clip, name, into = videos) {
 }
 
 export async function eventually(what, isSo) {
-  const deadline = Date.now() + 60_000;
+  const deadline = Date.now() + PATIENCE_MS;
   while (!(await isSo())) {
     assert.ok(Date.now() < deadline, `never saw ${what}`);
     await sleep(20);

@@ -13,7 +13,7 @@ export class Media {
   volume = 8;
   hasTask = false;
   /** What the system's controls show. `commands` takes their buttons. */
-  session: { metadata?: object; playback?: object; commands: EventEmitter } | undefined = undefined;
+  session: { metadata?: object; playback?: { state: string }; commands: EventEmitter } | undefined = undefined;
   private readonly volumeEvents = new EventEmitter();
   private panelsMade = 0;
 
