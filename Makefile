@@ -66,13 +66,14 @@ dist: setup-dist build
 	scripts/dist
 
 # On x86_64, the host's clippy sees nearly all that the emulator's would. The last run of clippy is of the lite build.
+# With --release, the host's clippy has the tests' build scripts and macros, which take a minute to build again.
 lint: setup-check $(SHADERC) $(TOOLS)
 	$(ESLINT) --config tools/eslint.config.mjs --max-warnings 0 .
 	for config in tools/tsconfig*.json; do $(TSC) -p $$config --noEmit || exit; done
 	cargo fmt --all --check
 	shellcheck scripts/* .ci/run
 	cc -fsyntax-only -Wall -Wextra -Werror tools/*.c
-	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked --release --workspace --all-targets -- -D warnings
 	for target in $(filter-out x86_64-%,$(DEVICE_TARGETS)); do \
 		CROSS_TARGET=$$target scripts/cross-cargo clippy --locked $(DEVICE_CRATES) --features ffmpeg --all-targets -- -D warnings || exit; \
 	done
