@@ -31,9 +31,10 @@ export function numberedClip(name, seconds, more = '') {
   return join(folder, name);
 }
 
+/** `isSo` may be asynchronous. */
 export async function until(what, isSo) {
   const deadline = Date.now() + 60_000;
-  while (!isSo()) {
+  while (!(await isSo())) {
     assert.ok(Date.now() < deadline, `never saw ${what}`);
     await sleep(5);
   }

@@ -9,7 +9,7 @@ import { VIDEOS } from '../build/arkui/kits/storage.js';
 import { makeSamples } from '../build/arkui/samples.js';
 import { LAYOUTS, tour } from '../build/arkui/tour.js';
 import { ffmpeg, folder, numberedClip, until } from './bench.mjs';
-import { asUser, closeBrowser, eventually, place, videos } from './user.mjs';
+import { asUser, closeBrowser, place, videos } from './user.mjs';
 
 const clip = numberedClip('clip.mp4', 60);
 const ODD = '<img src=x> %s 100% #1 "视频".mp4';
@@ -107,7 +107,7 @@ describe('the library', () => {
       await user.press(/^Download ?2 files/);
       await user.sees('01:05');
       await user.driver.button(/^letter ?Cannot be read/).waitFor();
-      await eventually('a green thumbnail', async () => (await colourOf(user.driver.button(/green ?MP4/).locator('.Stack').first()))[1] > 240);
+      await until('a green thumbnail', async () => (await colourOf(user.driver.button(/green ?MP4/).locator('.Stack').first()))[1] > 240);
       return thumbnails();
     };
     const made = await seesThem();
@@ -124,7 +124,7 @@ describe('the library', () => {
     await user.press(/^Add the download folder/);
     await user.press(/^Download ?5000 files/);
     await user.driver.button('Options for 1.mp4').waitFor();
-    await eventually('the last entry', async () => {
+    await until('the last entry', async () => {
       await user.page.locator('.List').evaluate((list) => list.scrollTo(0, list.scrollHeight));
       return user.driver.button('Options for 5000.mp4').isVisible();
     });
@@ -193,7 +193,7 @@ describe('the library', () => {
   it('keeps its settings, and follows them', asUser('phone', async (user) => {
     const isDark = async () => (await colourOf(user.page.locator('.status')))[0] < 50;
     user.system('dark');
-    await eventually("the system's theme", isDark);
+    await until("the system's theme", isDark);
     await user.press('Settings');
     await user.press('Light');
     await user.page.getByRole('switch', { name: /^Picture in picture/ }).tap();
@@ -206,7 +206,7 @@ describe('the library', () => {
     user.system('dark');
     await user.press('Settings');
     assert.equal(await user.page.getByRole('textbox', { name: 'Preferred audio languages' }).inputValue(), 'de, fr');
-    await eventually('the chosen theme', async () => !(await isDark()));
+    await until('the chosen theme', async () => !(await isDark()));
     user.system('back');
     await user.pick('alone.mp4');
     await user.plays('alone.mp4');

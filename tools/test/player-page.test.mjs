@@ -8,7 +8,7 @@ import { after, describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PNG } from 'pngjs';
 import { FPS, folder, hears, numberOf, numberedClip, until } from './bench.mjs';
-import { asUser, closeBrowser, eventually, place, videos } from './user.mjs';
+import { asUser, closeBrowser, place, videos } from './user.mjs';
 
 const tone = (hertz) => `-f lavfi -i aevalsrc=0.5*sin(2*PI*${hertz}*t):d=100:s=16000 `;
 const chapter = (title, start, end) => `[CHAPTER]\nTIMEBASE=1/1\nSTART=${start}\nEND=${end}\ntitle=${title}\n`;
@@ -46,7 +46,7 @@ describe('the player', () => {
       const { width, height, data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
       return { width, height, rgba: [...data.subarray(0, 4 * width * (height / 2 + 1))] };
     });
-    await eventually('the frame in the page', async () => numberOf(await inPage()) === 41 * FPS);
+    await until('the frame in the page', async () => numberOf(await inPage()) === 41 * FPS);
     await user.press('Back');
     await user.sees('00:58 left');
     assert.ok(!user.standIn.window.isKeptOn);
@@ -77,7 +77,7 @@ describe('the player', () => {
     await user.drag([await user.onSeekBar(0.2)], [await user.onSeekBar(0.705)]);
     await user.sees('01:10 <b>Two</b>');
     const preview = async () => PNG.sync.read(await user.page.getByLabel('Preview').screenshot());
-    await eventually('the key frame in the preview', async () => numberOf(await preview().then(({ data, ...size }) => ({ ...size, rgba: data }))) === 70 * FPS);
+    await until('the key frame in the preview', async () => numberOf(await preview().then(({ data, ...size }) => ({ ...size, rgba: data }))) === 70 * FPS);
     await user.touch('End');
     await user.showsFrameAt(70.5, 0.3);
     await user.page.getByLabel('Preview').waitFor({ state: 'detached' });
@@ -131,7 +131,7 @@ describe('the player', () => {
 
   it('zooms about the fingers, pans no further than the edge, and goes back', paused('phone', 'a.mp4', async (user) => {
     const fingers = (centre, spread) => Promise.all([user.point(centre - spread, 0.3), user.point(centre + spread, 0.3)]);
-    const isAt = (x, width) => eventually(`the picture at ${x}, ${width} wide`, async () => {
+    const isAt = (x, width) => until(`the picture at ${x}, ${width} wide`, async () => {
       const box = await canvasBox(user);
       // A pinch is recognised when the first of the fingers has moved, which shifts its centre a little.
       return Math.abs(box.x - x) < 15 && Math.abs(box.width - width) < 6;
@@ -172,7 +172,7 @@ describe('the player', () => {
     await until('the speed', () => user.session.speed === 1.5);
     await user.press('Audio');
     await user.press(/^2 · /);
-    await eventually('the tick', () => isChosen(user, /^2 · /));
+    await until('the tick', () => isChosen(user, /^2 · /));
     user.system('back');
     await user.press('Play');
     await hears(user.standIn.device, 2000);
@@ -241,8 +241,8 @@ describe('the player', () => {
     await user.press('Playlist');
     await user.press('Shuffle');
     await user.press('Repeat one');
-    await eventually('the open file first', async () => `${await user.page.locator('.Sheet .ListItem').allInnerTexts()}` === 'c,a');
-    await eventually('one kind of repeat', async () => (await isChosen(user, 'Repeat one')) && !(await isChosen(user, 'Repeat all')));
+    await until('the open file first', async () => `${await user.page.locator('.Sheet .ListItem').allInnerTexts()}` === 'c,a');
+    await until('one kind of repeat', async () => (await isChosen(user, 'Repeat one')) && !(await isChosen(user, 'Repeat all')));
     user.standIn.media.session.commands.emit('seek', 99_500);
     await user.showsFrameAt(99.5, 0.1);
     user.standIn.media.session.commands.emit('play');
@@ -294,7 +294,7 @@ describe('the player', () => {
     await user.press('Render path');
     await user.press(/^Direct/);
     await user.driver.button('Render path').getByText('Direct').waitFor();
-    await eventually("the new surface's small window", async () => {
+    await until("the new surface's small window", async () => {
       await user.press('Picture in picture');
       await sleep(100);
       return floating.state() !== undefined;
@@ -321,7 +321,7 @@ describe('the player', () => {
     await mouse.wheel(0, 100);
     await until('one step less', () => media.volume === 8);
     await keyboard.press('f');
-    await eventually('a larger picture', async () => (await canvasBox(user)).width === 1280);
+    await until('a larger picture', async () => (await canvasBox(user)).width === 1280);
     await keyboard.press('Escape');
     await until('the window as it was', () => window.status === 'FLOATING');
     await mouse.dblclick(picture.x, picture.y);
@@ -358,7 +358,7 @@ describe('the player', () => {
       await user.page.keyboard.press('Enter');
       await user.plays('typed.mp4');
       await until('the last frames before the stall', () => user.seconds > 1);
-      await eventually('a spinner in the pause button', async () => {
+      await until('a spinner in the pause button', async () => {
         await user.page.mouse.move(100 + Math.random(), 200);
         return (await user.driver.button('Pause').getByRole('progressbar').count()) === 1;
       });

@@ -3,8 +3,7 @@
 import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Driver, PATIENCE_MS, launchBrowser } from '../build/arkui/driver.js';
+import { Driver, launchBrowser } from '../build/arkui/driver.js';
 import { VIDEOS } from '../build/arkui/kits/storage.js';
 import { FPS, folder, numberOf, until } from './bench.mjs';
 
@@ -15,14 +14,6 @@ fs.mkdirSync(videos);
 export function place(clip, name, into = videos) {
   fs.mkdirSync(dirname(join(into, name)), { recursive: true });
   fs.copyFileSync(clip, join(into, name));
-}
-
-export async function eventually(what, isSo) {
-  const deadline = Date.now() + PATIENCE_MS;
-  while (!(await isSo())) {
-    assert.ok(Date.now() < deadline, `never saw ${what}`);
-    await sleep(20);
-  }
 }
 
 class User {
@@ -68,7 +59,7 @@ class User {
   /** The names of the files and folders that the library shows, from the top. */
   async seesTiles(wanted) {
     const read = () => this.page.getByRole('button', { name: /^Options for/ }).evaluateAll((buttons) => buttons.map((button) => button.ariaLabel.slice(12)));
-    await eventually(`the tiles ${wanted}`, async () => `${await read()}` === `${wanted}`);
+    await until(`the tiles ${wanted}`, async () => `${await read()}` === `${wanted}`);
   }
 
   async pick(...names) {
