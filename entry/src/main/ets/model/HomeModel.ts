@@ -1,3 +1,4 @@
+import type { Folder } from 'libzeroplay.so';
 import type { LibraryModel } from './LibraryModel';
 import type { Notice, NoticeKind } from './Notices';
 import type { Files, VideoFile } from './Ports';
@@ -121,13 +122,13 @@ export class HomeModel extends Observable<HomeView> {
 
   /** The name of the library's folder that a folder's tile belongs to. */
   rootName(tile: Tile): string {
-    return this.folders.view.directories.find(({ uri }) => uri === tile.uri)?.root.name ?? tile.name;
+    return this.rootOf(tile)?.name ?? tile.name;
   }
 
   /** Takes a recent file or a folder off the page. The files themselves stay. */
   async remove(tile: Tile): Promise<void> {
     this.closeSheet();
-    const root = this.folders.view.directories.find(({ uri }) => uri === tile.uri)?.root;
+    const root = this.rootOf(tile);
     if (root === undefined) {
       this.library.forget(tile.uri);
     } else {
@@ -147,6 +148,10 @@ export class HomeModel extends Observable<HomeView> {
   tell(kind: NoticeKind, message: string): void {
     this.update({ notice: { kind, message } });
     this.noticeTimer.start(NOTICE_MS, () => this.update({ notice: undefined }));
+  }
+
+  private rootOf(tile: Tile): Folder | undefined {
+    return this.folders.view.directories.find(({ uri }) => uri === tile.uri)?.root;
   }
 
   private async addFolders(picking: Promise<VideoFile[]>): Promise<void> {
