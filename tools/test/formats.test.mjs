@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { FPS, Phone, brightness, ffmpeg, folder, hears, numberedClip, until, withPhone } from './bench.mjs';
+import { FPS, Phone, brightness, ffmpeg, folder, hears, model, numberedClip, until, withPhone } from './bench.mjs';
 
 const tone = (hertz, level = 0.5) => `-f lavfi -i aevalsrc=${level}*sin(2*PI*${hertz}*t):s=48000:d=30 `;
 const chapter = (title, start, end) => `[CHAPTER]\nTIMEBASE=1/1000\nSTART=${start}\nEND=${end}\ntitle=${title}\n`;
@@ -53,7 +53,7 @@ test('chapters are listed, and skipped between', withPhone('api20', async (phone
   await phone.open(film);
   await phone.pauseAt(10);
   const { chapters } = phone.player;
-  assert.deepEqual(chapters.view.labels, ['00:00 One', '00:20 Two']);
+  assert.deepEqual(chapters.view.chapters.map(model('ChaptersModel').chapterLabel), ['00:00 One', '00:20 Two']);
   chapters.skip(1);
   await until('the second chapter', () => phone.number === 20 * FPS && chapters.view.current === 1);
   chapters.goTo(0);

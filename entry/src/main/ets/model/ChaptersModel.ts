@@ -7,11 +7,13 @@ import { Observable } from './Observable';
 const TOLERANCE = 0.1;
 
 export interface ChaptersView {
-  labels: string[];
-  starts: number[];
-  titles: string[];
+  chapters: Chapter[];
   /** -1 before the first. */
   current: number;
+}
+
+export function chapterLabel({ start, title }: Chapter): string {
+  return `${clockTime(start)} ${title}`.trim();
 }
 
 /** The open file's chapters, and the one that is playing. */
@@ -19,19 +21,16 @@ export class ChaptersModel extends Observable<ChaptersView> {
   private readonly player: Player;
   private readonly send: Send;
   private readonly seek: (position: number) => void;
-  private chapters: Chapter[] = [];
 
   constructor(player: Player, send: Send, seek: (position: number) => void) {
-    super({ labels: [], starts: [], titles: [], current: -1 });
+    super({ chapters: [], current: -1 });
     this.player = player;
     this.send = send;
     this.seek = seek;
   }
 
   load(chapters: Chapter[]): void {
-    this.chapters = chapters;
-    const labels = chapters.map(({ start, title }) => `${clockTime(start)} ${title}`.trim());
-    this.update({ labels, starts: chapters.map(({ start }) => start), titles: chapters.map(({ title }) => title), current: -1 });
+    this.update({ chapters, current: -1 });
   }
 
   follow(position: number): void {
@@ -43,11 +42,11 @@ export class ChaptersModel extends Observable<ChaptersView> {
 
   /** Empty before the first, and if the file gives none. */
   titleAt(position: number): string {
-    return this.chapters[this.indexAt(position)]?.title ?? '';
+    return this.view.chapters[this.indexAt(position)]?.title ?? '';
   }
 
   goTo(index: number): void {
-    this.seek(this.chapters[index].start);
+    this.seek(this.view.chapters[index].start);
   }
 
   skip(count: number): void {
@@ -55,6 +54,6 @@ export class ChaptersModel extends Observable<ChaptersView> {
   }
 
   private indexAt(position: number): number {
-    return this.chapters.filter(({ start }) => start <= position + TOLERANCE).length - 1;
+    return this.view.chapters.filter(({ start }) => start <= position + TOLERANCE).length - 1;
   }
 }

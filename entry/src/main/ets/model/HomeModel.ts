@@ -6,10 +6,9 @@ import type { SortOrder } from './Settings';
 import type { Shelf, Tile } from './Shelves';
 import { FoldersModel } from './FoldersModel';
 import { toFailure } from './Format';
-import { NOTICE_MS } from './Notices';
+import { NoticeBoard } from './Notices';
 import { Observable } from './Observable';
 import { shelvesOf } from './Shelves';
-import { Timer } from './Timer';
 
 /** The least width of a tile, in vp. */
 const TILE_WIDTH = 340;
@@ -38,7 +37,7 @@ export class HomeModel extends Observable<HomeView> {
   readonly folders: FoldersModel;
   private readonly library: LibraryModel;
   private readonly files: Files;
-  private readonly noticeTimer = new Timer();
+  private readonly notices = new NoticeBoard((notice) => this.update({ notice }));
 
   constructor(library: LibraryModel, files: Files) {
     super({ shelves: [], columns: 1, directory: '', directoryName: '', isSearching: false, query: '', sortOrder: 'name', isListing: true, showsSheet: false, sheet: 'add' });
@@ -146,8 +145,7 @@ export class HomeModel extends Observable<HomeView> {
   }
 
   tell(kind: NoticeKind, message: string): void {
-    this.update({ notice: { kind, message } });
-    this.noticeTimer.start(NOTICE_MS, () => this.update({ notice: undefined }));
+    this.notices.post(kind, message);
   }
 
   private rootOf(tile: Tile): Folder | undefined {

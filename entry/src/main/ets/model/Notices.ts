@@ -1,3 +1,5 @@
+import { Timer } from './Timer';
+
 export type NoticeKind =
   | 'fellBack'
   | 'noSound'
@@ -18,5 +20,24 @@ export interface Notice {
   message: string;
 }
 
-/** How long a notice shows. */
-export const NOTICE_MS = 6000;
+const NOTICE_MS = 6000;
+
+/** Shows a page's notices, one at a time and each for a while. */
+export class NoticeBoard {
+  private readonly show: (notice: Notice | undefined) => void;
+  private readonly timer = new Timer();
+
+  constructor(show: (notice: Notice | undefined) => void) {
+    this.show = show;
+  }
+
+  post(kind: NoticeKind, message: string): void {
+    this.show({ kind, message });
+    this.timer.start(NOTICE_MS, () => this.clear());
+  }
+
+  clear(): void {
+    this.timer.stop();
+    this.show(undefined);
+  }
+}

@@ -11,7 +11,7 @@ import { clockTime, isUrl, statsText, toFailure } from './Format';
 import { GestureModel } from './GestureModel';
 import { pictureExtent } from './Layout';
 import { titleOf } from './MediaFiles';
-import { NOTICE_MS } from './Notices';
+import { NoticeBoard } from './Notices';
 import { Observable } from './Observable';
 import { PresenceModel } from './PresenceModel';
 import { PreviewModel } from './PreviewModel';
@@ -82,7 +82,7 @@ export class PlayerModel extends Observable<PlayerView> {
   private readonly ports: AppPorts;
   private readonly memory: Memory;
   private readonly refreshTimer = new Timer();
-  private readonly noticeTimer = new Timer();
+  private readonly notices = new NoticeBoard((notice) => this.update({ notice }));
   /** Set once it is open. */
   private file: VideoFile | undefined = undefined;
   private codec = '';
@@ -105,7 +105,7 @@ export class PlayerModel extends Observable<PlayerView> {
   /** For what the user has asked for by name. */
   private readonly ask: Send = (request) => {
     if (this.view.notice?.kind === 'refused') {
-      this.update({ notice: undefined });
+      this.notices.clear();
     }
     request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
   };
@@ -262,7 +262,7 @@ export class PlayerModel extends Observable<PlayerView> {
 
   choosePath(path: RenderPath): void {
     this.memory.prefer({ path });
-    this.update({ notice: undefined });
+    this.notices.clear();
     this.send(this.player.setPath(path));
   }
 
@@ -309,7 +309,7 @@ export class PlayerModel extends Observable<PlayerView> {
     this.opening++;
     this.file = undefined;
     this.refreshTimer.stop();
-    this.noticeTimer.stop();
+    this.notices.clear();
     this.sleep.choose(NEVER);
     this.chrome.close();
     this.presence.close();
@@ -423,8 +423,7 @@ export class PlayerModel extends Observable<PlayerView> {
     // An effect that goes with the path must not hide why the path went.
     const isAftermath = this.view.notice?.kind === 'fellBack' && (kind === 'lessSmooth' || kind === 'noFilter');
     if (!this.isClosed && !isAftermath) {
-      this.update({ notice: { kind, message } });
-      this.noticeTimer.start(NOTICE_MS, () => this.update({ notice: undefined }));
+      this.notices.post(kind, message);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { Chapter } from 'libzeroplay.so';
 import { ChaptersView } from '../../model/ChaptersModel';
 import { clockTime } from '../../model/Format';
 import { Watches } from '../../model/Observable';
@@ -32,7 +33,8 @@ export struct SeekBar {
   }
 
   private marks(): number[] {
-    const inside = this.chapters.starts.filter((start: number) => start > 0 && start < this.view.duration);
+    const starts = this.chapters.chapters.map((chapter: Chapter) => chapter.start);
+    const inside = starts.filter((start: number) => start > 0 && start < this.view.duration);
     return inside.length > MOST_MARKS ? [] : inside;
   }
 
@@ -40,7 +42,7 @@ export struct SeekBar {
     Column() {
       Row({ space: 8 }) {
         Text(`${clockTime(this.view.position)} / ${clockTime(this.view.duration)}`).fontSize(13).maxFontScale(1.3).fontColor($r('app.color.text'))
-        Text(this.chapters.titles[this.chapters.current] ?? '')
+        Text(this.chapters.chapters[this.chapters.current]?.title ?? '')
           .layoutWeight(1)
           .fontSize(13)
           .maxFontScale(1.3)

@@ -1,4 +1,5 @@
-import { ChaptersView } from '../../model/ChaptersModel';
+import { Chapter } from 'libzeroplay.so';
+import { chapterLabel, ChaptersView } from '../../model/ChaptersModel';
 import { ChromeView } from '../../model/ChromeModel';
 import { clockTime } from '../../model/Format';
 import { Watches } from '../../model/Observable';
@@ -91,9 +92,9 @@ export struct MoreSheet {
       }
       .width('100%')
 
-      ForEach(this.chapters.labels, (label: string, at: number) => {
-        MenuRow({ label: label, isChosen: this.chapters.current === at, action: () => this.model.chapters.goTo(at) })
-      }, (label: string, at: number) => `${at} ${label}`)
+      ForEach(this.chapters.chapters, (chapter: Chapter, at: number) => {
+        MenuRow({ label: chapterLabel(chapter), isChosen: this.chapters.current === at, action: () => this.model.chapters.goTo(at) })
+      }, (chapter: Chapter, at: number) => `${at} ${chapterLabel(chapter)}`)
     }
   }
 
@@ -130,7 +131,7 @@ export struct MoreSheet {
           TrackList({ kind: 'video', menu: this.tracks.video })
         }
       }
-      if (this.chapters.labels.length > 0) {
+      if (this.chapters.chapters.length > 0) {
         this.chapterList()
       }
     }
