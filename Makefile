@@ -2,6 +2,7 @@
 
 DEVICE_CRATES := $(addprefix -p zeroplay-,core import render ohos napi)
 DEVICE_TARGETS ?= aarch64-unknown-linux-ohos armv7-unknown-linux-ohos x86_64-unknown-linux-ohos
+STAND_INS := target/libraries/stand-in
 TOOLS := tools/node_modules/.package-lock.json
 ESLINT := tools/node_modules/.bin/eslint
 # Not by way of .bin, where ohos-typescript has a tsc too.
@@ -50,6 +51,7 @@ test: setup-test stand-in
 
 check: lint cross
 	scripts/check-arm-decoding
+	scripts/check-arm-subtitles
 ifneq ($(wildcard /etc/debian_version),)
 	$(MAKE) dist
 	scripts/check-package
@@ -98,12 +100,12 @@ soak: setup-test $(SHADERC)
 memcheck: setup-memcheck build
 	scripts/memcheck
 
-# Links the device's library and builds its FFmpeg without the SDK, to check what they import.
+# Links the device's library and builds its FFmpeg and libass without the SDK, to check what they import.
 cross: setup-check
 	for target in $(DEVICE_TARGETS); do \
 		CROSS_TARGET=$$target scripts/cross-cargo build --locked -p zeroplay-napi --features ffmpeg \
 			--config "target.$$target.linker='scripts/stub-linker'" || exit; \
-		cp target/ffmpeg/stand-in/$$target/lib/*.so target/$$target/debug || exit; \
+		cp $(STAND_INS)/$$target/ffmpeg/lib/*.so $(STAND_INS)/$$target/libass/lib/*.so target/$$target/debug || exit; \
 	done
 
 hap:

@@ -1,4 +1,4 @@
-// Builds FFmpeg and libzeroplay.so with the SDK's compiler, and puts them and their licences where hvigor packs them from.
+// Builds FFmpeg, libass and libzeroplay.so with the SDK's compiler, and puts them and their licences where hvigor packs them from.
 
 import { execFileSync, spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -13,7 +13,9 @@ const ABIS = [
   { name: 'x86_64', target: 'x86_64-unknown-linux-ohos', clang: ['--target=x86_64-linux-ohos'] },
 ];
 const TARGET_DIR = join(ROOT, 'target');
-// The exit status of scripts/build-ffmpeg when a tool is missing.
+// Each has its recipe in scripts/build-NAME. The lite app has neither.
+const LIBRARIES = ['FFmpeg', 'libass'];
+// The exit status of a recipe when a tool is missing.
 const CANNOT_BUILD_HERE = 3;
 // An IDE that was started from the desktop may not have the shell's PATH.
 const PATH = [process.env.PATH, join(process.env.CARGO_HOME ?? join(homedir(), '.cargo'), 'bin'), '/opt/homebrew/bin', '/usr/local/bin'].join(delimiter);
@@ -35,27 +37,30 @@ function clangArguments(native, abi) {
   return [...abi.clang, `--sysroot=${join(native, 'sysroot')}`];
 }
 
-/** @param {Abi} abi @returns {string} */
-function ffmpegFolder(abi) {
-  return join(TARGET_DIR, 'ffmpeg', 'sdk', abi.target);
+/** @param {string} library @param {Abi} abi @returns {string} */
+function folderOf(library, abi) {
+  return join(TARGET_DIR, 'libraries', 'sdk', abi.target, library.toLowerCase());
 }
 
-/** Builds FFmpeg for every ABI, or returns why this machine cannot. @param {string} native @returns {string | undefined} */
-function buildFfmpeg(native) {
+/** Builds the C libraries for every ABI, or returns why this machine cannot. @param {string} native @returns {string | undefined} */
+function buildCLibraries(native) {
   if (process.env.ZEROPLAY_LITE) {
     return 'ZEROPLAY_LITE is set';
   }
   if (process.platform === 'win32') {
-    return "FFmpeg's build needs a Unix shell";
+    return 'the builds of FFmpeg and libass need a Unix shell';
   }
   for (const abi of ABIS) {
-    const call = [ffmpegFolder(abi), abi.target, clangOf(native), ...clangArguments(native, abi)];
-    const built = spawnSync(join(ROOT, 'scripts', 'build-ffmpeg'), call, { env: { ...process.env, PATH }, stdio: ['ignore', 'inherit', 'pipe'], encoding: 'utf8' });
-    if (built.status === CANNOT_BUILD_HERE) {
-      return built.stderr.trim();
-    }
-    if (built.status !== 0) {
-      throw new Error(`FFmpeg's build failed. Set ZEROPLAY_LITE=1 to do without it.\n${built.error?.message ?? built.stderr}`);
+    for (const library of LIBRARIES) {
+      const recipe = join(ROOT, 'scripts', `build-${library.toLowerCase()}`);
+      const call = [folderOf(library, abi), abi.target, clangOf(native), ...clangArguments(native, abi)];
+      const built = spawnSync(recipe, call, { env: { ...process.env, PATH }, stdio: ['ignore', 'inherit', 'pipe'], encoding: 'utf8' });
+      if (built.status === CANNOT_BUILD_HERE) {
+        return built.stderr.trim();
+      }
+      if (built.status !== 0) {
+        throw new Error(`${library}'s build failed. Set ZEROPLAY_LITE=1 to do without it.\n${built.error?.message ?? built.stderr}`);
+      }
     }
   }
   return undefined;
@@ -71,31 +76,32 @@ function buildLibrary(native, abi, hasFfmpeg) {
     PATH,
     // The encoded form survives spaces in the SDK's path.
     CARGO_ENCODED_RUSTFLAGS: flags.join('\x1f'),
-    FFMPEG_DIR: ffmpegFolder(abi),
+    FFMPEG_DIR: folderOf('FFmpeg', abi),
+    LIBASS_DIR: folderOf('libass', abi),
     BINDGEN_EXTRA_CLANG_ARGS: clangArguments(native, abi).map((argument) => JSON.stringify(argument)).join(' '),
   };
   const call = ['build', '--locked', '--release', '-p', 'zeroplay-napi', '--target', abi.target, '--target-dir', TARGET_DIR];
   execFileSync('cargo', [...call, ...(hasFfmpeg ? ['--features', 'ffmpeg'] : [])], { cwd: ROOT, env, stdio: 'inherit' });
 }
 
-/** @param {Abi} abi @param {boolean} hasFfmpeg @returns {void} */
-function packLibraries(abi, hasFfmpeg) {
+/** @param {Abi} abi @param {string[]} libraries @returns {void} */
+function packLibraries(abi, libraries) {
   const folder = join(ROOT, 'entry', 'libs', abi.name);
   // hvigor hard-links the libraries, so writing into the old files would change its earlier outputs.
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   copyFileSync(join(TARGET_DIR, abi.target, 'release', 'libzeroplay.so'), join(folder, 'libzeroplay.so'));
-  if (hasFfmpeg) {
-    const built = join(ffmpegFolder(abi), 'lib');
+  for (const library of libraries) {
+    const built = join(folderOf(library, abi), 'lib');
     for (const name of readdirSync(built).filter((it) => it.endsWith('.so'))) {
       copyFileSync(join(built, name), join(folder, name));
     }
   }
 }
 
-/** @param {boolean} hasFfmpeg @returns {void} */
-function packLicences(hasFfmpeg) {
-  const files = [join(ROOT, 'LICENSE'), ...(hasFfmpeg ? [join(ffmpegFolder(ABIS[0]), 'licences.txt')] : [])];
+/** @param {string[]} libraries @returns {void} */
+function packLicences(libraries) {
+  const files = [join(ROOT, 'LICENSE'), ...libraries.map((library) => join(folderOf(library, ABIS[0]), 'licences.txt'))];
   const folder = join(ROOT, 'entry', 'src', 'main', 'resources', 'rawfile');
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'licences.txt'), ['zeroplay', ...files.map((file) => readFileSync(file, 'utf8').trim())].join('\n\n'));
@@ -107,14 +113,15 @@ main(() => {
   if (lacking.length > 0) {
     throw new Missing(`Rust lacks its OpenHarmony targets. Run: rustup target add ${lacking.join(' ')}`);
   }
-  const obstacle = buildFfmpeg(native);
+  const obstacle = buildCLibraries(native);
   const hasFfmpeg = obstacle === undefined;
   if (!hasFfmpeg) {
     console.error(`Building the lite app, which plays only what the system can, since ${obstacle}. See docs/device.md.`);
   }
+  const libraries = hasFfmpeg ? LIBRARIES : [];
   for (const abi of ABIS) {
     buildLibrary(native, abi, hasFfmpeg);
-    packLibraries(abi, hasFfmpeg);
+    packLibraries(abi, libraries);
   }
-  packLicences(hasFfmpeg);
+  packLicences(libraries);
 });

@@ -88,11 +88,12 @@ function fakeProject(t) {
   ['sdk', 'build-library', 'build-hap'].forEach((name) => write(`tools/${name}.mjs`, read(`tools/${name}.mjs`)));
   write('LICENSE', 'our licence');
   program('scripts/build-ffmpeg', 'mkdir -p "$1/lib"; echo "$2" >"$1/lib/libavcodec.so"; echo LGPL >"$1/licences.txt"');
+  program('scripts/build-libass', 'mkdir -p "$1/lib"; echo "$2" | tee "$1/lib/libass.so" >"$1/lib/libfribidi.so"; echo ISC >"$1/licences.txt"');
   const run = (env, ...call) => spawnSync(process.execPath, ['tools/build-hap.mjs', ...call], { cwd: root, encoding: 'utf8', env: { PATH: join(root, 'bin'), HOME: root, ...env } });
   return { root, program, run };
 }
 
-test('make hap names each missing part in turn, and then builds every ABI, with FFmpeg or else lite', (t) => {
+test('make hap names each missing part in turn, and then builds every ABI, with FFmpeg and libass or else lite', (t) => {
   const { root, program, run } = fakeProject(t);
   const env = { DEVECO_SDK_HOME: join(root, 'kit/sdk') };
   assert.match(run({}).stderr, /SDK was not found.*DEVECO_SDK_HOME/s);
@@ -104,15 +105,15 @@ test('make hap names each missing part in turn, and then builds every ABI, with 
   program('bin/rustc', 'echo /nowhere');
   assert.match(run(env).stderr, /rustup target add aarch64-unknown-linux-ohos armv7-unknown-linux-ohos x86_64-unknown-linux-ohos/);
   program('bin/rustc', 'echo /');
-  program('bin/cargo', 'mkdir -p "target/$7/release"; echo "$7" >"target/$7/release/libzeroplay.so"');
+  program('bin/cargo', 'mkdir -p "target/$7/release"; cat "$LIBASS_DIR/lib/libass.so" >"target/$7/release/libzeroplay.so"');
 
   assert.equal(run(env).stdout, 'hdc install entry/build/openharmony/outputs/default/entry-default-signed.hap\n');
-  for (const library of ['libzeroplay.so', 'libavcodec.so']) {
+  for (const library of ['libzeroplay.so', 'libavcodec.so', 'libass.so', 'libfribidi.so']) {
     const packed = (abi) => fs.readFileSync(join(root, 'entry/libs', abi, library), 'utf8').trim();
     assert.deepEqual(Object.keys(TARGETS).map(packed), Object.values(TARGETS));
   }
   const licences = () => fs.readFileSync(join(root, RESOURCES, 'rawfile/licences.txt'), 'utf8');
-  assert.equal(licences(), 'zeroplay\n\nour licence\n\nLGPL');
+  assert.equal(licences(), 'zeroplay\n\nour licence\n\nLGPL\n\nISC');
   const calls = fs.readFileSync(join(root, 'calls'), 'utf8');
   assert.ok(calls.includes(`\x1f-Clink-arg=--sysroot=${root}/kit/sdk/default/openharmony/native/sysroot`), calls);
   assert.match(calls, /--target armv7-unknown-linux-ohos .*--target=arm-linux-ohos.*-march=armv7-a.*-mfloat-abi=softfp/);
@@ -120,9 +121,9 @@ test('make hap names each missing part in turn, and then builds every ABI, with 
   assert.equal(calls.match(/--features ffmpeg/g).length, 3);
   assert.deepEqual(['default', 'harmonyos'].map((name) => run(env, name).stdout.split('/')[2]), ['openharmony', 'default']);
 
-  program('scripts/build-ffmpeg', 'echo "meson was not found" >&2; exit 3');
+  program('scripts/build-libass', 'echo "patch was not found" >&2; exit 3');
   fs.rmSync(join(root, 'calls'));
-  assert.match(run(env).stderr, /Building the lite app.*since meson was not found/);
+  assert.match(run(env).stderr, /Building the lite app.*since patch was not found/);
   assert.deepEqual(fs.readdirSync(join(root, 'entry/libs/arm64-v8a')), ['libzeroplay.so']);
   assert.equal(licences(), 'zeroplay\n\nour licence');
   assert.doesNotMatch(fs.readFileSync(join(root, 'calls'), 'utf8'), /--features/);
