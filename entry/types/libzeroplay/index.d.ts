@@ -37,8 +37,10 @@ export interface Track {
   codec: string;
   language?: string;
   title?: string;
-  /** Whether it holds subtitles that can be shown. */
+  /** Whether it holds subtitles that come as `cues` events. */
   isText: boolean;
+  /** Whether it holds subtitles that only `drawSubtitles` can show: pictures, or closed captions. */
+  isDrawnOnly?: boolean;
   isDefault?: boolean;
   isForced?: boolean;
   isCommentary?: boolean;
@@ -52,11 +54,13 @@ export interface Chapter {
   title: string;
 }
 
-/** By index, or -1 for none. A kind that is left out is the player's to choose. */
+/** By index, or -1 for none. A kind that is left out is the player's to choose. It chooses no second subtitles. */
 export interface ChosenTracks {
   video?: number;
   audio?: number;
   subtitle?: number;
+  /** Only the store heeds it. Give it to `selectTrack` once the file is open. */
+  secondSubtitle?: number;
 }
 
 export interface TrackWishes {
@@ -104,6 +108,49 @@ export interface Cue {
   y?: number;
 }
 
+export type SubtitleBorder = 'outline' | 'box';
+/** What of the user's style an ASS script takes: nothing, the size and the position, or for its dialogue everything. */
+export type AssOverride = 'none' | 'size' | 'all';
+
+export interface SubtitleStyle {
+  /** How far subtitles are raised from the bottom, as a share of the picture's height: from 0 to 1. */
+  position: number;
+  /** As in `#ff8000`. */
+  colour: string;
+  border: SubtitleBorder;
+  assOverride: AssOverride;
+  /** Of picture subtitles, shows only the captions that are marked as forced. */
+  forcedOnly: boolean;
+}
+
+export interface SubtitleFileOptions {
+  /** Shows it as the second track, at the top. */
+  isSecond?: boolean;
+  /** The file's own language if that is known, and then the user's. They steer the guess of the encoding, and the fonts. */
+  languages?: string[];
+  /** For VobSub, whose `fd` is the `.idx` file: the `.sub` file. */
+  picturesFd?: number;
+}
+
+export interface SubtitleFile {
+  /** Its number as a track, for `ChosenTracks`. It is 1000 or more, which no track inside a file is. */
+  index: number;
+  /** One of the paths that were given. */
+  path: string;
+  /** For VobSub, the path of the `.sub` file. */
+  picturesPath?: string;
+  language?: string;
+  isForced: boolean;
+  /** Whether it is the one to show, unless the user has chosen another track. At most one is. */
+  isBest: boolean;
+}
+
+/**
+ * The subtitle files that belong to a video. `paths` are those of all files in its folder and below, relative to that
+ * folder, as in `Subs/2_English.srt`. `languages` are the preferred ones.
+ */
+export function findSubtitleFiles(videoName: string, paths: string[], languages: string[]): SubtitleFile[];
+
 export interface PlayerEvent {
   /**
    * - `state`: with `state`.
@@ -112,6 +159,7 @@ export interface PlayerEvent {
    * - `path`: with `path`, and with `error` if the player fell back to it.
    * - `surfaceNeeded`: the player has let go of the surface. Attach that of a new XComponent.
    * - `cues`: with `cues`, the subtitles to show in place of any before.
+   * - `subtitleNotice`: with `error`, why the subtitles lack some letters or have ended. The film goes on.
    * - `noSound`: with `error`. The picture goes on.
    * - `otherAudio`: with `track`, which plays, and `error`, why a better one does not.
    * - `softwareDecoder`: with `error`, why the decoder before was given up.
@@ -120,7 +168,7 @@ export interface PlayerEvent {
    * - `noFilter`: with `error`. The picture goes on without it.
    * - `error`: with `error`. The state becomes `failed`.
    */
-  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'cues' | 'noSound' | 'otherAudio' | 'softwareDecoder' | 'damaged' | 'lessSmooth' | 'noFilter' | 'error';
+  type: 'state' | 'shown' | 'videoSize' | 'path' | 'surfaceNeeded' | 'cues' | 'subtitleNotice' | 'noSound' | 'otherAudio' | 'softwareDecoder' | 'damaged' | 'lessSmooth' | 'noFilter' | 'error';
   state?: PlayerState;
   width?: number;
   height?: number;
@@ -148,6 +196,8 @@ export interface Stats {
   framesInterpolated: number;
   framesDropped: number;
   bytesCopied: number;
+  /** How often changed subtitles were sent to the display. */
+  subtitleUploads?: number;
   buffers: number;
   imports: number;
   pipelines: number;
@@ -216,9 +266,22 @@ export class Player {
   setAudioDelay(delay: number): Promise<void>;
   setSubtitleDelay(delay: number): Promise<void>;
   /** An `index` of -1 turns audio or subtitles off. */
-  selectTrack(kind: 'video' | 'audio' | 'subtitle', index: number): Promise<void>;
-  /** SRT, WebVTT or ASS. `encoding`, such as `gbk`, overrules the guess. */
-  loadSubtitles(fd: number, encoding?: string): Promise<void>;
+  selectTrack(kind: 'video' | 'audio' | 'subtitle' | 'secondSubtitle', index: number): Promise<void>;
+  /** SRT, WebVTT, ASS, SAMI, MicroDVD, TTML, LRC, PGS or VobSub. `encoding`, such as `gbk`, overrules the guess. */
+  loadSubtitles(fd: number, encoding?: string, options?: SubtitleFileOptions): Promise<void>;
+  /** False in the lite build, where the page must lay out the `cues` events. */
+  canDrawSubtitles(): boolean;
+  /**
+   * Has the player draw subtitles into the picture from now on, `scale` times their usual size: from 0.2 to 5.
+   * `cues` events keep coming. Call it before `open`, or no picture subtitles are chosen.
+   */
+  drawSubtitles(scale: number, style: SubtitleStyle): Promise<void>;
+  /** Dialogue stays above the surface's lowest `covered` pixels, and plain text is at least `smallestText` pixels high. */
+  setSubtitleArea(covered: number, smallestText: number): Promise<void>;
+  /** For the direct path: a transparent surface that lies exactly over the video's. Call it again for a new size. */
+  attachSubtitleSurface(surfaceId: string, width: number, height: number): Promise<void>;
+  /** As `detachSurface`. */
+  detachSubtitleSurface(): void;
   /** While disabled, the decoder is freed and playback needs no surface. */
   setVideoEnabled(isEnabled: boolean): Promise<void>;
   /** The frame on screen, upright and in SDR. The direct path has none. */
@@ -277,6 +340,7 @@ export interface Preferences {
   volumeBoost?: number;
   audioLanguages?: string[];
   subtitleLanguages?: string[];
+  subtitleStyle?: SubtitleStyle;
 }
 
 export interface RecentFile {
