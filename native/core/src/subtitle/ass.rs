@@ -108,6 +108,7 @@ impl Script {
             is_bold: is_set("bold"),
             is_italic: is_set("italic"),
             size: field("fontsize").and_then(|it| self.size(it)).unwrap_or(usual.size),
+            ..usual
         };
         let place = field("alignment").and_then(|it| anchor(it, is_ssa)).map(|anchor| Place { anchor, point: None });
         self.styles.insert(field("name").unwrap_or_default().to_ascii_lowercase(), (style, place.unwrap_or_default()));

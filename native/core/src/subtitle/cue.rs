@@ -12,13 +12,22 @@ pub struct Style {
     pub colour: [u8; 3],
     pub is_bold: bool,
     pub is_italic: bool,
+    pub is_underlined: bool,
+    pub is_struck_out: bool,
     /// As a share of the picture's height.
     pub size: f32,
 }
 
 impl Default for Style {
     fn default() -> Self {
-        Self { colour: [255; 3], is_bold: false, is_italic: false, size: USUAL_SIZE }
+        Self {
+            colour: [255; 3],
+            is_bold: false,
+            is_italic: false,
+            is_underlined: false,
+            is_struck_out: false,
+            size: USUAL_SIZE,
+        }
     }
 }
 
@@ -52,6 +61,10 @@ impl Cue {
     /// Without its styles.
     pub fn text(&self) -> String {
         self.runs.iter().map(|(text, _)| text.as_str()).collect()
+    }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.runs.iter().all(|(text, _)| text.trim().is_empty())
     }
 
     pub(super) fn append(&mut self, character: char, style: Style) {
