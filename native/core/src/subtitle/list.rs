@@ -23,6 +23,8 @@ struct List {
     cues: BTreeMap<(MediaTime, usize), Cue>,
     longest: Span,
     runs: usize,
+    /// Of a file that counts in frames and does not say how fast they go.
+    assumed_frame_rate: Option<f64>,
 }
 
 impl List {
@@ -35,6 +37,14 @@ impl Subtitles {
     /// In order of their starts.
     pub fn cues(&self) -> Vec<Cue> {
         self.0.read().cues.values().cloned().collect()
+    }
+
+    pub(super) fn assuming_frame_rate(rate: f64) -> Self {
+        Self(Arc::new(RwLock::new(List { assumed_frame_rate: Some(rate), ..List::default() })))
+    }
+
+    pub(super) fn assumed_frame_rate(&self) -> Option<f64> {
+        self.0.read().assumed_frame_rate
     }
 
     pub(crate) fn count(&self) -> usize {

@@ -2,15 +2,20 @@
 
 use super::timestamp::time;
 use super::{Cue, Place, markup};
+use crate::Result;
 use crate::time::MediaTime;
-use crate::{ErrorKind, Result};
+
+pub fn is_one(lines: &[&str]) -> bool {
+    is_webvtt(lines) || lines.iter().any(|line| timing(line).is_some())
+}
+
+fn is_webvtt(lines: &[&str]) -> bool {
+    lines.iter().find(|line| !line.is_empty()).is_some_and(|line| line.starts_with("WEBVTT"))
+}
 
 pub fn parse(lines: &[&str], add: impl Fn(Cue) -> Result<()>) -> Result<()> {
-    let is_web = lines.iter().find(|line| !line.is_empty()).is_some_and(|line| line.starts_with("WEBVTT"));
+    let is_web = is_webvtt(lines);
     let mut timings = lines.iter().enumerate().filter_map(|(at, line)| Some((at, timing(line)?))).peekable();
-    if timings.peek().is_none() && !is_web {
-        return Err(ErrorKind::Unreadable.because("this is not an SRT, WebVTT or ASS file"));
-    }
     while let Some((at, (start, end, settings))) = timings.next() {
         let next = timings.peek().map_or(lines.len(), |&(next, _)| next);
         let text = text_of(&lines[at + 1..next], is_web, next < lines.len());

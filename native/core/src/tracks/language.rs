@@ -47,8 +47,13 @@ pub fn compare(wished: &str, offered: &str) -> Option<Match> {
     })
 }
 
+/// The place of a language among the preferred ones, and how well it matches there. Better sorts first.
+pub fn rank(offered: &str, preferred: &[String]) -> Option<(usize, Match)> {
+    preferred.iter().enumerate().find_map(|(place, wished)| Some((place, compare(wished, offered)?)))
+}
+
 /// The three-letter code, and the script or region that follows it.
-fn parse(tag: &str) -> (String, Option<String>) {
+pub fn parse(tag: &str) -> (String, Option<String>) {
     let tag = tag.trim().to_ascii_lowercase();
     let mut parts = tag.split(['-', '_']);
     let first = parts.next().unwrap_or_default();

@@ -2,7 +2,8 @@
 
 mod choice;
 mod description;
-mod language;
+pub(crate) mod language;
+pub(crate) mod language_name;
 
 pub use choice::{TrackChoice, TrackWish, TrackWishes};
 pub(crate) use choice::{choose_audio, choose_subtitles, choose_video};
