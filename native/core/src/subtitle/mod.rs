@@ -15,6 +15,7 @@ mod markup;
 mod matroska;
 mod microdvd;
 mod mp4;
+mod pgs_file;
 mod right_to_left;
 mod sami;
 mod sequence;
@@ -27,6 +28,7 @@ mod timestamp;
 mod ttml;
 mod ttml_style;
 mod ttml_time;
+mod vobsub_file;
 mod xml;
 
 pub use cue::{Cue, Place, Style, USUAL_SIZE};
