@@ -19,6 +19,9 @@ mod pgs_file;
 mod right_to_left;
 mod sami;
 mod sequence;
+#[doc(hidden)]
+pub mod sidecar;
+mod sidecar_tags;
 mod sink;
 #[cfg(test)]
 mod tests;
