@@ -19,6 +19,8 @@ override FILE := $(value FILE)
 export FILE DEVICE PROFILE
 
 .PHONY: play app app-shots app-bench stand-in build test check fresh dist bench pictures fuzz soak memcheck lint cross hap shaders $(SETUPS)
+# The parts of test, check and lint, which CI runs side by side.
+.PHONY: prepare built-tests check-host check-device lint-host lint-device c-libraries
 .NOTPARALLEL:
 
 play: build
@@ -43,15 +45,21 @@ stand-in: setup-app $(SHADERC) $(TOOLS)
 	$(TSC) -p tools/tsconfig.arkui.json
 	$(TSC) -p tools/tsconfig.browser.json
 
-test: setup-test stand-in
+test: built-tests
+	scripts/run-tests
+
+built-tests: setup-test stand-in
 	cargo build --locked --release --workspace --lib --tests
 	$(TSC) -p tools/tsconfig.models.json
 	$(TSC) -p tools/tsconfig.embedding.json
-	scripts/run-tests
 
-check: lint cross
+check: check-host check-device
+
+check-device: lint-device cross
 	scripts/check-arm-decoding
 	scripts/check-arm-subtitles
+
+check-host: lint-host
 ifneq ($(wildcard /etc/debian_version),)
 	$(MAKE) dist
 	scripts/check-package
@@ -67,20 +75,25 @@ fresh: setup-fresh
 dist: setup-dist build
 	scripts/dist
 
-# On x86_64, the host's clippy sees nearly all that the emulator's would. The last run of clippy is of the lite build.
+lint: lint-host lint-device
+
 # With --release, the host's clippy has the tests' build scripts and macros, which take a minute to build again.
-lint: setup-check $(SHADERC) $(TOOLS)
+lint-host: setup-check $(SHADERC) $(TOOLS)
 	$(ESLINT) --config tools/eslint.config.mjs --max-warnings 0 .
 	for config in tools/tsconfig*.json; do $(TSC) -p $$config --noEmit || exit; done
 	cargo fmt --all --check
 	shellcheck scripts/* .ci/run
 	cc -fsyntax-only -Wall -Wextra -Werror tools/*.c
 	cargo clippy --locked --release --workspace --all-targets -- -D warnings
+
+# The lite build and the imports come first, since they need not wait for the C libraries.
+# On x86_64, the host's clippy sees nearly all that the emulator's would.
+lint-device: setup-check
+	scripts/cross-cargo clippy --locked -p zeroplay-napi -- -D warnings
+	scripts/check-import-targets
 	for target in $(filter-out x86_64-%,$(DEVICE_TARGETS)); do \
 		CROSS_TARGET=$$target scripts/cross-cargo clippy --locked $(DEVICE_CRATES) --features ffmpeg --all-targets -- -D warnings || exit; \
 	done
-	scripts/cross-cargo clippy --locked -p zeroplay-napi -- -D warnings
-	scripts/check-import-targets
 
 bench: setup-bench
 	cargo build --locked --release -p zeroplay-cli -p zeroplay-bench
@@ -108,9 +121,15 @@ cross: setup-check
 		cp $(STAND_INS)/$$target/ffmpeg/lib/*.so $(STAND_INS)/$$target/libass/lib/*.so target/$$target/debug || exit; \
 	done
 
+c-libraries: setup-check
+	for target in $(DEVICE_TARGETS); do scripts/cross-libraries $$target || exit; done
+
 hap:
 	@command -v node >/dev/null || { echo 'Install Node.js 18 or later. DevEco has one in its tools folder.' >&2; exit 3; }
 	@node tools/build-hap.mjs $(PRODUCT)
+
+# What goals that run side by side must find done.
+prepare: setup-test setup-check $(SHADERC) $(TOOLS)
 
 # A goal that needs $(TOOLS) or $(SHADERC) lists its own set-up before them.
 $(TOOLS): tools/package-lock.json

@@ -76,6 +76,23 @@ test('make cross links every ABI, and the workflow installs its target', () => {
   }
 });
 
+test("CI takes FFmpeg's earlier result only for the same call on the same bytes, and never a failure", (t) => {
+  const { root, program } = fakeProject(t);
+  program('ffmpeg', 'grep -v bad "$2" >"$3"');
+  program('ffprobe', 'echo "$1"; grep -v bad "$2"');
+  const run = (name, bytes, ...call) => {
+    fs.writeFileSync(join(root, 'in.png'), bytes);
+    fs.rmSync(join(root, 'out.png'), { force: true });
+    const { status, stdout } = spawnSync(join(ROOT, 'scripts/remembered'), [root, `./${name}`, ...call], { cwd: root, encoding: 'utf8' });
+    return status === 0 ? stdout || fs.readFileSync(join(root, 'out.png'), 'utf8') : status;
+  };
+  const inputs = ['one', 'two', 'one', 'bad', 'bad'];
+  assert.deepEqual(inputs.map((bytes) => run('ffmpeg', bytes, '-i', 'in.png', 'out.png')), ['one\n', 'two\n', 'one\n', 1, 1]);
+  assert.deepEqual(inputs.map((bytes) => run('ffprobe', bytes, '-a', 'in.png')), ['-a\none\n', '-a\ntwo\n', '-a\none\n', 1, 1]);
+  assert.equal(run('ffprobe', 'one', '-b', 'in.png'), '-b\none\n');
+  assert.equal(fs.readFileSync(join(root, 'calls'), 'utf8').trim().split('\n').length, 9);
+});
+
 /** A copy of the build scripts, with stand-ins for the SDK's and Rust's programs that log their calls. */
 function fakeProject(t) {
   const root = fs.mkdtempSync(join(tmpdir(), 'zeroplay hap '));
