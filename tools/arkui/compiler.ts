@@ -33,7 +33,15 @@ export function compile(path: string, text: string): string {
 
 function withoutStructs(path: string, text: string): string {
   const source = ts.createSourceFile(path, text, ts.ScriptTarget.ES2021, true, undefined, PARSING);
-  return source.statements.map((statement) => (ts.isStructDeclaration(statement) ? struct(statement) : statement.getFullText())).join('\n');
+  return source.statements.map(topLevel).join('\n');
+}
+
+function topLevel(node: ts.Statement): string {
+  if (ts.isFunctionDeclaration(node) && node.body !== undefined && decorators(node, ['Builder']).length > 0) {
+    const isSimple = node.parameters.length === 0 && !hasModifier(node, ts.SyntaxKind.ExportKeyword);
+    return isSimple ? `function ${node.name?.text}() ${block(node.body)}` : reject(node, 'a global builder with parameters, or for other files, is not known');
+  }
+  return ts.isStructDeclaration(node) ? struct(node) : node.getFullText();
 }
 
 function reject(node: ts.Node, reason: string): never {

@@ -5,6 +5,8 @@ import { named, refuse, strict } from './project.js';
 import type { Resource } from './resources.js';
 import { SliderChangeMode } from './slider.js';
 
+export const TRANSPARENT = '#00000000';
+
 const ENUMS: Record<string, string> = {
   Alignment: 'Top Start BottomStart',
   BarState: 'Off',
@@ -79,7 +81,7 @@ export function uiGlobals(requestFocus: (id: string) => boolean): Record<string,
   return {
     ...Object.fromEntries(Object.entries(ENUMS).map(([name, members]) => [name, named(name, members)])),
     SliderChangeMode,
-    Color: strict('Color', { Black: '#000000', White: '#FFFFFF', Transparent: '#00000000' }),
+    Color: strict('Color', { Black: '#000000', White: '#FFFFFF', Transparent: TRANSPARENT }),
     // The stand-in shows no animation.
     TransitionEffect: strict('TransitionEffect', { OPACITY: { animation: (): object => ({}) } }),
     $r: (name: string, ...params: unknown[]): Resource => ({ name, params }),
@@ -89,6 +91,7 @@ export function uiGlobals(requestFocus: (id: string) => boolean): Record<string,
     LongPressGesture: gestureMaker('long-press', ['onAction', 'onActionEnd', 'onActionCancel']),
     PanGesture: gestureMaker('pan', moving),
     PinchGesture: gestureMaker('pinch', moving),
+    wrapBuilder: (builder: () => void) => ({ builder }),
     Scroller,
     XComponentController,
   };

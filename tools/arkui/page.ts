@@ -76,7 +76,7 @@ export class Page {
 
   /** Input for a node that has gone meanwhile is dropped. */
   handle(input: NodeInput): void {
-    const node = this.tree.root.all().find(({ id }) => id === input.node);
+    const node = this.roots().flatMap((root) => root.all()).find(({ id }) => id === input.node);
     if (node === undefined) {
       return;
     }
@@ -117,7 +117,12 @@ export class Page {
       this.sheets.describe(node, state, configuration);
       return [state, ...node.laidOut().flatMap(below)];
     };
-    return below(this.tree.root);
+    return this.roots().flatMap(below);
+  }
+
+  private roots(): Node[] {
+    const { root, smallWindowRoot } = this.tree;
+    return smallWindowRoot.children.length > 0 ? [root, smallWindowRoot] : [root];
   }
 
   private updated(node: Node): void {

@@ -65,6 +65,8 @@ export type Command = { kind: 'focus'; node: number } | { kind: 'scroll'; node: 
 
 export interface Frame {
   root: number;
+  /** It is among the nodes only while the app has content there. */
+  smallWindowRoot: number;
   changed: NodeState[];
   removed: number[];
   commands: Command[];

@@ -13,6 +13,8 @@ export interface Configuration {
   /** The name of a folder of resources, such as `zh_CN`. */
   language: string;
   fontScale: number;
+  /** Physical pixels in a vp. */
+  density: number;
 }
 
 const FOLDERS = [join(MODULE, 'resources'), join(APP_SCOPE, 'resources')];

@@ -17,6 +17,24 @@ const FILMS: Record<string, [seconds: number, view: View]> = {
   'Camera/Triple spiral.mp4': [95, [-0.088, 0.654, 0.006, 'inferno']],
   'Camera/分形之旅.mp4': [48, [-1.25066, 0.02012, 0.0003, 'viridis']],
 };
+/** The second episode has files beside it, as downloaded films often have. */
+const SIDECAR = 'Episode 2 - The Spiral';
+const BILINGUAL = `[Script Info]
+ScriptType: v4.00+
+PlayResX: 960
+PlayResY: 540
+ScaledBorderAndShadow: yes
+
+[V4+ Styles]
+Format: Name, Fontname, Fontsize, PrimaryColour, OutlineColour, BackColour, Bold, BorderStyle, Outline, Shadow, Alignment, MarginL, MarginR, MarginV
+Style: Chinese,Microsoft YaHei,46,&H00FFFFFF,&H00301810,&H80000000,0,1,2.5,1,2,20,20,20
+Style: English,Arial,32,&H0080E0FF,&H00301810,&H80000000,0,1,2,1,2,20,20,20
+
+[Events]
+Format: Layer, Start, End, Style, Text
+Dialogue: 0,0:00:00.00,1:00:00.00,Chinese,每一个分支里，都藏着完整的世界。\\N{\\rEnglish}Each branch holds the whole again.
+Dialogue: 0,0:00:00.00,1:00:00.00,Chinese,{\\pos(790,200)\\frz-12\\blur3\\3c&HC06000&}第二集 螺旋
+`;
 const CHAPTERS = ['Opening', 'The first branch', 'Deeper', 'Return'];
 /** The films are long and hardly move, so that they have a film's lengths and are quick to make. */
 const FRAME_RATE = 1;
@@ -44,11 +62,16 @@ function makeFilm(folder: string, name: string, seconds: number, [x, y, scale, p
 /** Returns their folder. They are made once. */
 export function makeSamples(): string {
   const [folder, draft] = [join(ROOT, 'target/stand-in/samples'), join(ROOT, 'target/stand-in/samples.new')];
-  if (!existsSync(folder)) {
+  // A set that lacks the newest samples is made again.
+  if (!existsSync(join(folder, 'Fractal Journeys/Subs'))) {
+    rmSync(folder, { recursive: true, force: true });
     mkdirSync(join(draft, 'Music'), { recursive: true });
     ffmpeg(draft, '-f', 'lavfi', '-i', 'anullsrc=r=24000:cl=mono', '-t', `${LOOP_SECONDS}`, '-b:a', '8k', 'silence.mp2');
     Object.entries(FILMS).forEach(([name, [seconds, view]]) => makeFilm(draft, name, seconds, view));
     ffmpeg(draft, '-f', 'lavfi', '-i', 'sine=220:d=150:r=8000', 'Music/A low tone.flac');
+    mkdirSync(join(draft, 'Fractal Journeys/Subs'), { recursive: true });
+    writeFileSync(join(draft, `Fractal Journeys/${SIDECAR}.zh.srt`), '1\n00:00:00,000 --> 01:00:00,000\n每一个分支里，都藏着完整的世界。\n');
+    writeFileSync(join(draft, `Fractal Journeys/Subs/${SIDECAR}.zh.ass`), BILINGUAL);
     ['still.png', 'loop.mp4', 'chapters.txt', 'words.srt', 'silence.mp2'].forEach((name) => rmSync(join(draft, name)));
     renameSync(draft, folder);
   }

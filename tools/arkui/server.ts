@@ -50,7 +50,7 @@ export class Server {
   private sendFrame(): void {
     this.frameTimer = undefined;
     const { page } = this.standIn;
-    const frame: Omit<Frame, 'system'> = { root: page.tree.root.id, changed: [], removed: [], commands: [] };
+    const frame: Omit<Frame, 'system'> = { root: page.tree.root.id, smallWindowRoot: page.tree.smallWindowRoot.id, changed: [], removed: [], commands: [] };
     this.standIn.guarded(() => {
       page.tree.flush();
       const states = page.describe();

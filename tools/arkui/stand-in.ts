@@ -11,12 +11,13 @@ import { FloatingWindows } from './kits/floating.js';
 import { imageKit } from './kits/image.js';
 import { KeyCode, keyCodeOf } from './kits/keys.js';
 import { Media } from './kits/media.js';
+import { BuilderNode, NodeController } from './kits/nodes.js';
 import { galleryKit, pickerKit } from './kits/pickers.js';
 import { Storage } from './kits/storage.js';
 import { MainWindow, windowEnums } from './kits/window.js';
 import { Loader } from './loader.js';
 import type { SimulatedComponent, SimulatedDevice } from './native.js';
-import { native, simulator } from './native.js';
+import { liteNative, native, simulator } from './native.js';
 import { Page } from './page.js';
 import { APP_SCOPE, MODULE, refuse, strict } from './project.js';
 import type { Input, SystemButton, SystemState } from './protocol.js';
@@ -36,6 +37,8 @@ export interface Setup {
   videos: string;
   /** Where the device keeps what outlasts a launch. */
   stateFolder: string;
+  /** Whether the module draws no subtitles, as in the lite build. */
+  isLite?: boolean;
 }
 
 export class StandIn {
@@ -47,6 +50,7 @@ export class StandIn {
   readonly page: Page;
   readonly device: SimulatedDevice;
   readonly surfaces = new Map<string, SimulatedComponent>();
+  readonly transparentSurfaces = new Set<string>();
   /** What the app has thrown, or the stand-in refused. On a device, each would be a crash or a wrong page. */
   readonly errors: string[] = [];
   /** The server's, since it is what the browser fetches from. */
@@ -54,11 +58,12 @@ export class StandIn {
   private readonly openFiles = new Set<number>();
   private readonly timers = new Set<NodeJS.Timeout>();
   private readonly mostFontScale = mostFontScale();
+  private readonly native: object;
   private ability: Ability | undefined = undefined;
   private colourMode = 'COLOR_MODE_NOT_SET';
   private isLoaded = false;
 
-  constructor({ device: name, density, profile, videos, stateFolder }: Setup) {
+  constructor({ device: name, density, profile, videos, stateFolder, isLite }: Setup) {
     const device = DEVICES[name] ?? refuse(`the devices are ${Object.keys(DEVICES).join(', ')}`);
     if (!manifest.deviceTypes.includes(device.type === 'phone' ? 'default' : device.type)) {
       refuse(`the app cannot be installed on a ${device.type}`);
@@ -66,15 +71,17 @@ export class StandIn {
     this.system = new System(device, density);
     this.storage = new Storage(stateFolder, videos, readJson5<{ app: { bundleName: string } }>(join(APP_SCOPE, 'app.json5')).app.bundleName);
     this.window = new MainWindow(this.system);
-    this.floating = new FloatingWindows(this.system);
     this.media = new Media(this.system);
     this.page = new Page({
       density,
       surfaces: this.surfaces,
+      transparentSurfaces: this.transparentSurfaces,
       requestFrame: (): void => void this.system.emit('change'),
       configuration: (): Configuration => this.configuration(),
       imageUrl: (source): string => this.imageUrl(source),
     });
+    this.floating = new FloatingWindows(this.system, this.page.tree);
+    this.native = isLite ? liteNative : native;
     this.device = new simulator.Device(profile);
   }
 
@@ -139,6 +146,7 @@ export class StandIn {
     this.guarded(() => this.page.close());
     this.ability?.onWindowStageDestroy();
     await this.ability?.onDestroy();
+    this.guarded(() => this.page.tree.flush());
     this.timers.forEach(clearTimeout);
     this.system.removeAllListeners();
     const refusals = this.system.log.filter((line) => line.includes('stand-in:'));
@@ -151,7 +159,7 @@ export class StandIn {
 
   private configuration(): Configuration {
     const isDark = this.colourMode === 'COLOR_MODE_NOT_SET' ? this.system.isDark : this.colourMode === 'COLOR_MODE_DARK';
-    return { isDark, language: this.system.language, fontScale: Math.min(this.system.fontScale, this.mostFontScale) };
+    return { isDark, language: this.system.language, fontScale: Math.min(this.system.fontScale, this.mostFontScale), density: this.system.density };
   }
 
   private press(button: SystemButton): void {
@@ -209,7 +217,7 @@ export class StandIn {
     const kits = {
       AbilityKit: abilityKit,
       ArkTS: { util: strict('util', { TextDecoder: { create: () => ({ decodeToString: (bytes: Uint8Array): string => Buffer.from(bytes).toString() }) } }) },
-      ArkUI: { window: windowEnums, PiPWindow: this.floating.kit() },
+      ArkUI: { window: windowEnums, PiPWindow: this.floating.kit(), BuilderNode, NodeController },
       AudioKit: media.audioKit(this.page.tree),
       AVSessionKit: { avSession: media.sessionKit() },
       BackgroundTasksKit: { backgroundTaskManager: media.taskKit() },
@@ -217,9 +225,10 @@ export class StandIn {
       CoreFileKit: { fileIo: fileIoKit(storage, this.openFiles), fileUri: fileUriKit(storage), fileShare: fileShareKit(system, storage), picker: pickerKit(system, storage) },
       ImageKit: { image: imageKit(this.surfaces) },
       InputKit: { KeyCode },
+      LocalizationKit: { i18n: strict('i18n', { System: strict('System', { getSystemLanguage: () => (system.language === 'base' ? 'en-Latn-US' : 'zh-Hans') }) }) },
       MediaLibraryKit: { photoAccessHelper: galleryKit(system, storage) },
       PerformanceAnalysisKit: { hilog: strict('hilog', { warn }) },
     };
-    return { 'libzeroplay.so': native, ...Object.fromEntries(Object.entries(kits).map(([name, kit]) => [`@kit.${name}`, strict(name, kit)])) };
+    return { 'libzeroplay.so': this.native, ...Object.fromEntries(Object.entries(kits).map(([name, kit]) => [`@kit.${name}`, strict(name, kit)])) };
   }
 }

@@ -33,6 +33,11 @@ function fontSize(node: Node, { fontScale }: Configuration): Style {
   return { 'font-size': length(typeof size === 'number' ? size * scale : size) };
 }
 
+/** A shadow's lengths are in physical pixels. */
+function textShadow({ offsetX = 0, offsetY = 0, radius, color }: Options, configuration: Configuration): string {
+  return [...[offsetX, offsetY, radius].map((pixels) => length(Number(pixels) / configuration.density)), colourOf(color, configuration)].join(' ');
+}
+
 function attributeStyle(name: string, value: unknown, configuration: Configuration): Style {
   const [options, colour] = [value as Options, (of: unknown): string => colourOf(of, configuration)];
   switch (name) {
@@ -88,7 +93,7 @@ function attributeStyle(name: string, value: unknown, configuration: Configurati
     case 'textAlign':
       return { 'text-align': (value as string).toLowerCase() };
     case 'textShadow':
-      return { 'text-shadow': `0 0 ${length(options.radius)} ${colour(options.color)}` };
+      return { 'text-shadow': [options].flat().map((shadow) => textShadow(shadow, configuration)).join(', ') };
     case 'maxLines':
       return { '--lines': `${value}`, ...(value === 1 ? { '--break': 'break-all' } : {}) };
     case 'objectFit':

@@ -51,6 +51,14 @@ export async function tour(driver: Driver, layout: Layout, fill: (folder: string
     pressSystem('back');
     await page.waitForSelector('.Sheet', { state: 'detached' });
   };
+  const chooseSubtitles = async (part: string, track: string | RegExp): Promise<void> => {
+    await driver.press('Subtitles');
+    await driver.press(part);
+    await driver.button(part).and(page.locator('[aria-pressed=true]')).waitFor();
+    await driver.press(track);
+    pressSystem('back');
+    await page.waitForSelector('.Sheet', { state: 'detached' });
+  };
   /** By the system's controls, since on a busy machine the page's own may have hidden themselves. */
   const pauseAt = async (share: number): Promise<void> => {
     for (let waited = 0; standIn.media.session?.playback?.state !== 'PLAYBACK_STATE_PLAY' && waited < PATIENCE_MS; waited += SETTLE_MS) {
@@ -78,6 +86,15 @@ export async function tour(driver: Driver, layout: Layout, fill: (folder: string
   for (const [name, button] of Object.entries(SHEETS)) {
     await stopAtSheet(name, button, ['dark']);
   }
+  await chooseSubtitles('Main', /\.zh\.srt/);
+  await stop('subtitles-chinese', ['dark']);
+  await chooseSubtitles('Second', /^1 · English/);
+  await stop('subtitles-two-tracks', ['dark']);
+  await chooseSubtitles('Second', 'Off');
+  await chooseSubtitles('Main', /\.zh\.ass/);
+  await stop('subtitles-bilingual', ['dark']);
+  await driver.press('Subtitles');
+  await stopAtSheet('subtitle-style', 'Style', ['dark']);
 
   const bar = (await page.getByRole('slider').boundingBox()) ?? { x: 0, y: 0, width: 0 };
   await page.mouse.move(bar.x + 0.6 * bar.width, bar.y + 20);
@@ -119,6 +136,8 @@ export async function tour(driver: Driver, layout: Layout, fill: (folder: string
   await driver.press('Back');
   await driver.press('Settings');
   await stop('settings');
+  await driver.button('Everything').scrollIntoViewIfNeeded();
+  await stop('settings-subtitles');
   await stopAtSheet('licences', 'Licences');
   return faults;
 }

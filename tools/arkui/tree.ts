@@ -35,6 +35,8 @@ export interface TreeHost {
 export class Tree {
   readonly Struct = Struct;
   readonly root = new Node('Root', undefined);
+  /** Picture in picture is a window of its own. */
+  readonly smallWindowRoot = new Node('Root', undefined);
   /** By the List that holds the LazyForEach. */
   readonly lazyRanges = new WeakMap<Node, LazyRange>();
   private parent = this.root;

@@ -1,6 +1,7 @@
 // The components that keep a state of their own: Slider, Toggle, TextInput and XComponent.
 
 import type { XComponentController } from './globals.js';
+import { TRANSPARENT } from './globals.js';
 import type { SimulatedComponent } from './native.js';
 import { simulator } from './native.js';
 import type { Node } from './node.js';
@@ -19,6 +20,8 @@ export interface WidgetHost {
   density: number;
   /** By their ids. */
   surfaces: Map<string, SimulatedComponent>;
+  /** The ids of those that let what is beneath them show. */
+  transparentSurfaces: Set<string>;
 }
 
 function sliderWidget(node: Node): Widget {
@@ -73,8 +76,8 @@ function textWidget(node: Node): Widget {
   };
 }
 
-/** Its surface is made at its first layout, and is in physical pixels. */
-function surfaceWidget(node: Node, { density, surfaces }: WidgetHost): Widget {
+/** Its surface is made at its first layout, and is in physical pixels. It lies on opaque black, unless it has a background. */
+function surfaceWidget(node: Node, { density, surfaces, transparentSurfaces }: WidgetHost): Widget {
   const controller = node.option<XComponentController>('controller') ?? refuse('an XComponent needs a controller');
   let component: SimulatedComponent | undefined = undefined;
   node.onRemoval.push(() => {
@@ -82,6 +85,7 @@ function surfaceWidget(node: Node, { density, surfaces }: WidgetHost): Widget {
       controller.onSurfaceDestroyed?.(component.surfaceId());
       controller.surface = undefined;
       surfaces.delete(component.surfaceId());
+      transparentSurfaces.delete(component.surfaceId());
       component.destroy();
     }
   });
@@ -97,6 +101,9 @@ function surfaceWidget(node: Node, { density, surfaces }: WidgetHost): Widget {
       component.resize(width, height);
       const surface = { id: component.surfaceId(), rect: { surfaceWidth: width, surfaceHeight: height } };
       surfaces.set(surface.id, component);
+      if (node.attribute('backgroundColor') === TRANSPARENT) {
+        transparentSurfaces.add(surface.id);
+      }
       controller.surface = surface;
       if (isNew) {
         controller.onSurfaceCreated?.(surface.id);

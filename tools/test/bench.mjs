@@ -7,7 +7,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { native, simulator } from '../build/arkui/native.js';
+import { liteNative, native, simulator } from '../build/arkui/native.js';
 import { Slider } from '../build/arkui/slider.js';
 import { ROOT } from '../sdk.mjs';
 import { BackgroundTask } from './background-task.mjs';
@@ -62,6 +62,22 @@ export function numberOf(picture) {
   return bars.reduce((number, bar) => number + (isSet(bar) ? 2 ** bar : 0), 0);
 }
 
+export const isWhite = (red, green, blue) => Math.min(red, green, blue) > 170;
+export const isYellow = (red, green, blue) => Math.min(red, green) > 150 && blue < 110;
+
+/** The box around a picture's pixels of one colour, and their count. Without any, nothing. */
+export function inkOf(picture, isInk = isWhite) {
+  const ink = { left: Infinity, top: Infinity, right: 0, bottom: 0, count: 0 };
+  const { width, rgba = [] } = picture ?? {};
+  for (let at = 0; at < rgba.length; at += 4) {
+    if (isInk(rgba[at], rgba[at + 1], rgba[at + 2])) {
+      const [x, y] = [(at / 4) % width, Math.floor(at / 4 / width)];
+      Object.assign(ink, { left: Math.min(ink.left, x), top: Math.min(ink.top, y), right: Math.max(ink.right, x + 1), bottom: y + 1, count: ink.count + 1 });
+    }
+  }
+  return ink.count > 0 ? ink : undefined;
+}
+
 /** Runs a test on a fresh device, which must find nothing wrong. */
 export async function onDevice(profile, body) {
   const device = new simulator.Device(profile);
@@ -87,6 +103,8 @@ export class Phone {
   picked = [];
   component = undefined;
   hasSurface = true;
+  isLite = false;
+  language = 'en-Latn-US';
   /** The seek bar's, while the controls show. */
   slider = undefined;
 
@@ -98,14 +116,17 @@ export class Phone {
       const fd = fs.openSync(uri);
       return { fd, close: () => fs.closeSync(fd) };
     };
+    const list = async (uri) => fs.readdirSync(uri, { recursive: true }).map((path) => `/${path}`);
     const save = async (picture, name) => Boolean(Object.assign(this, { saved: { picture, name } }));
     const ports = {
       createPlayer: (onEvent) => {
-        this.nativePlayer = new native.Player(onEvent);
+        this.nativePlayer = new (this.isLite ? liteNative : native).Player(onEvent);
         return this.nativePlayer;
       },
       createStills: (fd) => new native.Stills(fd),
-      files: { pickFromGallery: pick, pickFromFiles: pick, pickSubtitles: pick, describe, open, keepAccess: ignore, releaseAccess: ignore },
+      files: { pickFromGallery: pick, pickFromFiles: pick, pickSubtitles: pick, describe, open, list, keepAccess: ignore, releaseAccess: ignore },
+      findSubtitleFiles: native.findSubtitleFiles,
+      systemLanguage: () => this.language,
       pictures: { save },
       thumbnails: { list: async () => [] },
       volume: { level: () => 0, loudest: () => 0, listen: ignore },
@@ -130,6 +151,7 @@ export class Phone {
         listen: ignore,
         setTheme: ignore,
         canTurn: () => true,
+        pixelsPerVp: () => 1,
         keepOn: (isKeptOn) => Object.assign(this.display, { isKeptOn }),
         setFullScreen: (isFullScreen) => Object.assign(this.display, { isFullScreen }),
         setOrientation: (orientation) => Object.assign(this.display, { orientation }),

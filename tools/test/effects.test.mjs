@@ -77,7 +77,8 @@ test("the system's mode is listed where it can be had, and gives way to ours", w
 test('preferences that are set without the effects leave them as they were', async () => {
   const store = new native.Store(join(folder, 'effects.json'));
   const released = { path: 'gl', fit: 'cover', volume: 1, subtitleScale: 1, playsInBackground: false };
-  const later = { smooth: 'motion', filter: 'deband', hdr: 'tone-map', decoder: 'built-in', volumeBoost: 6, audioLanguages: ['de'], subtitleLanguages: ['en'] };
+  const subtitleStyle = { position: 0.1, colour: '#ff8000', border: 'box', assOverride: 'all', forcedOnly: true };
+  const later = { smooth: 'motion', filter: 'deband', hdr: 'tone-map', decoder: 'built-in', volumeBoost: 6, audioLanguages: ['de'], subtitleLanguages: ['en'], subtitleStyle };
   await store.setPreferences({ ...released, ...later });
   assert.deepEqual((await store.setPreferences(released)).preferences, { ...released, ...later });
   assert.throws(() => store.setPreferences({ ...released, smooth: 'silk' }), /not off, blend/);

@@ -1,11 +1,10 @@
-// Sound, transport, subtitles and the system's part, through the app's models.
+// Sound, transport and the system's part, through the app's models.
 
 import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
 import { test } from 'node:test';
-import { FPS, ffmpeg, folder, hears, model, numberOf, numberedClip, until, withPhone } from './bench.mjs';
+import { FPS, hears, model, numberOf, numberedClip, until, withPhone } from './bench.mjs';
 
 const tone = (hertz) => `-f lavfi -i aevalsrc=0.5*sin(2*PI*${hertz}*t):d=60 `;
 const clip = numberedClip('clip.mp4', 60, `${tone(500)}${tone(2000)}-map 0 -map 1 -map 2 `);
@@ -143,39 +142,6 @@ test('a sleep timer for the end of the video stops the playlist there', withPhon
   await state(phone, 'ended');
   await phone.app.library.settled();
   assert.deepEqual([phone.view.title, phone.player.sleep.view.choice, phone.app.library.view.watched], ['clip.mp4', 0, [clip]]);
-}));
-
-test('subtitles come from a Matroska track or a file, on any path', withPhone('api23', async (phone) => {
-  const srt = (text) => Buffer.concat([Buffer.from('1\n00:00:40,000 --> 00:00:41,000\n'), Buffer.from(text)]);
-  fs.writeFileSync(join(folder, 'inside.srt'), srt('<i>inside</i>'));
-  fs.writeFileSync(join(folder, 'outside.srt'), srt([0xe9]));
-  fs.writeFileSync(join(folder, 'letter.srt'), 'Dear reader');
-  ffmpeg('-i clip.mp4 -i inside.srt -map 0:v -map 1 -c copy -disposition:s default subtitled.mkv');
-  await phone.open(join(folder, 'subtitled.mkv'));
-  const { tracks } = phone.player;
-  const shows = (text) => until(`"${text}"`, () => tracks.view.cueGroups.map((group) => group.runs[0].text).join() === text);
-  phone.player.choosePath('direct');
-  await phone.pauseAt(1010);
-  await shows('inside');
-  assert.ok(tracks.view.cueGroups[0].runs[0].isItalic && tracks.view.cueGroups[0].y > 0.9);
-  tracks.nudgeSubtitleDelay(0.5);
-  await shows('');
-  tracks.nudgeSubtitleDelay(-0.5);
-  phone.picked = [join(folder, 'outside.srt')];
-  await tracks.pickSubtitles();
-  await until('the file', () => tracks.view.cueGroups[0]?.runs[0].text.length === 1 && tracks.view.subtitle.choices.length === 3);
-  tracks.setEncoding('windows-1251');
-  await shows('й');
-  tracks.choose('subtitle', model('TracksModel').OFF);
-  await shows('');
-  tracks.choose('subtitle', tracks.view.subtitle.choices[1].index);
-  await shows('inside');
-  phone.picked = [join(folder, 'letter.srt')];
-  await tracks.pickSubtitles();
-  await until('the notice', () => /not an SRT/.test(phone.view.notice?.message));
-  assert.deepEqual([phone.view.state, tracks.view.subtitle.chosen, tracks.view.subtitle.choices[2].label], ['paused', 1, 'outside.srt']);
-  tracks.choose('subtitle', model('TracksModel').OFF);
-  assert.equal(phone.view.notice, undefined);
 }));
 
 test('a stalled server means buffering, with no frame skipped, and a missing file an error', withPhone('api23', async (phone) => {

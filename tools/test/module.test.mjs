@@ -56,11 +56,13 @@ function open(player, path, ...rest) {
   return opening;
 }
 
+const STYLE = { position: 0.1, colour: '#ff8000', border: 'box', assOverride: 'all', forcedOnly: true };
+
 const shows = (component, number) => until(`frame ${number}`, () => component.picture() && numberOf(component.picture()) === number);
 
-test('index.d.ts declares exactly the classes and methods that the module has', () => {
+test('index.d.ts declares exactly the functions, classes and methods that the module has', () => {
   const classes = declared.statements.filter(ts.isClassDeclaration);
-  assert.deepEqual(Object.keys(native).sort(), classes.map(nameOf).sort());
+  assert.deepEqual(Object.keys(native).sort(), [...classes, ...declared.statements.filter(ts.isFunctionDeclaration)].map(nameOf).sort());
   for (const type of classes) {
     assert.deepEqual(Object.getOwnPropertyNames(native[nameOf(type)].prototype).sort(), type.members.map(nameOf).sort());
   }
@@ -81,7 +83,14 @@ test('what the module returns has the declared shapes', () => onDevice('no-vulka
   assert.ok(['state', 'videoSize', 'path', 'surfaceNeeded', 'error'].every((type) => events.some((event) => event.type === type)));
   const store = new native.Store(join(folder, 'state.json'));
   await Promise.all([store.addFolder({ key: 'f', name: 'n' }), store.setWatched('k', true), store.setSetting('theme', 'dark')]);
-  assertIs('Saved', await store.remember({ key: 'k', name: 'n', position: 9, duration: 99 }));
+  await store.setPreferences({ path: 'gl', fit: 'cover', volume: 1, subtitleScale: 1, playsInBackground: false, subtitleStyle: STYLE });
+  const tracks = { subtitle: 1000, secondSubtitle: 2 };
+  const saved = await store.remember({ key: 'k', name: 'n', position: 9, duration: 99, tracks });
+  assertIs('Saved', saved);
+  assert.deepEqual([saved.preferences.subtitleStyle, saved.recent[0].tracks], [STYLE, tracks]);
+  const files = native.findSubtitleFiles('a.mkv', ['a.mkv', 'a.idx', 'a.sub', 'Subs/a.en.forced.srt'], ['en']);
+  assert.equal(files.length, 2);
+  files.forEach((file) => assertIs('SubtitleFile', file));
 })));
 
 test('a video inside a larger file opens by offset and length', () => onDevice('api23', () => withPlayer(async (player, component) => {
@@ -117,14 +126,24 @@ test('wrong arguments throw, and the player carries on', () => onDevice('api23',
     ['resizeSurface', null, {}], ['seek', NaN], ['seek', '1'], ['setPath', 'metal'], ['setPath', 1], ['setFit', 'a\0b'],
     ['openUrl'], ['scrub', -1], ['step', 0.5], ['setSpeed', 0], ['setVolume', 2], ['setAudioDelay', NaN], ['setLoop', 1],
     ['selectTrack', 'video', -1], ['selectTrack', 'smell', 0], ['loadSubtitles', 99_999], ['repeatBetween', 1],
+    ['drawSubtitles', 1], ['drawSubtitles', 0.1, STYLE], ['drawSubtitles', 6, STYLE], ['drawSubtitles', NaN, STYLE], ['drawSubtitles', 1, {}],
+    ...[{ position: 2 }, { colour: 'red' }, { colour: '#ff80' }, { border: 'glow' }, { assOverride: 'some' }, { forcedOnly: 1 }].map((wrong) => ['drawSubtitles', 1, { ...STYLE, ...wrong }]),
+    ['setSubtitleArea', 0], ['setSubtitleArea', -1, 0], ['setSubtitleArea', 0, NaN], ['selectTrack', 'secondSubtitle', -2],
+    ['attachSubtitleSurface', Number(id), 1, 1], ['attachSubtitleSurface', 'x', 1, 1], ['attachSubtitleSurface', id, -1, 1], ['attachSubtitleSurface', id],
+    ...[{ isSecond: 1 }, { languages: 'en' }, { languages: [1] }, { picturesFd: 99_999 }].map((wrong) => ['loadSubtitles', 0, undefined, wrong]),
   ];
   for (const [method, ...given] of calls) {
-    assert.throws(() => player[method](...given), (error) => typeof error.code === 'string' && error.message !== '', `${method} ${given}`);
+    assert.throws(() => player[method](...given), (error) => typeof error.code === 'string' && error.message !== '', `${method} ${JSON.stringify(given)}`);
+  }
+  for (const given of [[], ['a.mkv', 'a.srt', []], ['a.mkv', [1], []], [1, [], []], ['a.mkv', []]]) {
+    assert.throws(() => native.findSubtitleFiles(...given), JSON.stringify(given));
   }
   assert.throws(() => new native.Player());
   assert.throws(() => native.Player.prototype.play.call({}));
   assert.throws(() => new native.Store(join(folder, 's')).setPreferences({ path: 'gl' }));
   await assert.rejects(player.attachSurface('12345', 1, 1), { code: 'invalid-call' });
+  await assert.rejects(player.attachSubtitleSurface('12345', 1, 1), { code: 'invalid-call' });
+  await assert.rejects(player.selectTrack('secondSubtitle', 0), { code: 'invalid-call' });
   await assert.rejects(player.selectTrack('audio', 0), { code: 'invalid-call' });
   await assert.rejects(player.repeatBetween(2, 1), { code: 'invalid-call' });
   await assert.rejects(player.openUrl('file:///a.mp4'), { code: 'unreadable' });
@@ -137,6 +156,7 @@ test('requests without a file, or after close, reject with a code', () => onDevi
   await Promise.all([player.close(), player.close()]);
   await assert.rejects(open(player, clip), { code: 'interrupted' });
   player.detachSurface();
+  player.detachSubtitleSurface();
   assert.equal(player.getStats().framesPresented, 0);
 })));
 

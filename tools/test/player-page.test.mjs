@@ -13,10 +13,9 @@ import { asUser, closeBrowser, place, videos } from './user.mjs';
 const tone = (hertz) => `-f lavfi -i aevalsrc=0.5*sin(2*PI*${hertz}*t):d=100:s=16000 `;
 const chapter = (title, start, end) => `[CHAPTER]\nTIMEBASE=1/1\nSTART=${start}\nEND=${end}\ntitle=${title}\n`;
 fs.writeFileSync(join(folder, 'chapters.txt'), `;FFMETADATA1\n${chapter('One', 0, 25)}${chapter('<b>Two</b>', 25, 100)}`);
-fs.writeFileSync(join(folder, 'words.srt'), '1\n00:00:20,000 --> 00:00:30,000\nSome words\n');
 // Without scene cuts, the key frames fall on whole seconds.
 const clip = numberedClip('clip.mp4', 100, '-sc_threshold 0 ');
-const tracks = `${tone(500)}${tone(2000)}-i words.srt -i chapters.txt -map 0 -map 1 -map 2 -map 3 -map_chapters 4 -c:a pcm_s16le -disposition:s 0 -sc_threshold 0 `;
+const tracks = `${tone(500)}${tone(2000)}-i chapters.txt -map 0 -map 1 -map 2 -map_chapters 3 -c:a pcm_s16le -sc_threshold 0 `;
 place(numberedClip('film.mkv', 100, tracks), 'film.mkv');
 place(numberedClip('angles.mkv', 100, '-f lavfi -i color=white:s=120x60:d=100:r=1 -map 0 -map 1 '), 'angles.mkv');
 ['a.mp4', 'b.mp4', 'c.mp4'].forEach((name) => place(clip, name));
@@ -162,11 +161,7 @@ describe('the player', () => {
     await user.driver.button('Try again').waitFor();
   }));
 
-  it('changes sound, subtitles and speed from its bar', paused('phone', 'film.mkv', async (user) => {
-    await user.press('Subtitles');
-    await user.press(/^1 · /);
-    await user.sees('Some words');
-    user.system('back');
+  it('changes sound and speed from its bar', paused('phone', 'film.mkv', async (user) => {
     await user.press('Speed');
     await user.press('1.5×');
     await until('the speed', () => user.session.speed === 1.5);

@@ -66,6 +66,7 @@ const REFUSED = [
   ['build() { Row().hitTestBehavior(HitTestMode.Block) }', /HitTestMode.Block is not known/],
   ["build() { List() { Text('') } }", /a Text cannot be in a List/],
   ['build() { Scroll() { Row()\nRow() } }', /too many children/],
+  ['build() { XComponent({ type: XComponentType.TEXTURE }) }', /XComponentType.TEXTURE is not known/],
   ['build() { Row()\nRow() }', /one root/],
   ['build() { Row() { const a = 1; } }', /only components/],
   ["build() { Text($r('app.string.none')) }", /there is no app.string.none/],

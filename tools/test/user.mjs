@@ -68,7 +68,17 @@ class User {
   }
 
   get picture() {
-    return [...this.standIn.surfaces.values()].at(-1)?.picture() ?? undefined;
+    return this.#newestPicture(false);
+  }
+
+  /** That of the transparent surface over the video's. */
+  get overlay() {
+    return this.#newestPicture(true);
+  }
+
+  #newestPicture(isTransparent) {
+    const { surfaces, transparentSurfaces } = this.standIn;
+    return [...surfaces].findLast(([id]) => transparentSurfaces.has(id) === isTransparent)?.[1].picture() ?? undefined;
   }
 
   /** Where in a numbered clip the picture on the screen is. */

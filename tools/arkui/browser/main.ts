@@ -13,7 +13,7 @@ frames.onmessage = ({ data }): void => {
   const frame: Frame = JSON.parse(data);
   root = frame.root;
   showSystem(frame.system);
-  mirror(frame, part('page'));
+  mirror(frame, part('page'), part('small-page'));
 };
 frames.addEventListener('replaced', () => {
   frames.close();

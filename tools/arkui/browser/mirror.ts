@@ -95,7 +95,14 @@ function arrange(parent: Mirrored): void {
   });
 }
 
-export function mirror({ root, changed, removed, commands }: Frame, page: HTMLElement): void {
+function mount(root: number, holder: HTMLElement): void {
+  const element = nodes.get(root)?.element;
+  if (element !== undefined && element.parentElement !== holder) {
+    holder.append(element);
+  }
+}
+
+export function mirror({ root, smallWindowRoot, changed, removed, commands }: Frame, page: HTMLElement, smallPage: HTMLElement): void {
   for (const id of removed) {
     nodes.get(id)?.element.remove();
     nodes.delete(id);
@@ -107,9 +114,8 @@ export function mirror({ root, changed, removed, commands }: Frame, page: HTMLEl
     return mirrored;
   });
   updated.forEach(arrange);
-  if (page.children.length === 0) {
-    page.append(nodes.get(root)?.element ?? '');
-  }
+  mount(root, page);
+  mount(smallWindowRoot, smallPage);
   for (const command of commands) {
     const target = nodes.get(command.node);
     if (command.kind === 'focus') {

@@ -29,6 +29,19 @@ function showDialog({ title, choices, isMultiple }: Dialog): void {
   make('button', dialog, 'Cancel').onclick = (): void => send({ kind: 'answer', chosen: [] });
 }
 
+function showSmallWindow(floating: SystemState['floating']): void {
+  const video = part('small-video');
+  part('small-window').hidden = floating === undefined;
+  part('small-window').style.aspectRatio = `${floating?.aspect ?? 1}`;
+  if (video.dataset.surface !== (floating?.surfaceId ?? '')) {
+    video.dataset.surface = floating?.surfaceId ?? '';
+    video.replaceChildren();
+    if (floating !== undefined) {
+      void showSurface(make('canvas', video), floating.surfaceId);
+    }
+  }
+}
+
 export function showSystem(state: SystemState): void {
   if (JSON.stringify(state) === shown) {
     return;
@@ -45,11 +58,7 @@ export function showSystem(state: SystemState): void {
   part('bars').replaceChildren();
   state.bars.forEach(({ kind, rect }) => place(Object.assign(make('div', part('bars')), { className: kind }), rect));
   part('overlays').replaceChildren();
-  if (state.floating !== undefined) {
-    const canvas = Object.assign(make('canvas', part('overlays')), { className: 'floating' });
-    canvas.style.height = `${220 / state.floating.aspect}px`;
-    void showSurface(canvas, state.floating.surfaceId);
-  }
+  showSmallWindow(state.floating);
   if (state.dialog !== undefined) {
     showDialog(state.dialog);
   }

@@ -1,4 +1,5 @@
 // Picture in picture. The system stretches the component's surface over the small window, and tells it of no new size.
+// Nothing else of the page goes with it. The node of `customUIController` is laid over it, at the window's size.
 
 import { EventEmitter } from 'node:events';
 import { SESSION_MANAGER } from '../devices.js';
@@ -7,9 +8,12 @@ import { named, refuse, strict } from '../project.js';
 import type { SystemState } from '../protocol.js';
 import type { System } from '../system.js';
 import { businessError } from '../system.js';
+import type { Tree } from '../tree.js';
+import type { NodeController } from './nodes.js';
 
 interface Configuration {
   componentController: XComponentController;
+  customUIController?: NodeController;
   contentWidth: number;
   contentHeight: number;
 }
@@ -22,7 +26,7 @@ export class FloatingWindows {
   private showing: Controller | undefined = undefined;
   private automatic: Controller | undefined = undefined;
 
-  constructor(private readonly system: System) {
+  constructor(private readonly system: System, private readonly tree: Tree) {
     // The app has heard that it was left by the time that the small window opens.
     system.on('background', (isInBackground: boolean) => {
       const { automatic } = this;
@@ -44,6 +48,8 @@ export class FloatingWindows {
     const { showing } = this;
     this.showing = undefined;
     ['ABOUT_TO_STOP', 'STOPPED'].forEach((state) => showing?.events.emit('stateChange', state));
+    showing?.customUIController?.aboutToDisappear?.();
+    this.checkOverlay(null);
     this.system.emit('change');
   }
 
@@ -64,8 +70,16 @@ export class FloatingWindows {
 
   private open(controller: Controller): void {
     this.showing = controller;
-    ['ABOUT_TO_START', 'STARTED'].forEach((state) => controller.events.emit('stateChange', state));
+    controller.events.emit('stateChange', 'ABOUT_TO_START');
+    this.checkOverlay(controller.customUIController?.makeNode({ tree: this.tree, root: this.tree.smallWindowRoot }) ?? null);
+    controller.events.emit('stateChange', 'STARTED');
     this.system.emit('change');
+  }
+
+  private checkOverlay(shown: object | null): void {
+    if (this.tree.smallWindowRoot.children.some((node) => node !== shown)) {
+      refuse('a BuilderNode of the small window is neither shown nor disposed of');
+    }
   }
 
   private api(controller: Controller): object {

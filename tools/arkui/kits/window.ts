@@ -78,7 +78,7 @@ export class MainWindow {
         }
         this.events.on(['avoidAreaChange', 'windowStatusChange'].includes(name) ? name : refuse(`a window has no event ${name}`), listener);
       },
-      getUIContext: () => strict('UIContext', { px2vp: (pixels: number) => pixels / this.system.density }),
+      getUIContext: () => strict('UIContext', { px2vp: (pixels: number) => pixels / this.system.density, vp2px: (vp: number) => vp * this.system.density }),
       getWindowProperties: () => strict('WindowProperties', { brightness: this.brightness, windowRect: this.inPixels(this.geometry().window) }),
       getWindowAvoidArea: (type: string) => this.avoidArea(type),
       getWindowStatus: () => {

@@ -1,5 +1,6 @@
 import { UIAbility, Want } from '@kit.AbilityKit';
 import { window } from '@kit.ArkUI';
+import { SmallWindowOverlay } from '../components/player/SmallWindowOverlay';
 import { requestedUris } from '../model/Wants';
 import { app, startApp, useWindow } from '../system/App';
 import { logFailure } from '../system/Log';
@@ -7,7 +8,8 @@ import { SystemFloatingWindow } from '../system/SystemFloatingWindow';
 
 export default class EntryAbility extends UIAbility {
   onCreate(want: Want): void {
-    startApp(this.context, new SystemFloatingWindow(this.context)).openUris(requestedUris(want.uri, want.parameters));
+    const floating = new SystemFloatingWindow(this.context, new SmallWindowOverlay());
+    startApp(this.context, floating).openUris(requestedUris(want.uri, want.parameters));
   }
 
   onNewWant(want: Want): void {

@@ -9,6 +9,7 @@ import { LibraryModel } from './LibraryModel';
 import { Observable } from './Observable';
 import { PlayerModel } from './PlayerModel';
 import { SettingsModel } from './SettingsModel';
+import { SubtitleStyleModel } from './SubtitleStyleModel';
 import { Thumbnails } from './Thumbnails';
 import { VolumeModel } from './VolumeModel';
 
@@ -26,6 +27,7 @@ export class AppModel extends Observable<AppView> {
   readonly library: LibraryModel;
   readonly home: HomeModel;
   readonly settings: SettingsModel;
+  readonly subtitleStyle: SubtitleStyleModel;
   readonly thumbnails: Thumbnails;
   readonly volume: VolumeModel;
   /** There while `showsPlayer` is set. */
@@ -40,9 +42,11 @@ export class AppModel extends Observable<AppView> {
     this.library = new LibraryModel(store, (message) => (this.player ?? this.home).tell('notStored', message));
     this.home = new HomeModel(this.library, ports.files);
     this.settings = new SettingsModel(this.library);
+    this.subtitleStyle = new SubtitleStyleModel(this.library);
     this.thumbnails = new Thumbnails(ports);
     this.volume = new VolumeModel(ports.volume);
     ports.display.listen({ setInsets: (insets) => this.update({ insets }), leftFullScreen: () => this.player?.chrome.noteWindowed() });
+    this.watch(({ insets }) => this.player?.subtitleLayer.setBottomInset(insets.bottom));
     this.settings.watch(() => this.applyTheme());
     void followGrants(this.library, ports.files);
     void this.home.folders.refresh();
@@ -87,7 +91,7 @@ export class AppModel extends Observable<AppView> {
     await Promise.all([this.library.settled(), this.closing]);
     const playlist = (files.length === 1 ? this.home.folders.siblingsOf(files[0].uri) : undefined) ?? files;
     if (this.player === undefined) {
-      this.player = new PlayerModel(this.ports, this.library, this.volume);
+      this.player = new PlayerModel(this.ports, this.library, this.volume, this.subtitleStyle);
       this.thumbnails.setPaused(true);
       this.update({ showsPlayer: true, playerGeneration: this.view.playerGeneration + 1 });
       this.applyTheme();

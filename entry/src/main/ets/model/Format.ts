@@ -8,6 +8,10 @@ export function clockTime(seconds: number): string {
   return `${hours > 0 ? `${hours}:` : ''}${pad(Math.floor(whole / 60) % 60)}:${pad(whole % 60)}`;
 }
 
+export function tenths(value: number): number {
+  return Math.round(value * 10) / 10;
+}
+
 export interface StatsText {
   driver: string;
   video: string;

@@ -1,4 +1,4 @@
-import type { Cue, Fit, RenderPath, TextRun } from 'libzeroplay.so';
+import type { Fit, RenderPath } from 'libzeroplay.so';
 
 export interface Extent {
   width: number;
@@ -20,6 +20,8 @@ export interface Insets {
 /** From this width, in vp, the layout is a tablet's. */
 const WIDE = 600;
 const SHORT = 480;
+/** With the insets, how much of the page the bottom bar covers. */
+export const BOTTOM_BAR_HEIGHT = 112;
 
 export function isWide(width: number): boolean {
   return width >= WIDE;
@@ -55,31 +57,4 @@ export function surfaceExtent(room: Extent, video: Extent, path: RenderPath, fit
 /** The part of the picture that can be seen. */
 export function pictureExtent(room: Extent, video: Extent, fit: Fit): Extent {
   return fit === 'cover' ? room : surfaceExtent(room, video, 'direct', fit);
-}
-
-/** One block of text. Places are shares of the picture. */
-export interface CueGroup {
-  runs: TextRun[];
-  anchorX: number;
-  anchorY: number;
-  x: number;
-  y: number;
-}
-
-const CUE_MARGIN = 0.04;
-
-/** Cues in one place become one block, with the earliest nearest to its edge. */
-export function groupCues(cues: Cue[]): CueGroup[] {
-  const groups: CueGroup[] = [];
-  const atMargin = (anchor: number): number => CUE_MARGIN + anchor * (1 - 2 * CUE_MARGIN);
-  for (const { runs, anchorX, anchorY, x = atMargin(anchorX), y = atMargin(anchorY) } of cues) {
-    const group = groups.find((other) => other.x === x && other.y === y && other.anchorX === anchorX && other.anchorY === anchorY);
-    const lineBreak = { ...runs[0], text: '\n' };
-    if (group === undefined) {
-      groups.push({ runs, anchorX, anchorY, x, y });
-    } else {
-      group.runs = anchorY === 1 ? [...runs, lineBreak, ...group.runs] : [...group.runs, lineBreak, ...runs];
-    }
-  }
-  return groups;
 }

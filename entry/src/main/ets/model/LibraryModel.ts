@@ -60,6 +60,10 @@ export class LibraryModel extends Observable<Saved> implements Memory {
     return this.view.recent.find((file) => file.key === uri)?.tracks ?? {};
   }
 
+  isInFolder(uri: string): boolean {
+    return this.view.folders?.some(({ key }) => uri.startsWith(`${key}/`)) ?? false;
+  }
+
   remember(file: RecentFile): void {
     this.enqueue(() => this.store.remember(file));
   }

@@ -4,11 +4,11 @@ import type { VideoFile } from './Ports';
 
 export const VIDEO_SUFFIXES: string[] = '.mp4 .m4v .mov .mkv .webm .ts .m2ts .mts .flv .avi .divx .mpg .mpeg .vob .3gp .wmv .asf .rm .rmvb .ogv .mxf .ivf'.split(' ');
 export const MUSIC_SUFFIXES: string[] = '.mp3 .mp2 .m4a .m4b .aac .flac .wav .aiff .aif .caf .ogg .oga .opus .wma .mka .ac3 .eac3 .dts .ra'.split(' ');
-export const SUBTITLE_SUFFIXES: string[] = ['.srt', '.vtt', '.ass', '.ssa'];
+export const SUBTITLE_SUFFIXES: string[] = '.srt .vtt .ass .ssa .smi .sami .sub .idx .sup .ttml .dfxp .xml .lrc'.split(' ');
 
 const PLAYABLE = new Set([...VIDEO_SUFFIXES, ...MUSIC_SUFFIXES]);
 
-function suffixOf(name: string): string {
+export function suffixOf(name: string): string {
   return name.slice(name.lastIndexOf('.')).toLowerCase();
 }
 

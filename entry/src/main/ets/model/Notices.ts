@@ -12,6 +12,9 @@ export type NoticeKind =
   | 'refused'
   | 'saved'
   | 'skipped'
+  | 'subtitleNotice'
+  | 'subtitlesUnreadable'
+  | 'unpairedIndex'
   | 'tooManyFiles';
 
 /** Something to tell the user, while the app goes on. */

@@ -24,6 +24,13 @@ export class Observable<View extends object> {
     this.current = { ...this.current, ...change };
     this.listeners.forEach((listener) => listener(this.current));
   }
+
+  /** For a small view that is worked out again far more often than it changes. */
+  protected updateIfChanged(change: Partial<View>): void {
+    if (JSON.stringify({ ...this.current, ...change }) !== JSON.stringify(this.current)) {
+      this.update(change);
+    }
+  }
 }
 
 /** What one component watches, so that it can stop all of it when it goes. */

@@ -3,6 +3,7 @@ import type { StatsText } from './Format';
 import type { Extent } from './Layout';
 import type { Notice, NoticeKind } from './Notices';
 import type { AppPorts, Memory, Send, VideoFile } from './Ports';
+import type { SubtitleStyleModel } from './SubtitleStyleModel';
 import type { VolumeModel } from './VolumeModel';
 import { ChaptersModel } from './ChaptersModel';
 import { ChromeModel } from './ChromeModel';
@@ -19,6 +20,8 @@ import { QueueModel } from './QueueModel';
 import { SeekBarModel } from './SeekBarModel';
 import { isFinished } from './Shelves';
 import { NEVER, SleepModel } from './SleepModel';
+import { SubtitleLayerModel } from './SubtitleLayerModel';
+import { SubtitlesModel } from './SubtitlesModel';
 import { SurfaceLink } from './SurfaceLink';
 import { Timer } from './Timer';
 import { TracksModel } from './TracksModel';
@@ -30,7 +33,7 @@ const REFRESH_MS = 250;
 const SAVE_EVERY_MS = 30_000;
 
 /** The events that are notices of the same name. */
-const TOLD: NoticeKind[] = ['noSound', 'otherAudio', 'softwareDecoder', 'damaged', 'lessSmooth', 'noFilter'];
+const TOLD: NoticeKind[] = ['noSound', 'otherAudio', 'softwareDecoder', 'damaged', 'lessSmooth', 'noFilter', 'subtitleNotice'];
 
 /** The notices that still hold when the next file opens. */
 const OUTLASTING: NoticeKind[] = ['skipped', 'notStored', 'fellBack'];
@@ -73,6 +76,8 @@ export class PlayerModel extends Observable<PlayerView> {
   readonly surface: SurfaceLink;
   readonly transport: TransportModel;
   readonly tracks: TracksModel;
+  readonly subtitles: SubtitlesModel;
+  readonly subtitleLayer: SubtitleLayerModel;
   readonly chapters: ChaptersModel;
   readonly effects: EffectsModel;
   readonly gestures: GestureModel;
@@ -110,16 +115,21 @@ export class PlayerModel extends Observable<PlayerView> {
     request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
   };
 
-  constructor(ports: AppPorts, memory: Memory, volume: VolumeModel) {
+  constructor(ports: AppPorts, memory: Memory, volume: VolumeModel, subtitleStyle: SubtitleStyleModel) {
     super(initialView(memory.preferences()));
     this.player = ports.createPlayer((event) => this.onEvent(event));
     this.ports = ports;
     this.memory = memory;
     this.preview = new PreviewModel(ports);
     this.chrome = new ChromeModel(ports.display, memory.settings().fillsScreenOnTurning);
-    this.surface = new SurfaceLink(this.player, this.send, () => this.presence.publish());
+    this.surface = new SurfaceLink(this.player, this.send, () => {
+      this.presence.publish();
+      this.subtitleLayer.sendArea();
+    });
     this.transport = new TransportModel(this.player, this.send, memory);
-    this.tracks = new TracksModel(this.player, this.ask, ports.files, memory, () => this.savePosition());
+    this.tracks = new TracksModel(this.player, this.ask, memory, () => this.savePosition());
+    this.subtitles = new SubtitlesModel(this.player, ports, memory, { ask: this.ask, tell: (kind, message): void => this.tell(kind, message), onChoice: (): void => this.savePosition() });
+    this.subtitleLayer = new SubtitleLayerModel(this, this.player, this.send, ports.display, subtitleStyle);
     this.chapters = new ChaptersModel(this.player, this.send, (position) => this.scrub(position, true));
     this.effects = new EffectsModel(this.player, this.send, memory);
     this.gestures = new GestureModel(this, ports.display, volume);
@@ -154,6 +164,7 @@ export class PlayerModel extends Observable<PlayerView> {
     this.playsAfterScrub = undefined;
     this.transport.forgetMarks();
     this.chapters.load([]);
+    this.subtitles.unload();
     this.queue.select(index);
     void this.preview.load(file.uri);
     const notice = OUTLASTING.some((kind) => kind === this.view.notice?.kind) ? this.view.notice : undefined;
@@ -167,6 +178,7 @@ export class PlayerModel extends Observable<PlayerView> {
         this.codec = picture?.codec ?? '';
         this.update({ duration: info.duration ?? 0, hasVideo: picture?.kind === 'video', isPictureless: picture === undefined });
         this.tracks.load(file.uri, info.tracks);
+        void this.subtitles.load(file.uri, info.tracks);
         this.chapters.load(info.chapters ?? []);
         this.savePosition();
         // The event that would end the start can overtake the open's answer.
@@ -296,7 +308,7 @@ export class PlayerModel extends Observable<PlayerView> {
     const { duration } = this.view;
     if (this.file !== undefined && duration > 0) {
       const position = this.position();
-      this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration, tracks: this.tracks.chosen });
+      this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration, tracks: { ...this.tracks.chosen, ...this.subtitles.chosen } });
       if (this.view.state === 'ended' || isFinished(position, duration)) {
         this.memory.setWatched(this.file.uri, true);
       }
@@ -311,6 +323,8 @@ export class PlayerModel extends Observable<PlayerView> {
     this.refreshTimer.stop();
     this.notices.clear();
     this.sleep.choose(NEVER);
+    this.subtitleLayer.close();
+    this.subtitles.unload();
     this.chrome.close();
     this.presence.close();
     await Promise.all([this.preview.load(undefined), this.player.close()]);
@@ -333,7 +347,8 @@ export class PlayerModel extends Observable<PlayerView> {
   }
 
   private async openNatively(uri: string, position: number, opening: number): Promise<MediaInfo | undefined> {
-    const wishes = this.tracks.wishesFor(uri);
+    const { audioLanguages, subtitleLanguages } = this.memory.preferences();
+    const wishes = { audioLanguages, subtitleLanguages, tracks: { ...this.memory.chosenTracks(uri), subtitle: this.subtitles.wishFor(uri) } };
     if (isUrl(uri)) {
       return this.player.openUrl(uri, position, wishes);
     }
@@ -363,8 +378,8 @@ export class PlayerModel extends Observable<PlayerView> {
     if (event.path !== undefined) {
       this.update({ path: event.path });
     }
-    if (event.cues !== undefined) {
-      this.tracks.showCues(event.cues);
+    if (event.cues !== undefined || event.state === 'opening') {
+      this.subtitleLayer.showCues(event.cues ?? []);
     }
     if (event.type === 'surfaceNeeded') {
       this.surface.retire();

@@ -1,6 +1,6 @@
 // What the models need from outside. The app implements these in ../system.
 
-import type { ChosenTracks, Picture, Player, PlayerEvent, Preferences, RecentFile, Stills } from 'libzeroplay.so';
+import type { ChosenTracks, Picture, Player, PlayerEvent, Preferences, RecentFile, Stills, SubtitleFile } from 'libzeroplay.so';
 import type { Extent, Insets } from './Layout';
 import type { AppSettings, Theme } from './Settings';
 
@@ -75,6 +75,7 @@ export interface Display {
   canTurn(): boolean;
   setOrientation(orientation: Orientation): void;
   setTheme(theme: Theme): void;
+  pixelsPerVp(): number;
   brightness(): number;
   /** From 0 to 1. Without a level, the system's own applies again. */
   setBrightness(level: number | undefined): void;
@@ -137,6 +138,9 @@ export interface FloatingWindow {
 export interface AppPorts {
   createPlayer: (onEvent: (event: PlayerEvent) => void) => Player;
   createStills: (fd: number) => Stills;
+  findSubtitleFiles: (videoName: string, paths: string[], languages: string[]) => SubtitleFile[];
+  /** As in `zh-Hans`. */
+  systemLanguage: () => string;
   /** Those of the app and of the libraries that are packed with it. */
   readLicences: () => Promise<string>;
   files: Files;
@@ -155,6 +159,8 @@ export interface Memory {
   settings(): AppSettings;
   resumePosition(uri: string): number;
   chosenTracks(uri: string): ChosenTracks;
+  /** Whether one of the library's folders holds the file, so that what lies beside it can be read. */
+  isInFolder(uri: string): boolean;
   remember(file: RecentFile): void;
   setWatched(uri: string, isWatched: boolean): void;
 }

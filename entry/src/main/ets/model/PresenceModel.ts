@@ -85,6 +85,7 @@ export class PresenceModel {
     const wasSeen = this.isSeen();
     this.isInBackground = isInBackground;
     this.isFloating = isFloating;
+    this.page.subtitleLayer.setFloating(isFloating);
     if (isFloating) {
       this.page.zoom.reset();
     }

@@ -8,10 +8,6 @@ export interface SettingsView {
   settings: AppSettings;
 }
 
-export function nudgedSubtitleScale(scale: number, by: number): number {
-  return Math.min(Math.max(Math.round((scale + by) * 10) / 10, 0.5), 3);
-}
-
 /** The settings page. What it changes holds from the next video on. */
 export class SettingsModel extends Observable<SettingsView> {
   private readonly library: LibraryModel;
@@ -34,10 +30,6 @@ export class SettingsModel extends Observable<SettingsView> {
 
   setLanguages(name: 'audioLanguages' | 'subtitleLanguages', typed: string): void {
     this.prefer(name, typed.split(/[\s,，、;]+/).filter((tag) => tag !== ''));
-  }
-
-  nudgeSubtitleScale(by: number): void {
-    this.prefer('subtitleScale', nudgedSubtitleScale(this.view.preferences.subtitleScale, by));
   }
 
   private refresh(): void {

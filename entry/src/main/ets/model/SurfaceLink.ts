@@ -2,8 +2,15 @@ import type { Player } from 'libzeroplay.so';
 import type { Extent } from './Layout';
 import type { Send } from './Ports';
 
-/** Ties XComponent callbacks to a player. An old component's callbacks can come after its successor's. */
-export class SurfaceLink {
+/** Takes an XComponent's callbacks. Sizes are in pixels. */
+export interface SurfaceListener {
+  /** For both creation and a new size. */
+  changed(id: string, width: number, height: number): void;
+  destroyed(id: string): void;
+}
+
+/** Ties the video's XComponent to a player. An old component's callbacks can come after its successor's. */
+export class SurfaceLink implements SurfaceListener {
   private readonly player: Player;
   private readonly send: Send;
   private readonly onShape: () => void;
@@ -23,7 +30,6 @@ export class SurfaceLink {
     return this.attachedId ?? '';
   }
 
-  /** For both creation and a new size. */
   changed(id: string, width: number, height: number): void {
     const [across, down] = [Math.round(width), Math.round(height)];
     if (this.retiredIds.has(id) || !(across > 0 && down > 0)) {

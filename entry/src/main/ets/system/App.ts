@@ -1,7 +1,8 @@
 import type { common } from '@kit.AbilityKit';
 import { util } from '@kit.ArkTS';
 import type { window } from '@kit.ArkUI';
-import { Player, Stills, Store } from 'libzeroplay.so';
+import { i18n } from '@kit.LocalizationKit';
+import { findSubtitleFiles, Player, Stills, Store } from 'libzeroplay.so';
 import { AppModel } from '../model/AppModel';
 import type { AppPorts, FloatingWindow } from '../model/Ports';
 import { SystemDisplay } from './SystemDisplay';
@@ -19,6 +20,8 @@ export function startApp(context: common.UIAbilityContext, floating: FloatingWin
   const ports: AppPorts = {
     createPlayer: (onEvent) => new Player(onEvent, context.cacheDir),
     createStills: (fd) => new Stills(fd),
+    findSubtitleFiles,
+    systemLanguage: () => i18n.System.getSystemLanguage(),
     // The build writes this file beside the libraries that it packs.
     readLicences: async () => util.TextDecoder.create().decodeToString(await context.resourceManager.getRawFileContent('licences.txt')),
     files: new SystemFiles(context),

@@ -98,6 +98,10 @@ export class SystemDisplay implements Display {
   }
 
   /** An app is not told the system's own level, so a first swipe starts from the middle. */
+  pixelsPerVp(): number {
+    return this.window?.getUIContext().vp2px(1) ?? 1;
+  }
+
   brightness(): number {
     const level = this.window?.getWindowProperties().brightness ?? SYSTEM_BRIGHTNESS;
     return level < 0 ? 0.5 : level;

@@ -41,7 +41,7 @@ export class SystemFiles implements Files {
   }
 
   pickSubtitles(): Promise<VideoFile[]> {
-    return this.pickDocuments(SUBTITLE_SUFFIXES, 1);
+    return this.pickDocuments(SUBTITLE_SUFFIXES, MOST_PICKED);
   }
 
   canPickFolder(): boolean {

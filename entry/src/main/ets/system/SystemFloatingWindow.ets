@@ -1,5 +1,5 @@
 import { common } from '@kit.AbilityKit';
-import { PiPWindow } from '@kit.ArkUI';
+import { NodeController, PiPWindow } from '@kit.ArkUI';
 import { FloatingCommands, FloatingState, FloatingWindow } from '../model/Ports';
 import { logFailure } from './Log';
 
@@ -12,6 +12,8 @@ export function offerForFloating(controller: XComponentController): void {
 
 export class SystemFloatingWindow implements FloatingWindow {
   private readonly context: common.UIAbilityContext;
+  /** What lies over the video in the small window. */
+  private readonly overlay: NodeController;
   private commands: FloatingCommands | undefined = undefined;
   private state: FloatingState | undefined = undefined;
   /** A controller serves one component, and must be there before the app is left. */
@@ -21,8 +23,9 @@ export class SystemFloatingWindow implements FloatingWindow {
   /** Making a controller takes a while, so the calls take turns. */
   private queue: Promise<void> = Promise.resolve();
 
-  constructor(context: common.UIAbilityContext) {
+  constructor(context: common.UIAbilityContext, overlay: NodeController) {
     this.context = context;
+    this.overlay = overlay;
   }
 
   isAvailable(): boolean {
@@ -74,6 +77,7 @@ export class SystemFloatingWindow implements FloatingWindow {
     const controller = await PiPWindow.create({
       context: this.context,
       componentController: component,
+      customUIController: this.overlay,
       templateType: PiPWindow.PiPTemplateType.VIDEO_PLAY,
       contentWidth: state.shape.width,
       contentHeight: state.shape.height,

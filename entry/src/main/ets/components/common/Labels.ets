@@ -1,10 +1,11 @@
 // Resources must be named in full where they are used, so these tables cannot be computed.
 
-import { DecoderChoice, ErrorCode, Filter, PlayerState, RenderPath, Smooth } from 'libzeroplay.so';
+import { AssOverride, DecoderChoice, ErrorCode, Filter, PlayerState, RenderPath, Smooth, SubtitleBorder } from 'libzeroplay.so';
 import { HintKind } from '../../model/GestureModel';
 import { NoticeKind } from '../../model/Notices';
 import { AT_THE_END, NEVER } from '../../model/SleepModel';
 import { SortOrder, Theme } from '../../model/Settings';
+import { CYAN, GREEN, YELLOW } from '../../model/SubtitleStyleModel';
 
 export function errorText(code: ErrorCode): Resource {
   switch (code) {
@@ -49,6 +50,12 @@ export function noticeText(kind: NoticeKind): Resource {
       return $r('app.string.not_stored');
     case 'skipped':
       return $r('app.string.skipped');
+    case 'subtitleNotice':
+      return $r('app.string.subtitles_incomplete');
+    case 'subtitlesUnreadable':
+      return $r('app.string.subtitles_unreadable');
+    case 'unpairedIndex':
+      return $r('app.string.unpaired_index');
     case 'tooManyFiles':
       return $r('app.string.too_many_files');
     case 'saved':
@@ -101,6 +108,27 @@ export function decoderName(choice: DecoderChoice): Resource {
 
 export function filterName(filter: Filter): Resource {
   return filter === 'sharpen' ? $r('app.string.filter_sharpen') : filter === 'deband' ? $r('app.string.filter_deband') : $r('app.string.off');
+}
+
+export function colourName(colour: string): Resource {
+  switch (colour) {
+    case YELLOW:
+      return $r('app.string.yellow');
+    case GREEN:
+      return $r('app.string.green');
+    case CYAN:
+      return $r('app.string.cyan');
+    default:
+      return $r('app.string.white');
+  }
+}
+
+export function borderName(border: SubtitleBorder): Resource {
+  return border === 'box' ? $r('app.string.border_box') : $r('app.string.border_outline');
+}
+
+export function assOverrideName(taken: AssOverride): Resource {
+  return taken === 'all' ? $r('app.string.ass_takes_all') : taken === 'size' ? $r('app.string.ass_takes_size') : $r('app.string.ass_takes_none');
 }
 
 function isPlaying(state: PlayerState): boolean {

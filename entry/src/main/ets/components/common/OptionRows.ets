@@ -1,8 +1,6 @@
 import { IconButton } from './IconButton';
 import { Pill } from './Pill';
 
-const NUDGE = 0.1;
-
 @Component
 export struct Caption {
   @Prop text: ResourceStr;
@@ -69,19 +67,20 @@ export struct MenuRow {
   }
 }
 
-/** A number, moved by tenths. */
+/** A number, moved by steps. */
 @Component
 export struct Adjuster {
   @Prop title: Resource;
   @Prop value: string;
+  step: number = 0.1;
   nudge: (by: number) => void = () => {};
 
   build() {
     Row() {
       Text(this.title).fontColor($r('app.color.text')).layoutWeight(1)
-      IconButton({ icon: $r('app.media.ic_less'), label: $r('app.string.less'), action: () => this.nudge(-NUDGE) })
+      IconButton({ icon: $r('app.media.ic_less'), label: $r('app.string.less'), action: () => this.nudge(-this.step) })
       Text(this.value).constraintSize({ minWidth: 60 }).textAlign(TextAlign.Center).fontColor($r('app.color.text'))
-      IconButton({ icon: $r('app.media.ic_more'), label: $r('app.string.more'), action: () => this.nudge(NUDGE) })
+      IconButton({ icon: $r('app.media.ic_more'), label: $r('app.string.more'), action: () => this.nudge(this.step) })
     }
     .width('100%')
     .padding({ top: 2, bottom: 2 })

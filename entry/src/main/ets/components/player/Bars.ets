@@ -2,7 +2,7 @@
 // bar would reach the picture's gestures too.
 
 import { ChromeModel, ChromeView } from '../../model/ChromeModel';
-import { barMargin, Insets, isShort, isWide, padded } from '../../model/Layout';
+import { barMargin, BOTTOM_BAR_HEIGHT, Insets, isShort, isWide, padded } from '../../model/Layout';
 import { titleOf } from '../../model/MediaFiles';
 import { Watches } from '../../model/Observable';
 import { PlayerModel, PlayerView } from '../../model/PlayerModel';
@@ -14,8 +14,6 @@ import { pathName } from '../common/Labels';
 import { PlayButtons } from './PlayButtons';
 import { SeekBar } from './SeekBar';
 
-/** With the insets, how much of the page the bottom bar covers. */
-export const BOTTOM_BAR_HEIGHT = 112;
 /** From this width there is room for gaps between all the buttons. */
 const ROOMY = 760;
 

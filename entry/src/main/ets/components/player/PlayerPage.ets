@@ -3,16 +3,19 @@ import { Insets, isShort, padded, pictureExtent, surfaceExtent } from '../../mod
 import { Watches } from '../../model/Observable';
 import { PlayerModel, PlayerView } from '../../model/PlayerModel';
 import { PreviewView } from '../../model/PreviewModel';
+import { SubtitleLayerView } from '../../model/SubtitleLayerModel';
+import { SMALLEST_TEXT } from '../../model/SubtitleLayout';
 import { ZoomView } from '../../model/ZoomModel';
 import { app } from '../../system/App';
 import { NoticeCard } from '../common/NoticeCard';
 import { PlayerSheetContent, sheetName } from '../sheets/PlayerSheetContent';
-import { BOTTOM_BAR_HEIGHT, BottomBar, CentreBar, TopBar } from './Bars';
+import { BottomBar, CentreBar, TopBar } from './Bars';
 import { CueLayer } from './CueLayer';
 import { ErrorCard } from './ErrorCard';
 import { handleKey } from './Keys';
 import { ScrubPreview } from './ScrubPreview';
 import { StatsPanel } from './StatsPanel';
+import { SubtitleSurface } from './SubtitleSurface';
 import { LockLayer, TouchLayer } from './TouchLayer';
 import { VideoSurface } from './VideoSurface';
 
@@ -24,7 +27,8 @@ export struct PlayerPage {
   @State view: PlayerView = this.model.view;
   @State chrome: ChromeView = this.model.chrome.view;
   @State zoom: ZoomView = this.model.zoom.view;
-  /** A preview takes the place of the subtitles. */
+  @State subtitles: SubtitleLayerView = this.model.subtitleLayer.view;
+  /** A preview takes the place of the cues. */
   @State isPreviewing: boolean = false;
   private watches: Watches = new Watches();
 
@@ -37,6 +41,9 @@ export struct PlayerPage {
     });
     this.watches.add(this.model.zoom, (view: ZoomView) => {
       this.zoom = view;
+    });
+    this.watches.add(this.model.subtitleLayer, (view: SubtitleLayerView) => {
+      this.subtitles = view;
     });
     this.watches.add(this.model.preview, (view: PreviewView) => {
       this.isPreviewing = view.position !== undefined;
@@ -62,6 +69,9 @@ export struct PlayerPage {
       ForEach([this.view.surfaceGeneration], (_: number) => {
         VideoSurface({ link: this.model.surface })
       }, (generation: number) => generation.toString())
+      if (this.subtitles.surfacePlace === 'page') {
+        SubtitleSurface({ listener: this.model.subtitleLayer.surface.listenerFor('page') })
+      }
     }
     .width(surfaceExtent(this.view.room, this.view.video, this.view.path, this.view.fit).width)
     .height(surfaceExtent(this.view.room, this.view.video, this.view.path, this.view.fit).height)
@@ -111,11 +121,13 @@ export struct PlayerPage {
       if (this.view.isPictureless || this.view.error !== undefined) {
         this.curtain()
       }
-      if (this.view.error === undefined && !this.isPreviewing) {
+      if (this.subtitles.textPlace === 'page' && this.view.error === undefined && !this.isPreviewing) {
         CueLayer({
+          groups: this.subtitles.cueGroups,
           picture: pictureExtent(this.view.room, this.view.video, this.view.fit),
           roomHeight: this.view.room.height,
-          covered: this.insets.bottom + (this.showsBars() ? BOTTOM_BAR_HEIGHT : 0),
+          covered: this.subtitles.covered,
+          smallest: SMALLEST_TEXT,
         })
       }
       if (this.isWaiting()) {

@@ -1,13 +1,12 @@
 import { Picture } from 'libzeroplay.so';
 import { clockTime } from '../../model/Format';
-import { barMargin, Insets } from '../../model/Layout';
+import { barMargin, BOTTOM_BAR_HEIGHT, Insets } from '../../model/Layout';
 import { Watches } from '../../model/Observable';
 import { PlayerModel } from '../../model/PlayerModel';
 import { PreviewView } from '../../model/PreviewModel';
 import { app } from '../../system/App';
 import { logFailure } from '../../system/Log';
 import { toPixelMap } from '../../system/SystemPictures';
-import { BOTTOM_BAR_HEIGHT } from './Bars';
 import { TRACK_INSET } from './SeekBar';
 
 const WIDTH = 168;

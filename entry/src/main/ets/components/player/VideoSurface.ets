@@ -1,22 +1,6 @@
 import { SurfaceLink } from '../../model/SurfaceLink';
 import { offerForFloating } from '../../system/SystemFloatingWindow';
-
-/** These callbacks fire only because the XComponent has no `libraryname`. */
-class SurfaceController extends XComponentController {
-  link: SurfaceLink | undefined = undefined;
-
-  onSurfaceCreated(surfaceId: string): void {
-    this.onSurfaceChanged(surfaceId, this.getXComponentSurfaceRect());
-  }
-
-  onSurfaceChanged(surfaceId: string, rect: SurfaceRect): void {
-    this.link?.changed(surfaceId, rect.surfaceWidth, rect.surfaceHeight);
-  }
-
-  onSurfaceDestroyed(surfaceId: string): void {
-    this.link?.destroyed(surfaceId);
-  }
-}
+import { SurfaceController } from './SurfaceController';
 
 @Component
 export struct VideoSurface {
@@ -24,7 +8,7 @@ export struct VideoSurface {
   private controller: SurfaceController = new SurfaceController();
 
   aboutToAppear(): void {
-    this.controller.link = this.link;
+    this.controller.listener = this.link;
     offerForFloating(this.controller);
   }
 

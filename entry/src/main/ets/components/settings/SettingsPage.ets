@@ -8,8 +8,9 @@ import { BOOSTS } from '../../model/TransportModel';
 import { app } from '../../system/App';
 import { IconButton } from '../common/IconButton';
 import { boostName, decoderName, themeName } from '../common/Labels';
-import { Adjuster, Caption, Chips, LanguageField, MenuRow, Switcher } from '../common/OptionRows';
+import { Caption, Chips, LanguageField, MenuRow, Switcher } from '../common/OptionRows';
 import { PathChoice } from '../common/PathChoice';
+import { SubtitleStyleOptions } from '../common/SubtitleStyleOptions';
 import { Licences } from './Licences';
 
 @Component
@@ -104,11 +105,12 @@ export struct SettingsPage {
       chosen: BOOSTS.indexOf(this.view.preferences.volumeBoost ?? 0),
       choose: (at: number) => this.model.prefer('volumeBoost', BOOSTS[at]),
     })
-    Adjuster({
-      title: $r('app.string.subtitle_size'),
-      value: `${Math.round(this.view.preferences.subtitleScale * 100)}%`,
-      nudge: (by: number) => this.model.nudgeSubtitleScale(by),
-    })
+  }
+
+  @Builder
+  subtitleStyle() {
+    this.heading($r('app.string.subtitle_style_heading'))
+    SubtitleStyleOptions()
   }
 
   @Builder
@@ -135,6 +137,8 @@ export struct SettingsPage {
           this.picture()
           Divider()
           this.tracks()
+          Divider()
+          this.subtitleStyle()
           Divider()
           MenuRow({ icon: $r('app.media.ic_info'), label: $r('app.string.licences'), action: () => { this.showsLicences = true; } })
         }

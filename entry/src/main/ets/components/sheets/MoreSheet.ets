@@ -13,7 +13,7 @@ import { decoderName, sleepName } from '../common/Labels';
 import { Caption, Chips, MenuRow } from '../common/OptionRows';
 import { Pill } from '../common/Pill';
 import { EffectOptions } from './EffectOptions';
-import { TrackList } from './TrackSheets';
+import { TrackList } from './TrackList';
 
 function repeatText(view: TransportView): ResourceStr {
   if (view.repeatFrom === undefined) {
@@ -128,7 +128,7 @@ export struct MoreSheet {
       if (this.tracks.video.choices.length > 1) {
         Column() {
           Caption({ text: $r('app.string.video_track') })
-          TrackList({ kind: 'video', menu: this.tracks.video })
+          TrackList({ choices: this.tracks.video.choices, chosen: this.tracks.video.chosen, choose: (index: number) => this.model.tracks.choose('video', index) })
         }
       }
       if (this.chapters.chapters.length > 0) {

@@ -5,9 +5,10 @@ import { SPEEDS } from '../../model/TransportModel';
 import { app } from '../../system/App';
 import { PathChoice } from '../common/PathChoice';
 import { Pill } from '../common/Pill';
+import { AudioSheet } from './AudioSheet';
 import { MoreSheet } from './MoreSheet';
 import { PlaylistSheet } from './PlaylistSheet';
-import { AudioSheet, SubtitleSheet } from './TrackSheets';
+import { SubtitleSheet } from './SubtitleSheet';
 
 export function sheetName(sheet: PlayerSheet): Resource {
   switch (sheet) {
