@@ -5,6 +5,8 @@
 
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod atlas;
 pub mod audio;
 #[doc(hidden)]
 pub mod backend;

@@ -1,5 +1,7 @@
 //! The most that the player takes on. Each is well above real use, and docs/limits.md lists them.
 
+use std::sync::Arc;
+
 use crate::geometry::Size;
 use crate::{Error, ErrorKind, Result};
 
@@ -21,6 +23,17 @@ pub(crate) const CUE_RUNS: usize = 2_000_000;
 pub(crate) const CUE_TEXT_BYTES: usize = 4_096;
 /// Of a cue as it is stored in a video, with its markup.
 pub(crate) const CUE_SAMPLE_BYTES: u64 = 1 << 20;
+/// Of a file of picture subtitles.
+pub(crate) const PAGE_FILE_BYTES: u64 = 256 << 20;
+/// Of the coded picture subtitles of a track inside a video. Those that lie furthest off go, and are read again.
+pub(crate) const KEPT_PAGE_BYTES: usize = 32 << 20;
+pub(crate) const EVENTS_AT_ONCE: usize = 20_000;
+/// Of all the shapes that a script has in one frame. That covers a 4K picture 64 times.
+const MASK_PIXELS: u64 = 1 << 29;
+/// Of all the pictures on one page of subtitles, which is twice a 4K canvas.
+const PAGE_PIXELS: u64 = 1 << 24;
+const FONTS: usize = 500;
+const FONT_BYTES: usize = 256 << 20;
 /// Of a track's title or language, which is cut there.
 pub(crate) const LABEL_CHARACTERS: usize = 200;
 
@@ -43,6 +56,27 @@ pub fn require_tracks(count: usize) -> Result<()> {
         return Ok(());
     }
     Err(ErrorKind::Unsupported.because(format!("the file is over the limit of {TRACKS} tracks")))
+}
+
+pub fn require_page_pixels(pictures: impl Iterator<Item = Size>) -> Result<()> {
+    require_pixels(pictures, PAGE_PIXELS)
+}
+
+pub(crate) fn require_mask_pixels(masks: impl Iterator<Item = Size>) -> Result<()> {
+    require_pixels(masks, MASK_PIXELS)
+}
+
+fn require_pixels(sizes: impl Iterator<Item = Size>, limit: u64) -> Result<()> {
+    let pixels = sizes.map(|size| u64::from(size.width) * u64::from(size.height)).fold(0, u64::saturating_add);
+    if pixels <= limit { Ok(()) } else { Err(too_many_subtitles(limit, "pixels at once")) }
+}
+
+pub(crate) fn require_fonts(fonts: &[Arc<[u8]>]) -> Result<()> {
+    if fonts.len() > FONTS {
+        return Err(too_many_subtitles(FONTS, "fonts"));
+    }
+    let bytes: usize = fonts.iter().map(|font| font.len()).sum();
+    if bytes <= FONT_BYTES { Ok(()) } else { Err(too_many_subtitles(FONT_BYTES >> 20, "MB of fonts")) }
 }
 
 pub(crate) fn require_subtitle_bytes(count: u64) -> Result<()> {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::colour::ColourTags;
 use crate::container::Container;
 use crate::geometry::{Orientation, Size};
+use crate::subtitle::packets;
 use crate::time::{MediaTime, Span};
 use crate::{ErrorKind, Result, text};
 
@@ -72,10 +73,16 @@ pub struct Track {
 }
 
 impl Track {
-    /// Whether it holds subtitles that are text, which are the ones that can be shown.
+    /// Whether it holds subtitles that are text, and so come as cues.
     pub fn is_text(&self) -> bool {
         matches!(self.kind, TrackKind::Subtitle)
-            && ["subrip", "ass", "webvtt", "mov_text"].contains(&self.codec.as_str())
+            && ["subrip", "ass", "webvtt", "mov_text", "ttml"].contains(&self.codec.as_str())
+    }
+
+    /// Whether it holds subtitles that only the player itself can draw: pictures, or closed captions.
+    pub fn is_drawn_only(&self) -> bool {
+        matches!(self.kind, TrackKind::Subtitle)
+            && [packets::PGS, packets::VOBSUB, packets::DVB, packets::CEA_608].contains(&self.codec.as_str())
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crossbeam_channel::Sender;
 
 use crate::Source;
+use crate::atlas::{Atlas, SubtitleSurface};
 use crate::audio::{AudioOutput, PcmQueue};
 use crate::backend::MediaBackend;
 pub use crate::backend::{Decoding, FrameSource, Picture, VideoDecoder};
@@ -91,6 +92,12 @@ pub trait Platform: Send + Sync + 'static {
         counters: &Arc<Counters>,
     ) -> Result<Box<dyn Renderer<Self::Buffer>>>;
 
+    /// For the direct path: `window` is transparent, and lies over the video's.
+    #[doc(hidden)]
+    fn subtitle_surface(&self, _window: &Self::Window) -> Result<Box<dyn SubtitleSurface>> {
+        Err(ErrorKind::Unsupported.because("this back end has no surface for subtitles"))
+    }
+
     /// Called on the render thread. Each request is answered with one timestamp on `ticks`.
     fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>>;
 
@@ -142,6 +149,10 @@ pub trait Renderer<B> {
 
     /// It holds from the next draw on.
     fn set_hdr_mode(&mut self, _mode: HdrMode) {}
+
+    /// They lie over the picture and under the scene's overlay, from the next draw on. Snapshots leave them out.
+    #[doc(hidden)]
+    fn set_subtitles(&mut self, _atlas: Option<Arc<Atlas>>) {}
 
     /// Whether the last draw went to the display as HDR.
     fn is_hdr_output(&self) -> bool {

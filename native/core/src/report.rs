@@ -24,6 +24,7 @@ pub enum Report {
     Cues(Vec<Cue>),
     /// Why the rest of the subtitle track cannot be read.
     BadSubtitles(Error),
+    SubtitleNotice(Error),
     AudioOutput(Notice),
     Smooth(Smooth, Error),
     NoFilter(Error),

@@ -30,6 +30,8 @@ pub struct Counters {
     pub buffers: Counter,
     pub imports: Counter,
     pub pipelines: Counter,
+    #[doc(hidden)]
+    pub subtitle_uploads: Counter,
     pub(crate) bytes_read: Counter,
     pub(crate) frames_decoded: Counter,
     pub(crate) frames_presented: Counter,
@@ -79,6 +81,8 @@ pub struct Stats {
     pub buffers: u64,
     pub imports: u64,
     pub pipelines: u64,
+    /// How often changed subtitles were sent to the display.
+    pub subtitle_uploads: u64,
     /// From the latest open to its first picture.
     pub first_frame_ms: Option<f64>,
     /// How far from the clock's time frames reached the display.
@@ -129,6 +133,7 @@ impl Counters {
             buffers: self.buffers.get(),
             imports: self.imports.get(),
             pipelines: self.pipelines.get(),
+            subtitle_uploads: self.subtitle_uploads.get(),
             first_frame_ms: self.first_frame.lock().map(millis),
             av_offset_ms: self.offsets.lock().percentiles().unwrap_or_default(),
             gpu_ms: self.gpu_times.lock().percentiles(),

@@ -15,6 +15,7 @@ use crate::geometry::Fit;
 use crate::library::Library;
 use crate::player::DecoderChoice;
 use crate::render_path::RenderPath;
+use crate::subtitle::SubtitleStyle;
 use crate::time::{MediaTime, Span};
 use crate::tracks::{TrackWish, TrackWishes};
 
@@ -56,6 +57,8 @@ pub struct Preferences {
     pub audio_languages: Vec<String>,
     pub subtitle_languages: Vec<String>,
     #[serde(flatten)]
+    pub subtitle_style: SubtitleStyle,
+    #[serde(flatten)]
     unknown: Map<String, Value>,
 }
 
@@ -74,6 +77,7 @@ impl Default for Preferences {
             volume_boost: 0.0,
             audio_languages: Vec::new(),
             subtitle_languages: Vec::new(),
+            subtitle_style: SubtitleStyle::default(),
             unknown: Map::new(),
         }
     }
@@ -89,6 +93,9 @@ pub struct Recent {
     /// The video, audio and subtitle tracks that the user chose in this file.
     #[serde(default, skip_serializing_if = "are_automatic")]
     pub tracks: [TrackWish; 3],
+    /// The track that the user chose to show beside those subtitles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub second_subtitles: Option<u32>,
     #[serde(flatten)]
     unknown: Map<String, Value>,
 }
@@ -102,10 +109,11 @@ impl Saved {
     pub fn remember(&mut self, key: &str, name: &str, position: MediaTime, duration: Span) {
         let position = Some(position.since_zero()).filter(|&it| it >= MARGIN && it <= duration - MARGIN);
         let before = self.recent.extract_if(.., |file| file.key == key).last();
-        let (tracks, unknown) = before.map(|file| (file.tracks, file.unknown)).unwrap_or_default();
+        let (tracks, second_subtitles, unknown) =
+            before.map(|file| (file.tracks, file.second_subtitles, file.unknown)).unwrap_or_default();
         let (position_ms, duration_ms) = (position.unwrap_or_default().millis(), duration.millis());
         let (key, name) = (key.to_owned(), name.to_owned());
-        self.recent.insert(0, Recent { key, name, position_ms, duration_ms, tracks, unknown });
+        self.recent.insert(0, Recent { key, name, position_ms, duration_ms, tracks, second_subtitles, unknown });
         self.recent.truncate(MAX_RECENT);
     }
 
@@ -113,6 +121,13 @@ impl Saved {
     pub fn remember_tracks(&mut self, key: &str, tracks: [TrackWish; 3]) {
         if let Some(file) = self.recent.iter_mut().find(|file| file.key == key) {
             file.tracks = tracks;
+        }
+    }
+
+    /// For a file that is in the recent list.
+    pub fn remember_second_subtitles(&mut self, key: &str, track: Option<u32>) {
+        if let Some(file) = self.recent.iter_mut().find(|file| file.key == key) {
+            file.second_subtitles = track;
         }
     }
 

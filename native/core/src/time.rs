@@ -13,7 +13,7 @@ pub(crate) const BACKWARD_DISCONTINUITY: Span = Span::from_millis(1_000);
 pub(crate) const FORWARD_DISCONTINUITY: Span = Span::from_millis(5_000);
 
 /// A signed length of time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[doc(alias("duration"))]
 pub struct Span(i64);
 
@@ -107,7 +107,7 @@ impl Div for Span {
 macro_rules! point_in_time {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(Span);
 
         impl $name {

@@ -1,8 +1,9 @@
 //! A demuxer, which lives on the demux thread.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::CodecParameters;
+use super::{CodecParameters, Font};
 use crate::container::Container;
 use crate::media::Packet;
 use crate::time::{MediaTime, Span};
@@ -22,6 +23,8 @@ pub struct Catalogue {
     pub codecs: BTreeMap<u32, CodecParameters>,
     /// Whether one demuxer can read several tracks in the file's order. If not, each is given one track for life.
     pub is_multitrack: bool,
+    /// Those that are attached to the file.
+    pub fonts: Arc<[Font]>,
 }
 
 #[derive(Default)]
@@ -51,6 +54,12 @@ pub trait Demuxer: Send {
     /// It may land late or between keyframes, and the caller then tries an earlier time. If a seek to zero fails,
     /// the caller opens the source again. An error of the kind `Network` is not retried.
     fn seek(&mut self, time: MediaTime) -> Result<()>;
+
+    /// The packets of a subtitle track that may be showing at `time`, and that a seek there would pass over. It does
+    /// not disturb the reading. `None` if they can only be found by reading from an earlier time.
+    fn subtitles_showing(&mut self, _track: u32, _time: MediaTime) -> Option<Vec<DemuxedPacket>> {
+        None
+    }
 
     /// For broadcast streams, in which a time can occur more than once.
     fn seek_to_byte(&mut self, _position: u64) -> Result<()> {

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use super::{AudioDecoderFactory, DemuxerFactory, VideoDecoderFactory};
+use super::{AudioDecoderFactory, DemuxerFactory, PageDecoderFactory, TypesetterFactory, VideoDecoderFactory};
 use crate::compat::AudioReader;
 use crate::container::Container;
+use crate::subtitle::drawing::SubtitleBackend;
 use crate::{Result, Source};
 
 pub struct MediaBackend<Buffer, Window> {
     pub(crate) demuxers: Arc<dyn DemuxerFactory>,
     pub(crate) video: Arc<dyn VideoDecoderFactory<Buffer, Window>>,
     pub(crate) audio: AudioBackend,
+    /// Without it, subtitles are only announced as cues.
+    pub(crate) subtitles: Option<SubtitleBackend>,
 }
 
 pub(crate) type OpenAudioReader = dyn Fn(Source, Option<Container>, u32) -> Result<Box<dyn AudioReader>> + Send + Sync;
@@ -28,6 +31,20 @@ impl<Buffer, Window> MediaBackend<Buffer, Window> {
         video: impl VideoDecoderFactory<Buffer, Window> + 'static,
         audio: impl AudioDecoderFactory + 'static,
     ) -> Self {
-        Self { demuxers: Arc::new(demuxers), video: Arc::new(video), audio: AudioBackend::Decoders(Arc::new(audio)) }
+        Self {
+            demuxers: Arc::new(demuxers),
+            video: Arc::new(video),
+            audio: AudioBackend::Decoders(Arc::new(audio)),
+            subtitles: None,
+        }
+    }
+
+    pub fn with_subtitles(
+        self,
+        typesetters: impl TypesetterFactory + 'static,
+        decoders: impl PageDecoderFactory + 'static,
+    ) -> Self {
+        let subtitles = SubtitleBackend { typesetters: Arc::new(typesetters), decoders: Arc::new(decoders) };
+        Self { subtitles: Some(subtitles), ..self }
     }
 }

@@ -6,6 +6,7 @@ mod audio_decoder;
 mod codec;
 mod demuxer;
 mod media_backend;
+mod subtitles;
 mod video_decoder;
 
 pub use audio_decoder::{AudioDecoder, AudioDecoderFactory, NextPacket};
@@ -13,4 +14,8 @@ pub use codec::{CodecParameters, ContainerCrop, DecoderKind, PixelFormat};
 pub use demuxer::{Catalogue, DemuxedPacket, Demuxer, DemuxerFactory};
 pub(crate) use media_backend::AudioBackend;
 pub use media_backend::MediaBackend;
+pub use subtitles::{
+    Font, Mask, Page, PageDecoder, PageDecoderFactory, PagePicture, ScriptEvent, TextFrame, TextStyle, Typesetter,
+    TypesetterFactory,
+};
 pub use video_decoder::{Decoding, FrameSource, Picture, VideoDecoder, VideoDecoderFactory};

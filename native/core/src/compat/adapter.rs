@@ -21,7 +21,12 @@ use crate::{ErrorKind, Result, Source};
 pub fn adapt<P: Platform>(platform: &Arc<P>) -> MediaBackend<P::Buffer, P::Window> {
     let (adapter, platform) = (Arc::new(Adapter(Arc::clone(platform))), Arc::clone(platform));
     let open_audio = move |source, container, track| platform.audio_reader(source, container, track);
-    MediaBackend { demuxers: adapter.clone(), video: adapter, audio: AudioBackend::Readers(Arc::new(open_audio)) }
+    MediaBackend {
+        demuxers: adapter.clone(),
+        video: adapter,
+        audio: AudioBackend::Readers(Arc::new(open_audio)),
+        subtitles: None,
+    }
 }
 
 pub fn catalogue_of(info: MediaInfo, titles: Titles) -> Catalogue {

@@ -1,11 +1,12 @@
 //! Matroska's elements. No size that a file states is trusted with memory, or to lead anywhere but forwards.
 
+use super::Bytes;
 use super::walk::{MAX_CHILDREN, MAX_ELEMENTS};
 use crate::backend::ContainerCrop;
+use crate::limits;
 use crate::media::{Track, TrackKind};
 use crate::time::{MediaTime, Span};
 use crate::tracks::{Chapter, TrackFlags};
-use crate::{FileRange, limits};
 
 const SEGMENT: u32 = 0x1853_8067;
 const INFO: u32 = 0x1549_a966;
@@ -67,13 +68,13 @@ pub struct Element<'a> {
     pub start: u64,
     /// A live recording does not state it. It may overrun the file.
     pub end: Option<u64>,
-    file: &'a FileRange,
+    file: &'a dyn Bytes,
 }
 
 impl<'a> Element<'a> {
-    pub fn at(file: &'a FileRange, position: u64) -> Option<Self> {
+    pub fn at(file: &'a dyn Bytes, position: u64) -> Option<Self> {
         let mut header = [0; 12];
-        let length = file.read_at(&mut header, position).ok()?;
+        let length = file.fill(&mut header, position);
         let (_, id_width) = variable_number(&header[..length]).filter(|&(_, width)| width <= 4)?;
         let (size, size_width) = variable_number(&header[id_width..length])?;
         let start = position + (id_width + size_width) as u64;
@@ -82,14 +83,24 @@ impl<'a> Element<'a> {
     }
 
     /// The second element of a file, which holds all the rest.
-    pub fn segment(file: &'a FileRange) -> Option<Self> {
+    pub fn segment(file: &'a dyn Bytes) -> Option<Self> {
         Self::at(file, Self::at(file, 0)?.end?).filter(|element| element.id == SEGMENT)
     }
 
-    fn children(self) -> impl Iterator<Item = Self> {
-        let inside =
-            move |position| Self::at(self.file, position).filter(|_| self.end.is_none_or(|end| position < end));
-        std::iter::successors(inside(self.start), move |child| inside(child.end?)).take(MAX_ELEMENTS)
+    /// The element at `position`, and those that follow it.
+    pub fn sequence(file: &'a dyn Bytes, position: u64) -> impl Iterator<Item = Self> {
+        let mut next = Some(position);
+        std::iter::from_fn(move || Self::at(file, next?).inspect(|element| next = element.end))
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        // Nothing is read beyond the child that is asked for, since that may cost a request to a server.
+        let mut next = Some(self.start);
+        let read = move || {
+            let position = next.filter(|&position| self.end.is_none_or(|end| position < end))?;
+            Self::at(self.file, position).inspect(|child| next = child.end)
+        };
+        std::iter::from_fn(read).take(MAX_ELEMENTS)
     }
 
     pub fn child(self, id: u32) -> Option<Self> {
@@ -101,7 +112,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn bytes(self, most: u64) -> Vec<u8> {
-        self.file.read_range(self.start, self.end.map_or(0, |end| end - self.start).min(most)).unwrap_or_default()
+        self.file.range(self.start, self.end.map_or(0, |end| end - self.start).min(most))
     }
 
     pub fn number(self) -> u64 {
@@ -113,13 +124,13 @@ impl<'a> Element<'a> {
     }
 }
 
-pub fn tick_nanos(file: &FileRange) -> u64 {
+pub fn tick_nanos(file: &dyn Bytes) -> u64 {
     let info = Element::segment(file).and_then(|segment| segment.children().find(|child| child.id == INFO));
     info.and_then(|info| info.child(TIMESTAMP_SCALE)).map_or(USUAL_TICK_NANOS, Element::number)
 }
 
 /// The first edition's chapters, in the container's own time.
-pub fn chapters(file: &FileRange) -> Vec<Chapter> {
+pub fn chapters(file: &dyn Bytes) -> Vec<Chapter> {
     let list = Element::segment(file).and_then(|segment| segment.children().find(|child| child.id == CHAPTERS));
     let atoms = list.and_then(|list| list.child(EDITION)).into_iter().flat_map(Element::children);
     let chapter = |atom: Element| {
@@ -134,7 +145,7 @@ pub struct TrackEntry<'a>(Element<'a>);
 
 impl<'a> TrackEntry<'a> {
     /// One more than the limit at most.
-    pub fn all(file: &'a FileRange) -> impl Iterator<Item = Self> {
+    pub fn all(file: &'a dyn Bytes) -> impl Iterator<Item = Self> {
         let list = Element::segment(file).and_then(|segment| segment.children().find(|child| child.id == TRACKS));
         let entries = list.into_iter().flat_map(Element::children).filter(|child| child.id == TRACK_ENTRY);
         entries.map(Self).take(limits::TRACKS + 1)
@@ -207,6 +218,7 @@ impl<'a> TrackEntry<'a> {
             "S_TEXT/WEBVTT" | "D_WEBVTT/SUBTITLES" | "D_WEBVTT/CAPTIONS" => "webvtt",
             "S_HDMV/PGS" => "hdmv_pgs_subtitle",
             "S_VOBSUB" => "dvd_subtitle",
+            "S_DVBSUB" => "dvb_subtitle",
             _ => "unknown",
         };
         let is_subtitle = self.0.child(TRACK_TYPE).is_some_and(|kind| kind.number() == SUBTITLE_TYPE);

@@ -10,7 +10,6 @@ use crate::io_worker::IoWorker;
 use crate::media::TrackKind;
 use crate::report::Serial;
 use crate::signal::{CancelToken, Worker};
-use crate::subtitle::Subtitles;
 use crate::time::MediaTime;
 use crate::video::{Decoder, SeekMode, Start};
 use crate::{Error, Source};
@@ -41,7 +40,8 @@ pub struct Media {
     pub video: Option<VideoChain>,
     pub input: Input,
     pub audio: Option<AudioChain>,
-    pub subtitles: Option<SubtitleChain>,
+    /// By slot.
+    pub subtitles: [Option<SubtitleChain>; 2],
     pub file: Arc<OpenedFile>,
     /// Whether sound is read by a demux thread of its own, and not among the pictures.
     pub reads_audio_apart: bool,
@@ -99,9 +99,8 @@ pub struct AudioChain {
 
 pub struct SubtitleChain {
     pub track: u32,
-    pub cues: Subtitles,
     /// The thread that reads from the file what the demuxer does not deliver.
-    pub scan: Option<(CancelOnDrop, IoWorker)>,
+    pub _scan: Option<(CancelOnDrop, IoWorker)>,
 }
 
 impl Media {
@@ -123,7 +122,7 @@ impl Media {
         if self.file.catalogue.is_multitrack && video.or(audio).is_some() {
             let tracks = &self.file.description().info.tracks;
             let sounds = tracks.iter().filter(|track| reads_audio && matches!(track.kind, TrackKind::Audio { .. }));
-            let texts = tracks.iter().filter(|track| self.file.delivers_text(track.index));
+            let texts = tracks.iter().filter(|track| self.file.delivers_subtitles(track.index));
             others.extend(sounds.take(MAX_SPARE_TRACKS).chain(texts.take(MAX_SPARE_TRACKS)).map(|track| track.index));
         }
         Selection { video, audio, others }

@@ -18,7 +18,7 @@ use crate::platform::Platform;
 use crate::player::{Event, Repeat, State, Trigger};
 use crate::report::Serial;
 use crate::signal::contain_panic;
-use crate::subtitle::Subtitles;
+use crate::subtitle::Slot;
 use crate::tracks::{Description, TrackChoice, TrackWishes, choose_audio, choose_subtitles, choose_video};
 use crate::video::Start;
 use crate::{ErrorKind, Result, Source};
@@ -51,7 +51,7 @@ impl<P: Platform> Control<P> {
         self.media.as_ref().map_or_else(TrackChoice::default, |media| TrackChoice {
             video: media.video.as_ref().and_then(|chain| chain.track),
             audio: media.audio.as_ref().map(|chain| chain.track),
-            subtitles: media.subtitles.as_ref().map(|chain| chain.track),
+            subtitles: media.subtitles[Slot::First as usize].as_ref().map(|chain| chain.track),
         })
     }
 
@@ -131,7 +131,7 @@ impl<P: Platform> Control<P> {
             },
             input,
             audio: None,
-            subtitles: None,
+            subtitles: Default::default(),
             file: Arc::clone(&file),
             reads_audio_apart: has_own_readers || (picture.is_some() && !file.catalogue.is_multitrack),
             loop_mode: Arc::default(),
@@ -140,7 +140,9 @@ impl<P: Platform> Control<P> {
         });
         self.start_audio(audio)?;
         self.report_audio_substitute(&file, wishes, video, audio);
-        self.start_subtitles(choose_subtitles(description, wishes, TrackChoice { video, audio, subtitles: None }))?;
+        let others = TrackChoice { video, audio, subtitles: None };
+        let subtitles = choose_subtitles(description, wishes, others, |track| self.can_show_subtitles(track));
+        self.start_subtitles(Slot::First, subtitles)?;
         self.start_chains()?;
         if let Some(size) = picture {
             (self.on_event)(Event::VideoSize(size));
@@ -169,6 +171,7 @@ impl<P: Platform> Control<P> {
         if self.repeat != Repeat::Whole {
             self.repeat = Repeat::Off;
         }
-        stopped.and(silenced).and(self.show_subtitles(Subtitles::default()))
+        let cleared = Slot::ALL.into_iter().try_for_each(|slot| self.replace_subtitles(slot, None));
+        stopped.and(silenced).and(cleared)
     }
 }

@@ -75,6 +75,7 @@ impl<P: Platform> Control<P> {
             Report::VideoSize(size) => (self.on_event)(Event::VideoSize(size)),
             Report::Cues(cues) => (self.on_event)(Event::Cues(cues)),
             Report::BadSubtitles(error) => (self.on_event)(Event::Damaged(error)),
+            Report::SubtitleNotice(error) => (self.on_event)(Event::SubtitleNotice(error)),
             Report::Smooth(mode, reason) => (self.on_event)(Event::Smooth { mode, reason }),
             Report::NoFilter(error) => (self.on_event)(Event::NoFilter(error)),
         }

@@ -19,6 +19,7 @@ use crate::player::{DecoderChoice, Event, Repeat, Settings, State, Trigger};
 use crate::report::{Report, Reporter, Serial};
 use crate::shared::Shared;
 use crate::signal::Waker;
+use crate::subtitle::Subtitles;
 use crate::time::Span;
 use crate::tracks::TrackWishes;
 use crate::video::{Presenter, PresenterHandle, Start};
@@ -53,6 +54,9 @@ pub struct Control<P: Platform> {
     pub(super) failures: Failures,
     pub(super) repeat: Repeat,
     pub(super) decoder_choice: DecoderChoice,
+    /// By slot, from inside the file or outside it.
+    pub(super) subtitles: [Option<Subtitles>; 2],
+    pub(super) draws_subtitles: bool,
     pub(super) shows_video: bool,
     pub(super) plays_sound: bool,
     pub(super) volume_gain: f32,
@@ -92,6 +96,8 @@ impl<P: Platform> Control<P> {
             failures: Failures::default(),
             repeat: Repeat::Off,
             decoder_choice: settings.decoder,
+            subtitles: Default::default(),
+            draws_subtitles: false,
             shows_video: true,
             plays_sound: !settings.untimed && !settings.no_audio,
             volume_gain: 1.0,
@@ -107,6 +113,10 @@ impl<P: Platform> Control<P> {
             reports,
             on_event,
         })
+    }
+
+    pub fn can_draw_subtitles(&self) -> bool {
+        self.backend.subtitles.is_some()
     }
 
     pub(super) fn change_state(&mut self, trigger: Trigger) -> Result<()> {

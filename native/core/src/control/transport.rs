@@ -193,9 +193,6 @@ impl<P: Platform> Control<P> {
         *media.loop_mode.lock() =
             if matches!(loop_mode, LoopMode::Measure { .. }) { LoopMode::AwaitRange } else { loop_mode };
         self.seek_own_audio_demux(target);
-        if !is_scrub {
-            self.look_back_for_subtitles();
-        }
     }
 
     /// What the first demux thread does at the end of the file, and the range that repeats if it is known already.

@@ -14,7 +14,7 @@ use crate::platform::{Platform, RenderPath};
 use crate::player::{DecoderChoice, Event, Repeat};
 use crate::report::SessionReport;
 use crate::time::{MediaTime, TIME_TOLERANCE};
-use crate::video::{Cropped, Decoder, SeekMode, SessionSetup, Start, start_session};
+use crate::video::{Cropped, Decoder, Presenter, SeekMode, SessionSetup, Start, start_session};
 use crate::{Error, ErrorKind, Result, limits};
 
 /// How many keyframes further back a seek tries, when the first picture comes after its target.
@@ -139,7 +139,11 @@ impl<P: Platform> Control<P> {
         };
         *counters.video_decoder.lock() = video.track.map(|_| video.kind.label(&video.codec));
         video.decoder = Some(Arc::new(Mutex::new(Decoder::new(decoder))));
-        self.with_presenter(move |presenter| presenter.set_source(source))?;
+        let coded = video.codec.video.filter(|_| !video.is_cover()).map(|it| it.size.displayed(1.0, it.orientation));
+        self.with_presenter(move |presenter| {
+            presenter.drawn().coded = coded.filter(|size| !size.is_empty());
+            presenter.set_source(source)
+        })?;
         self.start_session(mode.into())
     }
 
@@ -181,6 +185,9 @@ impl<P: Platform> Control<P> {
         video.pending_seek = is_seek.then_some(seek);
         self.session = self.next_serial();
         if is_seek && cover.is_none() {
+            if self.subtitles.iter().any(Option::is_some) {
+                self.with_presenter(Presenter::hold_subtitles)?;
+            }
             self.reposition(seek);
         }
 

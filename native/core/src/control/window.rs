@@ -21,6 +21,7 @@ impl<P: Platform> Control<P> {
     }
 
     pub fn redraw(&mut self) -> Result<()> {
+        self.presenter.tell(|presenter| presenter.drawn().forget_window_contents())?;
         // On the direct path only the decoder can make the picture again.
         if self.path() == RenderPath::Direct { self.restart_decoder() } else { self.restage(|_| ()) }
     }

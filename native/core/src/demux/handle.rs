@@ -6,8 +6,8 @@ use super::queues::{Queues, SubtitleSink};
 use super::{DemuxSetup, LoopMode, SeekRequest, Selection, TrackReader, thread};
 use crate::Result;
 use crate::io_worker::{DetachedThreads, IoWorker};
-use crate::subtitle::{Subtitles, TextDecoder};
-use crate::time::Span;
+use crate::subtitle::{Slot, TrackDecoder};
+use crate::time::{MediaTime, Span};
 
 pub struct Demux {
     queues: Arc<Queues>,
@@ -30,7 +30,10 @@ impl Demux {
         state.loop_mode = loop_mode;
         if !state.buffer.seek(selection, request) {
             state.flush_serial += 1;
+            state.subtitles.iter().flatten().for_each(|sink| sink.decoder.subtitles.forget_packets());
         }
+        // A seek that is not worth slowing for sound is not for subtitles either.
+        state.look_back = request.target.filter(|_| request.audio_delay.is_some());
         state.wake_readers();
         self.queues.work.notify_one();
     }
@@ -58,18 +61,24 @@ impl Demux {
         self.queues.state.lock().buffer.set_audio_delay(delay);
     }
 
-    /// Adds the cues of `track` to `cues`: those that are queued, and those that come from now on.
-    pub fn decode_subtitles(&self, track: u32, decoder: TextDecoder, cues: Subtitles) -> Result<()> {
-        let (sink, mut state) = (SubtitleSink { track, decoder, cues }, self.queues.state.lock());
+    /// Gives `decoder` the packets of `track`: those that are queued, and those that come from now on.
+    pub fn decode_subtitles(&self, slot: Slot, track: u32, decoder: TrackDecoder) -> Result<()> {
+        let (mut sink, mut state) = (SubtitleSink { track, decoder }, self.queues.state.lock());
         if let Some(queue) = state.buffer.queue(track) {
             queue.iter().try_for_each(|(_, packet)| sink.add(packet))?;
         }
-        state.subtitles = Some(sink);
+        state.subtitles[slot as usize] = Some(sink);
         Ok(())
     }
 
-    pub fn stop_decoding_subtitles(&self) {
-        self.queues.state.lock().subtitles = None;
+    pub fn stop_decoding_subtitles(&self, slot: Slot) {
+        self.queues.state.lock().subtitles[slot as usize] = None;
+    }
+
+    /// Fetches the subtitles that are showing at `time`, but began before all that is queued.
+    pub fn look_back_for_subtitles(&self, time: MediaTime) {
+        self.queues.state.lock().look_back = Some(time);
+        self.queues.work.notify_one();
     }
 
     /// `on_underrun` is told when the reader begins to wait for a slow source, and when it stops.

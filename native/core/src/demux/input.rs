@@ -146,6 +146,17 @@ impl Input {
         }))
     }
 
+    /// As [`Demuxer::subtitles_showing`].
+    pub fn subtitles_showing(&mut self, track: u32, time: MediaTime) -> Result<Option<Vec<QueuedPacket>>> {
+        let queued = |DemuxedPacket { packet, duration, .. }| QueuedPacket {
+            time: packet.pts.unwrap_or(time),
+            packet,
+            duration,
+            ..QueuedPacket::default()
+        };
+        Ok(self.demuxer()?.subtitles_showing(track, time).map(|packets| packets.into_iter().map(queued).collect()))
+    }
+
     fn adjust(
         &mut self,
         DemuxedPacket { track, mut packet, dts, duration, is_damaged, .. }: DemuxedPacket,

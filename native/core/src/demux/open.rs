@@ -5,7 +5,7 @@ use crate::backend::{Catalogue, CodecParameters, Demuxer};
 use crate::container::Container;
 use crate::container::matroska::{self, TrackEntry};
 use crate::geometry::Rect;
-use crate::media::{TrackKind, VideoFormat};
+use crate::media::{Track, TrackKind, VideoFormat};
 use crate::time::{MediaTime, Span};
 use crate::tracks::{Description, TrackWish, choose_video};
 use crate::{Error, FileRange, Result, Source, container, limits, text};
@@ -46,9 +46,10 @@ impl OpenedFile {
         choose_video(self.description(), TrackWish::Auto, can_decode)
     }
 
-    /// Whether the demuxer delivers this subtitle track as text, among the other tracks.
-    pub fn delivers_text(&self, index: u32) -> bool {
-        let track = self.description().track(index).filter(|track| self.catalogue.is_multitrack && track.is_text());
+    /// Whether the demuxer delivers this subtitle track among the others, in a codec that can be shown.
+    pub fn delivers_subtitles(&self, index: u32) -> bool {
+        let can_show = |track: &&Track| track.is_text() || track.is_drawn_only();
+        let track = self.description().track(index).filter(can_show).filter(|_| self.catalogue.is_multitrack);
         track.zip(self.catalogue.codecs.get(&index)).is_some_and(|(track, codec)| track.codec == codec.name)
     }
 

@@ -8,7 +8,8 @@ use super::buffer::{BufferLimits, PacketBuffer, Phase};
 use super::{LoopMode, QueuedPacket};
 use crate::Result;
 use crate::signal::Waker;
-use crate::subtitle::{Subtitles, TextDecoder};
+use crate::subtitle::TrackDecoder;
+use crate::time::MediaTime;
 
 pub struct Queues {
     pub state: Mutex<QueueState>,
@@ -26,20 +27,22 @@ pub struct QueueState {
     /// By track, the readers that wait for a packet.
     pub waiting: BTreeMap<u32, Waker>,
     pub loop_mode: LoopMode,
-    pub subtitles: Option<SubtitleSink>,
+    /// By slot.
+    pub subtitles: [Option<SubtitleSink>; 2],
+    /// The time for which the subtitles that began earlier are yet to be fetched.
+    pub look_back: Option<MediaTime>,
     pub is_closed: bool,
 }
 
-/// The subtitle track that is showing. Its packets become cues as they are queued.
+/// A subtitle track that is showing. Its packets go into its list as they are queued.
 pub struct SubtitleSink {
     pub track: u32,
-    pub decoder: TextDecoder,
-    pub cues: Subtitles,
+    pub decoder: TrackDecoder,
 }
 
 impl SubtitleSink {
-    pub fn add(&self, queued: &QueuedPacket) -> Result<()> {
-        self.cues.add(self.decoder.decode(&queued.packet.data, queued.time, queued.duration))
+    pub fn add(&mut self, queued: &QueuedPacket) -> Result<()> {
+        self.decoder.decode(&queued.packet.data, queued.time, queued.duration)
     }
 }
 
@@ -51,7 +54,8 @@ impl Queues {
             flush_serial: 0,
             waiting: BTreeMap::new(),
             loop_mode: LoopMode::Off,
-            subtitles: None,
+            subtitles: Default::default(),
+            look_back: None,
             is_closed: false,
         };
         Self { state: Mutex::new(state), work: Condvar::new(), is_remote }

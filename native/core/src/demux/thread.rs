@@ -13,8 +13,11 @@ use crate::backend::DemuxerFactory;
 use crate::io_worker::BlockingCalls;
 use crate::loop_range::LoopRange;
 use crate::signal::contain_panic;
-use crate::time::MediaTime;
+use crate::time::{MediaTime, Span};
 use crate::{Error, Result, Source};
+
+/// Without an index of the subtitles, a seek reads from this much earlier to find those that are still showing.
+const SUBTITLE_PREROLL: Span = Span::from_millis(10_000);
 
 pub enum DemuxEvent {
     Opened(Result<Arc<OpenedFile>>),
@@ -59,7 +62,8 @@ pub fn run(DemuxSetup { factory, source, file, host }: DemuxSetup, queues: &Queu
             input
         }
     };
-    let mut thread = DemuxThread { input, host, calls: calls.clone(), has_reported_overflow: false };
+    let mut thread =
+        DemuxThread { input, host, calls: calls.clone(), has_reported_overflow: false, preroll_from: None };
     thread.serve(queues);
     // Closing a connection can block too.
     calls.run(|| drop(thread));
@@ -70,6 +74,8 @@ struct DemuxThread {
     host: Box<dyn DemuxHost>,
     calls: BlockingCalls,
     has_reported_overflow: bool,
+    /// Where the seek that is due must begin at the latest, for the sake of subtitles.
+    preroll_from: Option<MediaTime>,
 }
 
 impl DemuxThread {
@@ -84,9 +90,13 @@ impl DemuxThread {
 
     /// False if there is nothing to do.
     fn take_step(&mut self, state: &mut Locked) -> bool {
+        if let Some(time) = state.look_back.take().filter(|&time| time > MediaTime::ZERO) {
+            self.look_back(state, time);
+            return true;
+        }
         match (state.buffer.phase(), state.loop_mode) {
             (Phase::SeekDue(seek), _) => {
-                let from = seek.from;
+                let from = self.preroll_from.take().map_or(seek.from, |earliest| earliest.min(seek.from));
                 self.seek(state, from);
             }
             (Phase::Searching(_), _) => self.read(state),
@@ -146,13 +156,29 @@ impl DemuxThread {
         }
     }
 
+    fn look_back(&mut self, state: &mut Locked, time: MediaTime) {
+        self.preroll_from = None;
+        for track in state.subtitles.each_ref().map(|sink| sink.as_ref().map(|it| it.track)).into_iter().flatten() {
+            match self.call(state, c"zeroplay: look back", |input| input.subtitles_showing(track, time)) {
+                Some(Ok(Some(packets))) => packets.iter().for_each(|packet| self.decode_cue(state, track, packet)),
+                Some(Ok(None)) if matches!(state.buffer.phase(), Phase::SeekDue(_)) => {
+                    self.preroll_from = Some((time - SUBTITLE_PREROLL).max(MediaTime::ZERO));
+                }
+                // If the source has failed, the next read says so.
+                _ => {}
+            }
+        }
+    }
+
     fn decode_cue(&self, state: &mut Locked, track: u32, packet: &QueuedPacket) {
-        let Some(sink) = state.subtitles.as_ref().filter(|sink| sink.track == track) else { return };
-        match contain_panic(|| sink.add(packet)) {
-            Ok(()) => self.host.note_new_cue(),
-            Err(error) => {
-                state.subtitles = None;
-                self.host.notify(DemuxEvent::BadSubtitles(error));
+        for slot in &mut state.subtitles {
+            let Some(sink) = slot.as_mut().filter(|sink| sink.track == track) else { continue };
+            match contain_panic(|| sink.add(packet)) {
+                Ok(()) => self.host.note_new_cue(),
+                Err(error) => {
+                    *slot = None;
+                    self.host.notify(DemuxEvent::BadSubtitles(error));
+                }
             }
         }
     }

@@ -24,6 +24,8 @@ pub enum Event {
     WindowNeeded,
     /// These subtitles are showing now, in place of any before.
     Cues(Vec<Cue>),
+    /// Why the subtitles that the player draws lack some letters, or have ended. The film goes on.
+    SubtitleNotice(Error),
     /// Why the picture goes on without its sound.
     NoSound(Error),
     /// The audio track that would have been chosen cannot be decoded, so this one plays.

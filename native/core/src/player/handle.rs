@@ -18,14 +18,15 @@ use crate::platform::{Platform, RenderPath};
 use crate::shared::Shared;
 use crate::signal::Worker;
 use crate::stats::Stats;
-use crate::subtitle::Subtitles;
+use crate::subtitle::{Slot, SubtitleArea, SubtitleStyle, Subtitles};
 use crate::time::{MediaTime, Span};
 use crate::tracks::{Description, TrackChoice, TrackWish, TrackWishes};
-use crate::video::{Start, SubtitleRenderer};
+use crate::video::{Presenter, Start, SubtitleRenderer};
 use crate::{ErrorKind, Result, Source};
 
 const SPEEDS: RangeInclusive<f64> = 0.01..=100.0;
 const BOOST_DECIBELS: RangeInclusive<f64> = 0.0..=18.0;
+const SUBTITLE_SCALES: RangeInclusive<f64> = 0.2..=5.0;
 const QUEUED_REQUESTS: usize = 256;
 
 /// Plays one file at a time. No method blocks: requests run in order on the control thread, which never waits for the
@@ -42,6 +43,7 @@ pub struct Player<P: Platform> {
     ended: Receiver<Result<()>>,
     control: Option<Worker>,
     detached: DetachedThreads,
+    can_draw_subtitles: bool,
 }
 
 impl<P: Platform> Player<P> {
@@ -51,12 +53,21 @@ impl<P: Platform> Player<P> {
         let control = Control::new(platform, settings, Box::new(on_event))?;
         let (shared, state, detached) =
             (Arc::clone(&control.shared), Arc::clone(&control.state), control.detached.clone());
+        let can_draw_subtitles = control.can_draw_subtitles();
         let ((requests, inbox), (alive, ended)) = (bounded(QUEUED_REQUESTS), bounded(0));
         let control = Worker::spawn("zp-control", move || {
             control.serve(&inbox);
             drop(alive);
         })?;
-        Ok(Self { shared, state, requests: Mutex::new(Some(requests)), ended, control: Some(control), detached })
+        Ok(Self {
+            shared,
+            state,
+            requests: Mutex::new(Some(requests)),
+            ended,
+            control: Some(control),
+            detached,
+            can_draw_subtitles,
+        })
     }
 
     /// As [`Self::open_with`], with the file's default video and audio tracks and no subtitles.
@@ -144,19 +155,56 @@ impl<P: Platform> Player<P> {
     }
 
     pub fn select_subtitles(&self, track: Option<u32>) -> Pending<()> {
-        self.ask_of_file(move |control| control.select_subtitles(track))
+        self.ask_of_file(move |control| control.select_subtitles(Slot::First, track))
+    }
+
+    /// A second track shows at the top, beside the first.
+    pub fn select_second_subtitles(&self, track: Option<u32>) -> Pending<()> {
+        self.ask_of_file(move |control| control.select_subtitles(Slot::Second, track))
     }
 
     /// Shows subtitles from outside the file, until others are chosen or the file is replaced.
     pub fn show_subtitles(&self, subtitles: Subtitles) -> Pending<()> {
-        self.ask_of_file(move |control| control.show_subtitles(subtitles))
+        self.ask_of_file(move |control| control.show_subtitles(Slot::First, &subtitles))
+    }
+
+    pub fn show_second_subtitles(&self, subtitles: Subtitles) -> Pending<()> {
+        self.ask_of_file(move |control| control.show_subtitles(Slot::Second, &subtitles))
+    }
+
+    pub fn can_draw_subtitles(&self) -> bool {
+        self.can_draw_subtitles
+    }
+
+    /// Has the player draw subtitles itself from now on, `scale` times their usual size. [`Event::Cues`] keep coming.
+    /// Picture subtitles and closed captions are chosen and shown only after this call.
+    pub fn draw_subtitles(&self, scale: f64, style: SubtitleStyle) -> Pending<()> {
+        self.ask(move |control| {
+            require_within("a subtitle size of", scale, SUBTITLE_SCALES)?;
+            require_within("a subtitle position of", style.position, 0.0..=1.0)?;
+            control.draw_subtitles(scale, style)
+        })
+    }
+
+    /// Keeps the subtitles that the player draws clear of the controls.
+    pub fn set_subtitle_area(&self, area: SubtitleArea) -> Pending<()> {
+        self.ask(move |control| control.presenter.tell(move |presenter| presenter.drawn().area = area))
+    }
+
+    /// Gives the direct path somewhere to draw subtitles: a transparent window that lies exactly over the video's.
+    pub fn attach_subtitle_window(&self, window: P::Window, size: Size) -> Pending<()> {
+        self.ask(move |control| control.attach_subtitle_window(&window, size))
+    }
+
+    pub fn detach_subtitle_window(&self) -> Pending<()> {
+        if self.requests.lock().is_none() { self.close() } else { self.ask(Control::detach_subtitle_window) }
     }
 
     pub fn set_subtitle_delay(&self, delay: Span) -> Pending<()> {
-        self.ask(move |control| control.presenter.tell(move |presenter| presenter.captions().set_delay(delay)))
+        self.ask(move |control| control.presenter.tell(move |presenter| presenter.set_subtitle_delay(delay)))
     }
 
-    /// Has cues drawn over the picture. Without one, they are only announced by [`Event::Cues`].
+    /// Has cues drawn over the picture by the caller's own code, in place of [`Self::draw_subtitles`].
     pub fn set_subtitle_renderer(&self, renderer: SubtitleRenderer) -> Pending<()> {
         self.ask(move |control| {
             control.presenter.tell(move |presenter| presenter.screen().set_subtitle_renderer(renderer))
@@ -246,13 +294,12 @@ impl<P: Platform> Player<P> {
 
     /// The picture on screen, upright, at its display size.
     pub fn snapshot(&self) -> Pending<Image> {
-        // A snapshot that fails harms nothing else, so its error passes by the handling that ends playback.
-        self.send(|answer| {
-            let take = move |control: &mut Control<P>| {
-                drop(answer.send(control.presenter.ask(|presenter| presenter.screen().snapshot())))
-            };
-            Box::new(move |control| control.when_open(Box::new(take)))
-        })
+        self.take_picture(|presenter| presenter.screen().snapshot())
+    }
+
+    /// The same, with the subtitles that the player draws.
+    pub fn snapshot_with_subtitles(&self) -> Pending<Image> {
+        self.take_picture(Presenter::snapshot_with_subtitles)
     }
 
     /// Carries out what has been asked, and then frees everything. Later requests are called off, and so is
@@ -272,6 +319,14 @@ impl<P: Platform> Player<P> {
 
     pub fn stats(&self) -> Stats {
         self.shared.counters.read(*self.shared.path.lock())
+    }
+
+    /// A snapshot that fails harms nothing else, so its error passes by the handling that ends playback.
+    fn take_picture(&self, take: fn(&mut Presenter<P>) -> Result<Image>) -> Pending<Image> {
+        self.send(|answer| {
+            let request = move |control: &mut Control<P>| drop(answer.send(control.presenter.ask(take)));
+            Box::new(move |control| control.when_open(Box::new(request)))
+        })
     }
 
     fn ask<T: Send + 'static>(&self, work: impl FnOnce(&mut Control<P>) -> Result<T> + Send + 'static) -> Pending<T> {

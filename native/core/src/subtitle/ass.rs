@@ -1,16 +1,23 @@
-//! ASS and SSA: position, colour, bold, italic and size. Animation and drawings are left out.
+//! ASS and SSA. libass draws the events as they are. The cues, for whoever lays text out without it, have only
+//! position, colour, bold, italic and size.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
+use super::event::ScriptEvent;
+use super::list::Form;
 use super::timestamp::time;
-use super::{Cue, Place, Style};
+use super::{Cue, Place, Style, Subtitles};
 use crate::Result;
 
 /// The size that coordinates refer to, unless the script names one.
 const USUAL_CANVAS: [f32; 2] = [384.0, 288.0];
 /// An ASS size is that of a whole line, which is this much taller than the letters.
-const LINE_OVER_LETTERS: f32 = 1.17;
+pub const LINE_OVER_LETTERS: f32 = 1.17;
 const USUAL_EVENT_FORMAT: &str = "layer,start,end,style,name,marginl,marginr,marginv,effect,text";
+/// The end of every header, since events are kept with their fields in the usual order.
+pub const EVENTS_SECTION: &str =
+    "[Events]\nFormat: Layer, Start, End, Style, Name, MarginL, MarginR, MarginV, Effect, Text\n";
 
 /// A style has 23 fields. Past these, a format's fields and a script's styles are left out.
 const MAX_FIELDS: usize = 64;
@@ -24,11 +31,42 @@ pub struct Script {
     styles: HashMap<String, (Style, Place)>,
 }
 
+pub fn read(lines: &[&str]) -> Result<Subtitles> {
+    let subtitles = Subtitles::default();
+    subtitles.set_form(Form::Script(header_of(lines.iter().copied())));
+    Script::parse(lines.iter().copied(), |script, event| script.add_event(event, &subtitles))?;
+    Ok(subtitles)
+}
+
+/// All of a script but its events, which may be followed by its fonts.
+pub fn header_of<'a>(lines: impl Iterator<Item = &'a str>) -> Arc<str> {
+    let (mut header, mut is_among_events) = (String::new(), false);
+    for line in lines {
+        if line.starts_with('[') {
+            is_among_events = line.eq_ignore_ascii_case("[events]");
+        }
+        if !is_among_events {
+            header.extend([line, "\n"]);
+        }
+    }
+    (header + EVENTS_SECTION).into()
+}
+
 impl Script {
-    pub fn parse<'a>(lines: impl Iterator<Item = &'a str>, add: impl Fn(Cue) -> Result<()>) -> Result<Self> {
+    pub fn of_header(header: &str) -> Self {
+        Self::parse(header.lines().map(str::trim), |_, _| Ok(())).unwrap_or_default()
+    }
+
+    pub fn add_event(&self, event: ScriptEvent, subtitles: &Subtitles) -> Result<()> {
+        let cue =
+            self.styled(Cue { start: event.start, end: event.end, ..Cue::default() }, event.style(), event.text());
+        subtitles.add_event(event, cue)
+    }
+
+    fn parse<'a>(lines: impl Iterator<Item = &'a str>, add: impl Fn(&Self, ScriptEvent) -> Result<()>) -> Result<Self> {
         let fields_of = |format: &'a str| format.split(',').take(MAX_FIELDS).map(str::trim).collect::<Vec<_>>();
         let (mut script, mut format, mut is_ssa) = (Self::default(), fields_of(USUAL_EVENT_FORMAT), false);
-        for line in lines {
+        for (order, line) in (0..).zip(lines) {
             if line.starts_with('[') {
                 (format, is_ssa) = (fields_of(USUAL_EVENT_FORMAT), line.eq_ignore_ascii_case("[v4 styles]"));
             }
@@ -44,8 +82,9 @@ impl Script {
                 "style" if script.styles.len() < MAX_STYLES => script.add_style(field, is_ssa),
                 "dialogue" => {
                     if let (Some(start), Some(end)) = (field("start").and_then(time), field("end").and_then(time)) {
-                        let [style, text] = ["style", "text"].map(|name| field(name).unwrap_or_default());
-                        add(script.styled(Cue { start, end, ..Cue::default() }, style, text))?;
+                        let names = ["layer", "style", "name", "marginl", "marginr", "marginv", "effect", "text"];
+                        let fields = names.map(|name| field(name).unwrap_or_default()).join(",");
+                        add(&script, ScriptEvent { start, end, order, fields })?;
                     }
                 }
                 _ => {}
@@ -57,13 +96,15 @@ impl Script {
     /// `cue`, with an event's text as its runs.
     pub fn styled(&self, mut cue: Cue, style_name: &str, text: &str) -> Cue {
         let (base, place) = self.named(style_name).or_else(|| self.named("default")).unwrap_or_default();
-        let (mut style, mut is_drawing, mut rest) = (base, false, text);
+        let (mut style, mut is_drawing, mut is_invisible, mut rest) = (base, false, false, text);
         cue.place = place;
         while !rest.is_empty() {
             let block = rest.split_once('{').and_then(|(plain, after)| Some((plain, after.split_once('}')?)));
             let (plain, (tags, after)) = block.unwrap_or((rest, ("", "")));
             let plain = plain.replace("\\N", "\n").replace("\\n", " ").replace("\\h", "\u{a0}");
-            plain.chars().filter(|_| !is_drawing).for_each(|character| cue.append(character, style));
+            let shown = plain.chars().filter(|_| !is_drawing && !is_invisible);
+            shown.for_each(|character| cue.append(character, style));
+            is_invisible = makes_invisible(tags).unwrap_or(is_invisible);
             is_drawing = self.apply(tags, base, &mut style, &mut cue.place).unwrap_or(is_drawing);
             rest = after;
         }
@@ -71,7 +112,7 @@ impl Script {
     }
 
     /// Carries out a block of tags. Returns whether a drawing begins or ends.
-    pub fn apply(&self, tags: &str, base: Style, style: &mut Style, place: &mut Place) -> Option<bool> {
+    fn apply(&self, tags: &str, base: Style, style: &mut Style, place: &mut Place) -> Option<bool> {
         let (mut is_drawing, mut depth) = (None, 0_usize);
         // The tags inside brackets are an animation's.
         let is_boundary = |character| {
@@ -129,6 +170,12 @@ impl Script {
     fn size(&self, text: &str) -> Option<f32> {
         number(text).filter(|&it| it > 0.0).map(|it| (it / self.canvas()[1] / LINE_OVER_LETTERS).min(0.5))
     }
+}
+
+/// Whether a block of tags hides its text for good or shows it again, if it does either.
+fn makes_invisible(tags: &str) -> Option<bool> {
+    let (_, alpha) = tags.rsplit_once("\\alpha")?;
+    Some(alpha.trim_start_matches(['&', 'H', 'h']).to_ascii_lowercase().starts_with("ff") && !tags.contains("\\t("))
 }
 
 fn number(text: &str) -> Option<f32> {

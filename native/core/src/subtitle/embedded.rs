@@ -1,6 +1,5 @@
 //! Reads a subtitle track from a file by itself, for the cues that a demuxer does not deliver.
 
-pub(crate) use super::sink::Extent;
 use super::sink::Sink;
 use super::{Subtitles, matroska, mp4};
 use crate::container::Container;
@@ -17,8 +16,7 @@ pub fn scan(
     cancel: &CancelToken,
     on_cue: impl Fn(),
 ) -> Result<()> {
-    Scan { file: file.clone(), track, position: first, origin: Span::ZERO, extent: Extent::Whole }
-        .run(into, cancel, on_cue)
+    Scan { file: file.clone(), track, position: first, origin: Span::ZERO }.run(into, cancel, on_cue)
 }
 
 pub(crate) struct Scan {
@@ -27,15 +25,14 @@ pub(crate) struct Scan {
     pub position: MediaTime,
     /// The container's own timestamp for media time zero.
     pub origin: Span,
-    pub extent: Extent,
 }
 
 impl Scan {
     pub fn run(&self, into: &Subtitles, cancel: &CancelToken, on_cue: impl Fn()) -> Result<()> {
-        let Self { ref file, track, position, origin, extent } = *self;
+        let Self { ref file, track, position, origin } = *self;
         let mut sink = Sink { into, cancel, on_cue: &on_cue, bytes_taken: 0 };
         contain_panic(|| match Container::of(file) {
-            Some(Container::Matroska) => matroska::scan(file, track, position, origin, extent, &mut sink),
+            Some(Container::Matroska) => matroska::scan(file, track, position, origin, &mut sink),
             Some(Container::Mp4) => mp4::scan(file, track, &mut sink),
             _ => Err(ErrorKind::Unsupported.because("subtitles cannot be read from this kind of file")),
         })

@@ -2,10 +2,17 @@
 
 use std::cell::RefCell;
 
-use super::{Cue, Subtitles, ass, encoding, lrc, microdvd, right_to_left, sami, timed_text, ttml};
+use super::list::Form;
+use super::packets::{self, PagePacket};
+use super::{
+    Cue, Subtitles, ass, encoding, lrc, microdvd, pgs_file, right_to_left, sami, timed_text, ttml, vobsub_file,
+};
 use crate::limits::{self, too_many_subtitles};
 use crate::time::MediaTime;
 use crate::{ErrorKind, FileRange, Result};
+
+/// So much of a file tells whether it is one of picture subtitles.
+const SIGNATURE_BYTES: u64 = 4_096;
 
 /// What is known about a subtitle file before it is read.
 #[derive(Default, Clone, Debug)]
@@ -16,6 +23,8 @@ pub struct ReadOptions {
     /// The file's own language if it is known, and then the user's. They help to guess the encoding of a short
     /// text, and choose among the languages of a file that has several.
     pub languages: Vec<String>,
+    /// For VobSub, whose index is the file that is read: its `.sub` file.
+    pub pictures: Option<FileRange>,
 }
 
 impl Subtitles {
@@ -24,10 +33,34 @@ impl Subtitles {
         Self::read_with(file, &ReadOptions { encoding: encoding.map(str::to_owned), ..ReadOptions::default() })
     }
 
-    /// Reads an SRT, WebVTT, ASS, SAMI, MicroDVD, TTML or LRC file.
+    /// Reads an SRT, WebVTT, ASS, SAMI, MicroDVD, TTML, LRC, PGS or VobSub file.
     pub fn read_with(file: &FileRange, options: &ReadOptions) -> Result<Self> {
+        let start = file.read_range(0, SIGNATURE_BYTES)?;
+        if pgs_file::is_one(&start) {
+            return Ok(Self::of_packets(packets::PGS, Vec::new(), pgs_file::packets(&read_pictures(file)?)?));
+        }
         limits::require_subtitle_bytes(file.length())?;
-        Self::parse(&file.read_range(0, file.length())?, options)
+        let bytes = file.read_range(0, file.length())?;
+        if vobsub_file::is_index(&start) {
+            let alone = || ErrorKind::Unreadable.because("this is a VobSub index, and its .sub file is missing");
+            let pictures = read_pictures(options.pictures.as_ref().ok_or_else(alone)?)?;
+            let stream = vobsub_file::read(&bytes, &pictures, &options.languages)?;
+            let subtitles = Self::of_packets(packets::VOBSUB, stream.header, stream.packets);
+            subtitles.set_language(stream.language);
+            return Ok(subtitles);
+        }
+        let subtitles = Self::parse(&bytes, options)?;
+        subtitles.set_language(options.languages.first().cloned());
+        Ok(subtitles)
+    }
+
+    fn of_packets(codec: &str, config: Vec<u8>, packets: Vec<(MediaTime, Vec<u8>)>) -> Self {
+        let subtitles = Self::default();
+        subtitles.set_form(Form::Pages { codec: codec.to_owned(), config });
+        for (time, data) in packets {
+            subtitles.add_packet(PagePacket { time, duration: None, data }, usize::MAX);
+        }
+        subtitles
     }
 
     pub(super) fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Self> {
@@ -36,13 +69,11 @@ impl Subtitles {
         if lines.len() > limits::SUBTITLE_LINES {
             return Err(too_many_subtitles(limits::SUBTITLE_LINES, "lines"));
         }
-        let subtitles = Self::default();
         if lines.iter().any(|line| line.eq_ignore_ascii_case("[events]")) {
-            ass::Script::parse(lines.into_iter(), |cue| subtitles.add(cue))?;
+            ass::read(&lines)
         } else {
-            return Self::parse_plain(&text, &lines, &options.languages);
+            Self::parse_plain(&text, &lines, &options.languages)
         }
-        Ok(subtitles)
     }
 
     /// Every format but ASS.
@@ -75,6 +106,13 @@ impl Subtitles {
         }
         Ok(subtitles)
     }
+}
+
+fn read_pictures(file: &FileRange) -> Result<Vec<u8>> {
+    if file.length() > limits::PAGE_FILE_BYTES {
+        return Err(too_many_subtitles(limits::PAGE_FILE_BYTES >> 20, "MB"));
+    }
+    file.read_range(0, file.length())
 }
 
 /// A file's cues, held back until its right-to-left habit is known. The limits apply already, since

@@ -2,8 +2,8 @@
 
 use std::iter::repeat_n;
 
+use super::TrackDecoder;
 use super::sink::{Sink, damaged};
-use super::{Cue, TextDecoder, markup, timed_text};
 use crate::container::mp4::Trak;
 use crate::limits::{CUE_SAMPLE_BYTES, CUES, too_many_subtitles};
 use crate::time::MediaTime;
@@ -16,7 +16,8 @@ const TABLE_BYTES: u64 = 12 * (MAX_SAMPLES as u64 + 2);
 
 pub(super) fn scan(file: &FileRange, index: u32, sink: &mut Sink) -> Result<()> {
     let trak = Trak::all(file).nth(index as usize).ok_or_else(damaged)?;
-    let ((timescale, _), is_web) = (trak.timing().ok_or_else(damaged)?, trak.text_codec() == Some("webvtt"));
+    let (timescale, _) = trak.timing().ok_or_else(damaged)?;
+    let mut decoder = TrackDecoder::new(trak.text_codec().unwrap_or("mov_text"), &[], sink.into.clone());
     let (tables, time) = (Tables::of(&trak), |ticks: f64| MediaTime::from_seconds(ticks / f64::from(timescale.max(1))));
     let (mut ticks, mut bytes_left) = (0.0, file.length());
     for (number, ((offset, size), duration)) in tables.samples().zip(tables.durations()).enumerate() {
@@ -27,19 +28,8 @@ pub(super) fn scan(file: &FileRange, index: u32, sink: &mut Sink) -> Result<()> 
         bytes_left = bytes_left.checked_sub(size.max(1)).ok_or_else(damaged)?;
         let start = time(ticks);
         ticks += f64::from(duration);
-        let cue = Cue { start, end: time(ticks), ..Cue::default() };
         let data = file.read_range(offset, size.min(CUE_SAMPLE_BYTES))?;
-        sink.admit(&data)?;
-        if is_web {
-            for (_, inside) in boxes(&data).filter(|(name, _)| name == b"vttc") {
-                let part = |wanted: &[u8]| boxes(inside).find(|(name, _)| *name == wanted).map(|it| it.1);
-                let [settings, text] =
-                    [b"sttg", b"payl"].map(|name| String::from_utf8_lossy(part(name).unwrap_or_default()));
-                sink.add(markup::styled(Cue { place: timed_text::place(&settings), ..cue.clone() }, text.trim()))?;
-            }
-        } else {
-            sink.add(TextDecoder::MovText.decode(&data, cue.start, Some(cue.end - cue.start)))?;
-        }
+        sink.take(&mut decoder, &data, start, Some(time(ticks) - start))?;
     }
     Ok(())
 }
@@ -87,13 +77,4 @@ impl Tables {
             Some((offset, size))
         })
     }
-}
-
-/// The name and the contents of each box in `bytes`.
-fn boxes(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
-    std::iter::from_fn(move || {
-        let (whole, rest) = bytes.split_at_checked(u32::from_be_bytes(*bytes.first_chunk()?) as usize)?;
-        bytes = rest;
-        whole.get(4..8).zip(whole.get(8..))
-    })
 }

@@ -1,16 +1,9 @@
 //! Where the cues of a track inside a video go.
 
-use super::{Cue, Subtitles};
+use super::{Subtitles, TrackDecoder};
 use crate::signal::CancelToken;
+use crate::time::{MediaTime, Span};
 use crate::{Error, ErrorKind, Result, limits};
-
-/// How much of a track a scan reads.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
-    Whole,
-    /// The cues that began shortly before the position, which a demuxer that seeks there passes over.
-    StillShowing,
-}
 
 pub(super) struct Sink<'a> {
     pub into: &'a Subtitles,
@@ -20,14 +13,17 @@ pub(super) struct Sink<'a> {
 }
 
 impl Sink<'_> {
-    /// Holds a track to the size that a subtitle file may have.
-    pub fn admit(&mut self, sample: &[u8]) -> Result<()> {
+    /// Decodes a sample, and holds the track to the size that a subtitle file may have.
+    pub fn take(
+        &mut self,
+        decoder: &mut TrackDecoder,
+        sample: &[u8],
+        start: MediaTime,
+        duration: Option<Span>,
+    ) -> Result<()> {
         self.bytes_taken += sample.len() as u64;
-        limits::require_subtitle_bytes(self.bytes_taken).and(self.cancel.check())
-    }
-
-    pub fn add(&self, cue: Cue) -> Result<()> {
-        self.into.add(cue).map(|()| (self.on_cue)())
+        limits::require_subtitle_bytes(self.bytes_taken).and(self.cancel.check())?;
+        decoder.decode(sample, start, duration).map(|()| (self.on_cue)())
     }
 }
 

@@ -10,12 +10,12 @@ fn read(bytes: impl AsRef<[u8]>) -> Vec<Cue> {
 }
 
 fn read_in(bytes: impl AsRef<[u8]>, languages: &[&str]) -> Vec<Cue> {
-    let options = ReadOptions { encoding: None, languages: languages.iter().map(|&it| it.into()).collect() };
+    let options = ReadOptions { languages: languages.iter().map(|&it| it.into()).collect(), ..ReadOptions::default() };
     Subtitles::parse(bytes.as_ref(), &options).unwrap().cues()
 }
 
 fn encoded_as(label: &str) -> ReadOptions {
-    ReadOptions { encoding: Some(label.into()), languages: Vec::new() }
+    ReadOptions { encoding: Some(label.into()), ..ReadOptions::default() }
 }
 
 fn refusal(text: &str) -> String {

@@ -88,8 +88,13 @@ pub fn choose_audio(
     best.map(|track| track.index)
 }
 
-pub fn choose_subtitles(file: &Description, wishes: &TrackWishes, choice: TrackChoice) -> Option<u32> {
-    let texts = || file.info.tracks.iter().filter(|track| track.is_text());
+pub fn choose_subtitles(
+    file: &Description,
+    wishes: &TrackWishes,
+    choice: TrackChoice,
+    can_show: impl Fn(&Track) -> bool,
+) -> Option<u32> {
+    let texts = || file.info.tracks.iter().filter(|track| can_show(track));
     match wishes.subtitles {
         TrackWish::Off => return None,
         TrackWish::Track(index) if texts().any(|track| track.index == index) => return Some(index),
@@ -116,8 +121,7 @@ fn shares_programme(file: &Description, track: &Track, video: Option<u32>) -> bo
 
 /// The place of the track's language among the preferred ones, and how well it matches there.
 fn language_rank(track: &Track, preferred: &[String]) -> Option<(usize, Match)> {
-    let offered = track.language.as_deref()?;
-    preferred.iter().enumerate().find_map(|(place, wished)| Some((place, language::compare(wished, offered)?)))
+    language::rank(track.language.as_deref()?, preferred)
 }
 
 #[cfg(test)]
@@ -155,7 +159,12 @@ mod tests {
     #[test]
     fn subtitles_need_a_preferred_language_or_a_flag() {
         let chosen = |tracks, languages| {
-            choose_subtitles(&file_of(TrackKind::Subtitle, tracks), &wishes(languages), TrackChoice::default())
+            choose_subtitles(
+                &file_of(TrackKind::Subtitle, tracks),
+                &wishes(languages),
+                TrackChoice::default(),
+                Track::is_text,
+            )
         };
         assert_eq!([chosen(&["eng", "ger"], &[]), chosen(&["eng", "ger"], &["de"])], [None, Some(1)]);
         assert_eq!([chosen(&["eng", "eng forced"], &[]), chosen(&["eng forced", "eng"], &["en"])], [Some(1); 2]);

@@ -47,6 +47,11 @@ pub fn compare(wished: &str, offered: &str) -> Option<Match> {
     })
 }
 
+/// Traditional and simplified Chinese count as different.
+pub fn is_same_language(first: &str, second: &str) -> bool {
+    compare(first, second).is_some_and(|degree| degree != Match::OtherVariant)
+}
+
 /// The place of a language among the preferred ones, and how well it matches there. Better sorts first.
 pub fn rank(offered: &str, preferred: &[String]) -> Option<(usize, Match)> {
     preferred.iter().enumerate().find_map(|(place, wished)| Some((place, compare(wished, offered)?)))

@@ -9,6 +9,7 @@
 mod captions;
 mod crop;
 mod damage;
+mod drawn_subtitles;
 mod frame_receiver;
 mod frame_times;
 mod presenter;

@@ -1,5 +1,8 @@
 //! The renderer and the picture on it. The picture outlives windows and renderers.
 
+use std::sync::Arc;
+
+use crate::atlas::Atlas;
 use crate::effects::{Effects, HdrMode};
 use crate::frame::{Frame, Image, OverlayBitmap, Scene};
 use crate::geometry::Size;
@@ -24,6 +27,7 @@ pub struct Screen<B> {
     cues: Vec<Cue>,
     /// The cues as sprites, and the two sizes that those were made for.
     captions: Option<([Size; 2], Vec<OverlayBitmap>)>,
+    subtitles: Option<Arc<Atlas>>,
     hdr_mode: HdrMode,
     is_stale: bool,
     failure: Option<Error>,
@@ -41,6 +45,7 @@ impl<B> Default for Screen<B> {
             subtitle_renderer,
             cues,
             captions,
+            subtitles: None,
             hdr_mode: HdrMode::default(),
             is_stale: false,
             failure,
@@ -53,6 +58,7 @@ impl<B> Screen<B> {
         (self.renderer, self.is_stale, self.failure) = (renderer, true, None);
         if let Some(renderer) = &mut self.renderer {
             renderer.set_hdr_mode(self.hdr_mode);
+            renderer.set_subtitles(self.subtitles.clone());
         }
     }
 
@@ -82,6 +88,22 @@ impl<B> Screen<B> {
     pub fn set_cues(&mut self, cues: Vec<Cue>) {
         (self.cues, self.captions) = (cues, None);
         self.is_stale |= self.subtitle_renderer.is_some();
+    }
+
+    pub fn set_subtitles(&mut self, atlas: Option<Arc<Atlas>>) {
+        if Atlas::is_same(&self.subtitles, &atlas) {
+            return;
+        }
+        if let Some(renderer) = &mut self.renderer {
+            renderer.set_subtitles(atlas.clone());
+        }
+        (self.subtitles, self.is_stale) = (atlas, true);
+    }
+
+    /// The size of the window, and that of the picture in its middle.
+    pub fn surface_and_picture(&self) -> Option<(Size, Size)> {
+        let picture = self.display_size().filter(|_| self.has_renderer())?;
+        Some((self.scene.size, picture.fitted(self.scene.size, self.scene.fit)))
     }
 
     pub fn has_renderer(&self) -> bool {

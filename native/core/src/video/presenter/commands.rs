@@ -6,9 +6,10 @@ use crate::backend::FrameSource;
 use crate::effects::Smooth;
 use crate::platform::{Platform, RenderPath};
 use crate::report::Serial;
-use crate::time::{MediaTime, Moment};
+use crate::time::{MediaTime, Moment, Span};
 use crate::video::SeekMode;
 use crate::video::captions::Captions;
+use crate::video::drawn_subtitles::DrawnSubtitles;
 use crate::video::frame_receiver::{FrameReceiver, OutputLink};
 use crate::video::screen::Screen;
 
@@ -19,6 +20,15 @@ impl<P: Platform> Presenter<P> {
 
     pub fn captions(&mut self) -> &mut Captions {
         &mut self.captions
+    }
+
+    pub fn drawn(&mut self) -> &mut DrawnSubtitles {
+        &mut self.drawn
+    }
+
+    pub fn set_subtitle_delay(&mut self, delay: Span) {
+        self.captions.set_delay(delay);
+        self.drawn.delay = delay;
     }
 
     /// The place in the file of the frame on screen.

@@ -8,6 +8,7 @@ mod render_loop;
 mod show;
 mod smooth;
 mod state;
+mod subtitles;
 mod timing;
 
 pub use handle::PresenterHandle;

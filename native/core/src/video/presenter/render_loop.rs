@@ -72,6 +72,7 @@ impl<P: Platform> Presenter<P> {
         self.follow_clock();
         self.take_arrival()?;
         self.update_captions();
+        self.tend_subtitles();
         self.come_to_rest();
         if !self.redraws_at_tick() {
             self.refresh();
@@ -94,7 +95,8 @@ impl<P: Platform> Presenter<P> {
             || (is_busy && self.schedule.len() == 0)
             || (self.screen.is_behind() && !self.redraws_at_tick());
         let gpu_at = waits_for_gpu.then(|| self.now() + GPU_POLL);
-        Ok([self.receiver.next_check(), tick_at, hint_at, watch_at, pixels_at, gpu_at, again_at, self.next_cue_at()]
+        let subtitles_at = self.next_subtitle_change();
+        Ok([self.receiver.next_check(), tick_at, hint_at, watch_at, pixels_at, gpu_at, again_at, subtitles_at]
             .into_iter()
             .flatten()
             .min())
@@ -145,21 +147,5 @@ impl<P: Platform> Presenter<P> {
             }
             self.reporter.report(Report::StatusChanged);
         }
-    }
-
-    /// Cues go by the frame, which is drawn ahead of the clock, or by the clock while a frame lingers.
-    pub(super) fn update_captions(&mut self) {
-        let clock = self.shared.clock.read();
-        let time = self.shown_time.map(|shown| clock.fold(shown.max(self.position())));
-        if let Some(cues) = time.and_then(|time| self.captions.update(time)) {
-            self.screen.set_cues(cues.clone());
-            self.reporter.report(Report::Cues(cues));
-        }
-    }
-
-    fn next_cue_at(&self) -> Option<Moment> {
-        let (clock, now) = (self.shared.clock.read(), self.now());
-        let ahead = self.captions.next_change().map(|change| change - clock.place(now))?;
-        clock.moment_of(clock.position(now) + ahead).filter(|&moment| moment > now)
     }
 }

@@ -87,9 +87,13 @@ impl<P: Platform> Presenter<P> {
         let size = match picture {
             Showable::Frame(frame) => {
                 self.screen.show(Some(frame));
+                self.draw_subtitles_for_new_frame(release_at);
                 self.screen.display_size()
             }
-            Showable::Held(release, size) => release.try_send(release_at).ok().and(size),
+            Showable::Held(release, size) => {
+                self.draw_subtitles_for_new_frame(release_at);
+                release.try_send(release_at).ok().and(size)
+            }
         };
         if let Some(size) = size
             && self.reported_size.replace(size) != Some(size)

@@ -17,6 +17,7 @@ use crate::shared::Shared;
 use crate::signal::Worker;
 use crate::time::{MediaTime, Moment};
 use crate::video::captions::Captions;
+use crate::video::drawn_subtitles::DrawnSubtitles;
 use crate::video::frame_receiver::{FrameReceiver, Showable};
 use crate::video::screen::Screen;
 use crate::video::watchdog::Watchdog;
@@ -64,6 +65,7 @@ pub struct Presenter<P: Platform> {
     pub(super) landing: Option<(u64, MediaTime)>,
     pub(super) session: Serial,
     pub(super) captions: Captions,
+    pub(super) drawn: DrawnSubtitles,
     pub(super) has_direct_window: bool,
     pub(super) opened_at: Option<Moment>,
     pub(super) shown_time: Option<MediaTime>,
@@ -98,6 +100,7 @@ impl<P: Platform> Presenter<P> {
             landing: None,
             session: Serial::default(),
             captions: Captions::default(),
+            drawn: DrawnSubtitles::default(),
             has_direct_window: false,
             opened_at: None,
             shown_time: None,

@@ -1,0 +1,25 @@
+//! Subtitles as pixels.
+//!
+//! ```text
+//! subtitle thread:  list -> Layer (libass, or a picture decoder), one for each track -> Painter -> Atlas
+//! render thread:    asks for the times of its frames ahead, and draws whichever atlas is there in time
+//! ```
+
+mod handle;
+mod label;
+mod layer;
+mod layout;
+mod pages;
+mod painter;
+mod pictures;
+mod plain;
+mod schedule;
+mod text;
+mod window;
+
+pub use handle::SubtitleThread;
+pub use label::LabelPainter;
+pub use layer::{SubtitleBackend, Track};
+pub use layout::{Layout, SubtitleArea};
+pub use schedule::{Lookup, WANTED_TIMES};
+pub use window::SubtitleWindow;
