@@ -3,7 +3,7 @@
 #include "picture.glsl"
 
 // What the image is, as `Reading` there.
-const int CONVERTED = 0, STACKED = 1, OVERLAY = 2;
+const int CONVERTED = 0, STACKED = 1, OVERLAY = 2, ATLAS = 3;
 layout(constant_id = 0) const int READING = CONVERTED;
 // Set where the sampler cannot put chroma where the stream has it, so that the shader must.
 layout(constant_id = 1) const bool SHIFTS_CHROMA = false;

@@ -1,5 +1,5 @@
 // Both stages for OpenGL ES 3.0. native/render/src/gl/program.rs puts the version, a stage's name, a
-// kind of texture, picture.glsl and tone.glsl before this.
+// kind of texture, picture.glsl, atlas.glsl and tone.glsl before this.
 
 uniform vec4 constants[8];
 
@@ -12,12 +12,28 @@ Picture the_picture() {
 
 out vec2 position;
 
+#ifdef ATLAS
+
+void main() {
+    Bands bands;
+    bands.surface = constants[0];
+    for (int band = 0; band < MAX_BANDS; band++) {
+        bands.places[band] = constants[band + 1];
+    }
+    vec4 places = band_corner(bands, gl_InstanceID, corner(gl_VertexID));
+    position = places.zw;
+    gl_Position = vec4(places.x, -places.y, 0.0, 1.0);
+}
+
+#else
+
 void main() {
     vec2 unit = corner(gl_VertexID);
     position = texture_position(the_picture(), unit);
     gl_Position = vec4(surface_position(the_picture(), unit) * vec2(1.0, -1.0), 0.0, 1.0);
 }
 
+#endif
 #else
 
 in vec2 position;
@@ -59,6 +75,14 @@ uniform sampler2D sprite;
 
 void main() {
     colour = overlay_colour(texture(sprite, position));
+}
+
+#elif defined(ATLAS)
+
+uniform sampler2D atlas;
+
+void main() {
+    colour = overlay_colour(texelFetch(atlas, ivec2(position), 0));
 }
 
 #else

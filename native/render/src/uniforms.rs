@@ -1,6 +1,7 @@
-//! The numbers for one draw, laid out as `Picture` in shaders/picture.glsl.
+//! The numbers for one draw, laid out as `Picture` in shaders/picture.glsl, or as `Bands` in shaders/atlas.glsl.
 
 use bytemuck::{Pod, Zeroable};
+use zeroplay_core::atlas::{Atlas, MAX_BANDS};
 use zeroplay_core::colour::Siting;
 use zeroplay_core::frame::{FrameFormat, OverlayBitmap};
 use zeroplay_core::geometry::{Bounds, Fit, Size};
@@ -39,6 +40,15 @@ impl Uniforms {
     pub fn for_motion(&self) -> ([f32; 4], f32) {
         // Limited range keeps its foot, and so needs room at the top.
         (self.luma_bounds, self.to_rgb[1][0] / 1.1)
+    }
+
+    pub fn of_atlas(atlas: &Atlas) -> Self {
+        let mut rows = [[0; 4]; 1 + MAX_BANDS];
+        rows[0] = [atlas.surface.width, atlas.surface.height, 0, 0];
+        for (row, band) in rows[1..].iter_mut().zip(&atlas.bands) {
+            *row = [band.x, band.y, band.size.width, band.size.height];
+        }
+        bytemuck::cast(rows.map(|row| row.map(|pixels| pixels as f32)))
     }
 
     pub fn of_sprite(sprite: &OverlayBitmap, surface: Size) -> Self {

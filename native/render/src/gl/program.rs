@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use glow::HasContext;
 use zeroplay_core::Result;
+use zeroplay_core::atlas::MAX_BANDS;
 
 use super::context::Context;
 use super::object::Object;
@@ -12,6 +13,7 @@ use crate::tone::Tone;
 use crate::uniforms::Uniforms;
 
 const PICTURE: &str = include_str!("../../../../shaders/picture.glsl");
+const ATLAS: &str = include_str!("../../../../shaders/atlas.glsl");
 const TONE: &str = include_str!("../../../../shaders/tone.glsl");
 const STAGES: &str = include_str!("../../../../shaders/gles.glsl");
 
@@ -23,6 +25,8 @@ pub enum Kind {
     /// An external texture that the driver converts.
     ExternalRgb,
     Overlay,
+    /// The subtitles, in bands that are drawn each at its own place.
+    Atlas,
 }
 
 impl Kind {
@@ -32,7 +36,12 @@ impl Kind {
             Self::ExternalYuv => "#extension GL_EXT_YUV_target : require\n#define EXTERNAL_YUV",
             Self::ExternalRgb => "#extension GL_OES_EGL_image_external_essl3 : require\n#define EXTERNAL_RGB",
             Self::Overlay => "#define OVERLAY",
+            Self::Atlas => "#define ATLAS",
         }
+    }
+
+    fn vertex_directives(self) -> &'static str {
+        if self == Self::Atlas { "#define VERTEX\n#define ATLAS" } else { "#define VERTEX" }
     }
 }
 
@@ -54,13 +63,13 @@ impl Program {
         unsafe {
             let program = Object::new(context, |gl| gl.create_program())?;
             for (stage, directives) in
-                [(glow::VERTEX_SHADER, "#define VERTEX"), (glow::FRAGMENT_SHADER, kind.directives())]
+                [(glow::VERTEX_SHADER, kind.vertex_directives()), (glow::FRAGMENT_SHADER, kind.directives())]
             {
                 let shader = Object::new(context, |gl| gl.create_shader(stage))?;
                 gl.shader_source(
                     *shader,
                     &format!(
-                        "#version 300 es\n{directives}\nprecision highp float;\n{constants}{PICTURE}{TONE}{STAGES}"
+                        "#version 300 es\n{directives}\nprecision highp float;\n{constants}{PICTURE}{ATLAS}{TONE}{STAGES}"
                     ),
                 );
                 gl.compile_shader(*shader);
@@ -87,20 +96,23 @@ impl Program {
         }
     }
 
-    /// Draws one quad, from the textures that are bound.
+    /// Draws one quad or an atlas's bands, from the textures that are bound.
     pub fn draw(&self, uniforms: &Uniforms) {
         let gl = &self.context.gl;
         // SAFETY: the context is current, and the vertex shader reads no arrays.
         unsafe {
             gl.use_program(Some(*self.program));
             gl.uniform_4_f32_slice(self.constants.as_ref(), bytemuck::cast_slice(std::slice::from_ref(uniforms)));
-            if self.kind == Kind::Overlay {
+            if matches!(self.kind, Kind::Overlay | Kind::Atlas) {
                 gl.enable(glow::BLEND);
                 gl.blend_func_separate(glow::ONE, glow::ONE_MINUS_SRC_ALPHA, glow::ZERO, glow::ONE);
             } else {
                 gl.disable(glow::BLEND);
             }
-            gl.draw_arrays(glow::TRIANGLE_STRIP, 0, 4);
+            match self.kind {
+                Kind::Atlas => gl.draw_arrays_instanced(glow::TRIANGLE_STRIP, 0, 4, MAX_BANDS as i32),
+                _ => gl.draw_arrays(glow::TRIANGLE_STRIP, 0, 4),
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glow::{HasContext, PixelPackData};
 use zeroplay_core::Result;
+use zeroplay_core::atlas::Atlas;
 use zeroplay_core::colour::Siting;
 use zeroplay_core::effects::HdrMode;
 use zeroplay_core::frame::{Frame, Image, Scene};
@@ -37,6 +38,7 @@ pub struct GlRenderer<B: Backend> {
     context: Rc<Context>,
     backend: B,
     hdr: HdrPolicy,
+    subtitles: Option<Arc<Atlas>>,
     options: Options,
     _thread: ThreadClaim,
 }
@@ -54,16 +56,24 @@ impl<B: Backend> GlRenderer<B> {
             hdr: HdrPolicy::new(context.egl.can_show_hdr()),
             context,
             backend,
+            subtitles: None,
             options: options.clone(),
             _thread,
         })
     }
 
     /// Draws to the bound framebuffer.
-    fn paint(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene, is_hdr: bool) -> Result<()> {
+    fn paint(
+        &mut self,
+        frame: &mut Frame<B::Buffer>,
+        scene: &Scene,
+        subtitles: Option<Arc<Atlas>>,
+        is_hdr: bool,
+    ) -> Result<()> {
         self.drain_to(MAX_DRAWS - 1)?;
         wait_for_pixels(&mut frame.buffer)?;
         let texture = self.textures.prepare(frame, self.backend.storage(&frame.buffer), is_hdr)?;
+        let subtitles = subtitles.map(|atlas| self.textures.subtitles(&atlas, is_hdr)).transpose()?;
         let overlay = self.textures.overlay(scene, is_hdr)?;
         let (context, uniforms) = (&self.context, Uniforms::new(&frame.format, SAMPLER_SITING, scene.size, scene.fit));
         // SAFETY: the context is current.
@@ -74,7 +84,7 @@ impl<B: Backend> GlRenderer<B> {
             context.gl.clear(glow::COLOR_BUFFER_BIT);
         }
         texture.draw(context, &uniforms);
-        overlay.iter().for_each(|(texture, uniforms)| texture.draw(context, uniforms));
+        subtitles.iter().chain(overlay.iter()).for_each(|(texture, uniforms)| texture.draw(context, uniforms));
         // SAFETY: the context is current.
         let done = Object::new(context, |gl| unsafe { gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) })?;
         let release = self.fences.as_ref().and_then(NativeFences::export);
@@ -106,7 +116,7 @@ impl<B: Backend> GlRenderer<B> {
 
     fn present(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
         let is_hdr = self.prepare_output(frame, scene.size)?;
-        self.paint(frame, scene, is_hdr)?;
+        self.paint(frame, scene, self.subtitles.clone(), is_hdr)?;
         let watched = self.options.on_present.as_ref().map(|on_present| (on_present, self.read_back(scene.size)));
         self.context.egl.swap()?;
         watched.into_iter().for_each(|(on_present, image)| on_present(image));
@@ -188,7 +198,7 @@ impl<B: Backend> Renderer<B::Buffer> for GlRenderer<B> {
             (framebuffer, colour)
         };
         context.check("making an image of the picture's size")?;
-        self.paint(frame, &Scene { size, ..Scene::default() }, false)?;
+        self.paint(frame, &Scene { size, ..Scene::default() }, None, false)?;
         Ok(self.read_back(size))
     }
 
@@ -198,6 +208,10 @@ impl<B: Backend> Renderer<B::Buffer> for GlRenderer<B> {
 
     fn set_hdr_mode(&mut self, mode: HdrMode) {
         self.hdr.mode = mode;
+    }
+
+    fn set_subtitles(&mut self, atlas: Option<Arc<Atlas>>) {
+        self.subtitles = atlas;
     }
 
     fn is_hdr_output(&self) -> bool {

@@ -4,11 +4,12 @@ use std::any::Any;
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::ptr::null_mut;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use glow::{HasContext, PixelUnpackData};
 use khronos_egl as egl;
 use zeroplay_core::Result;
+use zeroplay_core::atlas::Atlas;
 use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Image, PoolId, Scene};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Counters;
@@ -78,6 +79,8 @@ pub struct Textures {
     cache: ImportCache<Texture>,
     /// For an SDR target, and for an HDR one.
     sprites: [OverlayCache<Texture>; 2],
+    /// The one texture of the subtitles, and the atlas that it has.
+    subtitles: Option<(Rc<Texture>, Weak<Atlas>)>,
     programs: Vec<Rc<Program>>,
     /// The pool whose buffers the driver would not import.
     refused: Option<PoolId>,
@@ -95,6 +98,7 @@ impl Textures {
         Self {
             cache,
             sprites,
+            subtitles: None,
             programs,
             refused,
             tone,
@@ -143,6 +147,30 @@ impl Textures {
         });
         self.sprites[which] = cache;
         textures
+    }
+
+    pub fn subtitles(&mut self, atlas: &Arc<Atlas>, target_is_hdr: bool) -> Result<Layer<Texture>> {
+        let tone = Tone::of_sdr(target_is_hdr);
+        let (texture, uploaded) = match self.subtitles.take().filter(|(texture, _)| texture.program.tone == tone) {
+            Some(known) => known,
+            None => {
+                let mut texture = self.empty(Kind::Atlas, tone, glow::TEXTURE_2D)?;
+                texture.add_unit(&self.context)?;
+                (Rc::new(texture), Weak::new())
+            }
+        };
+        if uploaded.as_ptr() != Arc::as_ptr(atlas) {
+            let Image { size, rgba } = &atlas.image;
+            if rgba.len() != size.width as usize * size.height as usize * 4 {
+                return Err(unsupported("is given subtitles that lack pixels"));
+            }
+            // SAFETY: the context is current, and the texture is its own.
+            unsafe { self.context.gl.bind_texture(glow::TEXTURE_2D, Some(*texture.units[0])) };
+            self.upload(*size, [glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE], rgba)?;
+            self.counters.subtitle_uploads.add(1);
+        }
+        self.subtitles = Some((Rc::clone(&texture), Arc::downgrade(atlas)));
+        Ok((texture, Uniforms::of_atlas(atlas)))
     }
 
     fn imported<B>(&mut self, frame: &Frame<B>, storage: Storage) -> Result<Rc<Texture>> {
@@ -207,7 +235,7 @@ impl Textures {
     /// Fills the bound texture. `bytes` must hold `size` in packed rows.
     fn upload(&self, size: Size, [internal, format, kind]: [u32; 3], bytes: &[u8]) -> Result<()> {
         let (gl, pixels) = (&self.context.gl, PixelUnpackData::Slice(Some(bytes)));
-        // SAFETY: the context is current, and both callers have checked the length.
+        // SAFETY: the context is current, and the callers have checked the length.
         unsafe {
             gl.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
             gl.tex_image_2d(

@@ -21,6 +21,7 @@ mod pipeline_cache;
 mod program;
 mod renderer;
 mod stopwatch;
+mod subtitles;
 mod swapchain;
 mod textures;
 mod upload;

@@ -30,6 +30,8 @@ pub enum Reading {
     Stacked,
     /// It is ready to blend.
     Overlay,
+    /// The same, in bands that are drawn each at its own place.
+    Atlas,
 }
 
 pub struct Pipeline {
@@ -67,7 +69,8 @@ impl Pipeline {
         let siting = sampler
             .siting()
             .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited });
-        let program = Program::new(pass, cache, spirv!("vulkan.frag"), &[*set_layout], &constants(key, siting))?;
+        let fragment: &[u8] = if key.reading == Reading::Atlas { spirv!("atlas.frag") } else { spirv!("vulkan.frag") };
+        let program = Program::new(pass, cache, fragment, &[*set_layout], &constants(key, siting))?;
         Ok(Self { program, set_layout, sampler, key, siting })
     }
 

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 
 use ash::vk::{self, ShaderStageFlags as Shader};
+use zeroplay_core::atlas::MAX_BANDS;
 use zeroplay_import::{Device, During, Error, Owned, Result, create};
 
 use super::pass::Pass;
@@ -14,10 +15,11 @@ const BOTH_SHADERS: Shader = Shader::from_raw(Shader::VERTEX.as_raw() | Shader::
 /// The constants of shaders/frame.glsl, in order.
 pub type Specialisation = [u32; 6];
 
-/// Draws one rectangle.
+/// Draws one rectangle, or the bands of an atlas.
 pub struct Program {
     pipeline: Owned<vk::Pipeline>,
     layout: Owned<vk::PipelineLayout>,
+    rectangles: u32,
 }
 
 impl Program {
@@ -33,7 +35,12 @@ impl Program {
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(sets).push_constant_ranges(&ranges);
         // SAFETY: the constants fit in the 128 bytes that every driver has.
         let layout = unsafe { create!(pass.handle.device(), create_pipeline_layout, &info) }?;
-        Ok(Self { pipeline: graphics(pass, cache, fragment, &layout, constants)?, layout })
+        let (vertex, rectangles): (&[u8], _) = if constants[0] == Reading::Atlas as u32 {
+            (spirv!("atlas.vert"), MAX_BANDS as u32)
+        } else {
+            (spirv!("vulkan.vert"), 1)
+        };
+        Ok(Self { pipeline: graphics(pass, cache, [vertex, fragment], &layout, constants)?, layout, rectangles })
     }
 
     /// `phase`, from 0 to 1, is for the shaders that mix two frames.
@@ -53,7 +60,7 @@ impl Program {
             device.cmd_bind_pipeline(commands, graphics, *self.pipeline);
             device.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, sets, &[]);
             device.cmd_push_constants(commands, *self.layout, BOTH_SHADERS, 0, bytemuck::bytes_of(uniforms));
-            device.cmd_draw(commands, 4, 1, 0, (phase * f32::from(u16::MAX)).round() as u32);
+            device.cmd_draw(commands, 4, self.rectangles, 0, (phase * f32::from(u16::MAX)).round() as u32);
         }
     }
 }
@@ -106,13 +113,12 @@ pub fn compute(
 fn graphics(
     pass: &Pass,
     cache: vk::PipelineCache,
-    fragment: &[u8],
+    [vertex, fragment]: [&[u8]; 2],
     layout: &Owned<vk::PipelineLayout>,
     constants: &Specialisation,
 ) -> Result<Owned<vk::Pipeline>> {
     let (device, specialisation) = (layout.device(), specialise(constants));
-    let modules =
-        [(Shader::VERTEX, shader(device, spirv!("vulkan.vert"))?), (Shader::FRAGMENT, shader(device, fragment)?)];
+    let modules = [(Shader::VERTEX, shader(device, vertex)?), (Shader::FRAGMENT, shader(device, fragment)?)];
     let stages = modules.each_ref().map(|(kind, module)| stage(*kind, **module, &specialisation));
     let no_vertices = vk::PipelineVertexInputStateCreateInfo::default();
     let strip = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_STRIP);
@@ -121,7 +127,7 @@ fn graphics(
     let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
     let attachments = [vk::PipelineColorBlendAttachmentState::default()
         .color_write_mask(vk::ColorComponentFlags::RGBA)
-        .blend_enable(constants[0] == Reading::Overlay as u32)
+        .blend_enable(constants[0] == Reading::Overlay as u32 || constants[0] == Reading::Atlas as u32)
         .src_color_blend_factor(vk::BlendFactor::ONE)
         .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
         .dst_alpha_blend_factor(vk::BlendFactor::ONE)];

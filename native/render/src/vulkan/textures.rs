@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ash::vk::{self, PipelineStageFlags as Stage};
 use zeroplay_core::colour::Siting;
 use zeroplay_core::frame::{BufferKey, Frame, Image, PoolId, Scene};
+use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Counters;
 use zeroplay_import::{Access, Error, ImportedImage, Result, host};
 
@@ -201,22 +202,34 @@ impl Textures {
         layers
     }
 
+    /// An image for atlases of up to this size.
+    pub fn atlas_image(&mut self, pass: &Pass, size: Size) -> Result<Texture> {
+        let upload =
+            Upload::new(pass.handle.device(), &rgba_layout(size), size.width as usize * size.height as usize * 4)?;
+        self.bind_blended(pass, upload, Reading::Atlas)
+    }
+
+    /// # Safety
+    /// `texture` must be from [`Self::atlas_image`], and no draw in flight may use it.
+    pub unsafe fn stage_atlas(&self, texture: &Texture, atlas: &Image) -> Result<()> {
+        if let Pixels::Uploaded(upload) = &*texture.pixels {
+            upload.narrow_to(&rgba_layout(atlas.size))?;
+            // SAFETY: this is the caller's promise.
+            unsafe { upload.stage(&atlas.rgba) };
+            self.counters.subtitle_uploads.add(1);
+        }
+        Ok(())
+    }
+
     fn upload_sprite(&mut self, pass: &Pass, Image { size, rgba }: &Image) -> Result<Texture> {
-        let layout = host::Layout {
-            format: vk::Format::R8G8B8A8_UNORM,
-            extent: extent_of(*size),
-            planes: vec![host::Plane { offset: 0, pitch: size.width as usize * 4 }],
-        };
-        let upload = Upload::new(pass.handle.device(), &layout, rgba.len())?;
+        let upload = Upload::new(pass.handle.device(), &rgba_layout(*size), rgba.len())?;
         // SAFETY: the upload is new, so no commands use it.
         unsafe { upload.stage(rgba) };
-        self.bind(
-            pass,
-            Rc::new(Pixels::Uploaded(upload)),
-            [Siting::Cosited; 2],
-            Tone::of_sdr(pass.is_hdr()),
-            Reading::Overlay,
-        )
+        self.bind_blended(pass, upload, Reading::Overlay)
+    }
+
+    fn bind_blended(&mut self, pass: &Pass, upload: Upload, reading: Reading) -> Result<Texture> {
+        self.bind(pass, Rc::new(Pixels::Uploaded(upload)), [Siting::Cosited; 2], Tone::of_sdr(pass.is_hdr()), reading)
     }
 
     fn bind(
@@ -252,6 +265,11 @@ impl Textures {
         self.pipelines.push(Rc::clone(&pipeline));
         Ok(pipeline)
     }
+}
+
+fn rgba_layout(size: Size) -> host::Layout {
+    let planes = vec![host::Plane { offset: 0, pitch: size.width as usize * 4 }];
+    host::Layout { format: vk::Format::R8G8B8A8_UNORM, extent: extent_of(size), planes }
 }
 
 /// Some drivers claim an import, and refuse only when they see the memory.

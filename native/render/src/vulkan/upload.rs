@@ -1,6 +1,6 @@
 //! The fall-back for pixels that cannot be imported: a copy into an image of the driver's own.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use ash::vk::{self, AccessFlags, ImageLayout as Layout, PipelineStageFlags as Stage};
 use zeroplay_import::{Access, Device, ImageFormat, Result, host};
@@ -13,7 +13,8 @@ pub struct Upload {
     pub image: LocalImage,
     pub format: ImageFormat,
     staging: MappedBuffer,
-    planes: Vec<vk::BufferImageCopy>,
+    extent: vk::Extent2D,
+    planes: RefCell<Vec<vk::BufferImageCopy>>,
     is_staged: Cell<bool>,
 }
 
@@ -37,7 +38,23 @@ impl Upload {
         // SAFETY: the features allow this usage, and the limits this size.
         let image = unsafe { LocalImage::new(device, layout.format, layout.extent, usage) }?;
         let format = ImageFormat::known(layout.format, features);
-        Ok(Self { image, format, staging: MappedBuffer::new(device, length)?, planes, is_staged: Cell::new(false) })
+        Ok(Self {
+            image,
+            format,
+            staging: MappedBuffer::new(device, length)?,
+            extent: layout.extent,
+            planes: planes.into(),
+            is_staged: Cell::new(false),
+        })
+    }
+
+    /// From now on only the image's top left corner is filled, from pixels with this layout. The rest is undefined.
+    pub fn narrow_to(&self, layout: &host::Layout) -> Result<()> {
+        if layout.extent.width > self.extent.width || layout.extent.height > self.extent.height {
+            return unsupported("cannot fill more than the whole of an image");
+        }
+        *self.planes.borrow_mut() = regions(layout, self.staging.bytes.len())?;
+        Ok(())
     }
 
     /// Returns how many bytes it copied.
@@ -63,10 +80,16 @@ impl Upload {
         let (device, image) = (self.image.image.device(), *self.image.image);
         let unwanted = Access(stages, AccessFlags::empty(), Layout::UNDEFINED);
         let written = Access(Stage::TRANSFER, AccessFlags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
-        // SAFETY: the regions describe the layout that both the image and the buffer were made for.
+        // SAFETY: the regions have been checked against both the image and the buffer.
         unsafe {
             transition(device, commands, image, unwanted, written);
-            device.raw().cmd_copy_buffer_to_image(commands, *self.staging.buffer, image, written.2, &self.planes);
+            device.raw().cmd_copy_buffer_to_image(
+                commands,
+                *self.staging.buffer,
+                image,
+                written.2,
+                &self.planes.borrow(),
+            );
             transition(device, commands, image, written, Access::sampled_in(stages));
         }
     }

@@ -16,6 +16,7 @@ pub struct Work {
     pub slot: usize,
     pub picture: Layer,
     pub mix: Option<Mix>,
+    pub subtitles: Option<Layer>,
     pub overlay: Rc<[Layer]>,
 }
 
@@ -26,10 +27,11 @@ impl Work {
         let (picture, uniforms) = &self.picture;
         let stages = self.mix.as_ref().map_or(Stage::FRAGMENT_SHADER, Mix::stages);
         let frames = || std::iter::once(picture).chain(self.mix.as_ref().map(|mix| &mix.next));
+        let on_top = || self.subtitles.iter().chain(self.overlay.iter());
         // SAFETY: the caller vouches for `commands`, and every texture is taken before it is read.
         unsafe {
             frames().for_each(|texture| texture.take(commands, stages));
-            self.overlay.iter().for_each(|(sprite, _)| sprite.take(commands, Stage::FRAGMENT_SHADER));
+            on_top().for_each(|(sprite, _)| sprite.take(commands, Stage::FRAGMENT_SHADER));
             self.mix.iter().for_each(|mix| mix.prepare(commands, picture, uniforms));
             target.begin(commands);
             match &self.mix {
@@ -37,7 +39,7 @@ impl Work {
                 None => picture.draw(commands, uniforms),
             }
             // They come after the mixing, and so stay sharp.
-            self.overlay.iter().for_each(|(sprite, place)| sprite.draw(commands, place));
+            on_top().for_each(|(sprite, place)| sprite.draw(commands, place));
             target.end(commands);
             frames().for_each(|texture| texture.give_back(commands, stages));
         }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
+use zeroplay_core::atlas::Atlas;
 use zeroplay_core::effects::{Effects, HdrMode};
 use zeroplay_core::frame::{Frame, FrameFormat, Image, Scene};
 use zeroplay_core::geometry::Size;
@@ -21,6 +22,7 @@ use super::instance::{Instance, LOADER, Surface};
 use super::memory::LocalImage;
 use super::mixer::Mix;
 use super::pass::{HDR_FORMAT, Pass, ReadBack, Target, extent_of};
+use super::subtitles::SubtitleImages;
 use super::swapchain::{self, Swapchain};
 use super::textures::{Texture, Textures};
 use super::work::Work;
@@ -42,6 +44,7 @@ pub struct VulkanRenderer<B: Backend> {
     in_flight: InFlight<B::Buffer, Work>,
     frame_contexts: [FrameContext; MAX_DRAWS],
     extras: Extras,
+    subtitles: SubtitleImages,
     textures: Textures,
     swapchain: Option<Swapchain>,
     pass: Pass,
@@ -73,6 +76,7 @@ impl<B: Backend> VulkanRenderer<B> {
             in_flight: InFlight::default(),
             frame_contexts: [frame_context()?, frame_context()?],
             extras: Extras::default(),
+            subtitles: SubtitleImages::default(),
             textures: Textures::new(&gpu, counters, options)?,
             swapchain: None,
             pass: pass(format)?,
@@ -111,7 +115,13 @@ impl<B: Backend> VulkanRenderer<B> {
         }
         let uniforms = Uniforms::new(&format, texture.sampler_siting(), scene.size, scene.fit);
         let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
-        Ok(Work { slot, picture: (texture, uniforms), mix, overlay: self.textures.overlay(pass, scene)? })
+        Ok(Work {
+            slot,
+            picture: (texture, uniforms),
+            mix,
+            subtitles: None,
+            overlay: self.textures.overlay(pass, scene)?,
+        })
     }
 
     /// `upload` must belong to a frame context that is free.
@@ -194,7 +204,9 @@ impl<B: Backend> VulkanRenderer<B> {
 
     fn present(&mut self, frame: &mut Frame<B::Buffer>, next: &mut Next<B::Buffer>, scene: &Scene) -> Result<()> {
         let is_hdr = self.prepare_output(frame, scene.size)?;
-        let work = self.begin_frame(frame, next, scene, is_hdr)?;
+        let mut work = self.begin_frame(frame, next, scene, is_hdr)?;
+        let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
+        work.subtitles = self.subtitles.layer(&mut self.textures, pass)?;
         let Some(swapchain) = &self.swapchain else { return unsupported("has made no swapchain") };
         let frame_context = &self.frame_contexts[work.slot];
         // SAFETY: the frame context is free, so the last wait on its semaphore is over.
@@ -273,6 +285,10 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
 
     fn set_hdr_mode(&mut self, mode: HdrMode) {
         self.hdr.mode = mode;
+    }
+
+    fn set_subtitles(&mut self, atlas: Option<Arc<Atlas>>) {
+        self.subtitles.set(atlas);
     }
 
     fn is_hdr_output(&self) -> bool {
