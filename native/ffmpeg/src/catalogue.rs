@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ffmpeg_next::format::context::Input;
 use ffmpeg_next::format::stream::Disposition;
+use ffmpeg_next::media::Type;
 use ffmpeg_next::{Rescale, Stream, ffi};
 use parking_lot::Mutex;
 use zeroplay_core::backend::{Catalogue, CodecParameters};
@@ -17,16 +18,25 @@ use crate::tracks;
 
 /// A video track this short, in a file that is much longer, is a still picture.
 const LONGEST_STILL: Span = Span::from_millis(250);
+/// How font files begin. The types that attachments claim to have are often wrong.
+const FONT_SIGNATURES: [&[u8]; 5] = [b"\0\x01\0\0", b"OTTO", b"ttcf", b"true", b"wOFF"];
 
 pub fn catalogue_of(container: &AvContainer) -> Catalogue {
     let mut catalogue = Catalogue { is_multitrack: true, ..Catalogue::default() };
     let description = &mut catalogue.description;
     description.info = container.describe();
+    let mut fonts = Vec::new();
     for (stream, track) in container.input().streams().zip(&description.info.tracks) {
         description.titles.extend(tracks::tag(&stream, c"title").map(|title| (track.index, title)));
         description.flags.insert(track.index, flags_of(container.input(), &stream, description.info.duration));
-        catalogue.codecs.insert(track.index, codec_of(container, &stream, track));
+        if stream.parameters().medium() == Type::Attachment {
+            let file = container.config(track.index);
+            fonts.extend(FONT_SIGNATURES.iter().any(|start| file.starts_with(start)).then(|| file.into()));
+        } else {
+            catalogue.codecs.insert(track.index, codec_of(container, &stream, track));
+        }
     }
+    catalogue.fonts = fonts.into();
     for chapter in container.input().chapters() {
         // SAFETY: the chapter is alive, and so is its dictionary.
         let title = unsafe { tracks::dictionary_value((*chapter.as_ptr()).metadata, c"title") };

@@ -13,6 +13,7 @@ use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{ErrorKind, Result, Source, Url};
 
+use crate::raw_bytes::RawBytes;
 use crate::{Trust, h264_headers, input, log, tracks};
 
 pub const MICROSECONDS: Rational = Rational(1, 1_000_000);
@@ -26,6 +27,8 @@ pub struct AvContainer {
     selected: Vec<u32>,
     /// Whether the last picture read was incomplete.
     is_mid_picture: bool,
+    /// Where the demuxer was reading, if someone has read elsewhere since.
+    resume_at: Option<u64>,
 }
 
 impl AvContainer {
@@ -58,11 +61,18 @@ impl AvContainer {
         // SAFETY: the context is open.
         let start = unsafe { (*input.as_ptr()).start_time };
         let origin = Span::from_micros(if start == ffi::AV_NOPTS_VALUE { 0 } else { start });
-        Self { input, is_remote, origin, selected: Vec::new(), is_mid_picture: false }
+        Self { input, is_remote, origin, selected: Vec::new(), is_mid_picture: false, resume_at: None }
     }
 
     pub fn input(&self) -> &Input {
         &self.input
+    }
+
+    /// For reading what libavformat does not tell. The next packet is still the one that it would have been.
+    pub(crate) fn raw_bytes(&mut self) -> Option<RawBytes<'_>> {
+        let bytes = RawBytes::of(&mut self.input)?;
+        self.resume_at = Some(self.resume_at.or(bytes.position())?);
+        Some(bytes)
     }
 
     /// Makes `time` the new zero.
@@ -151,6 +161,10 @@ impl AvContainer {
 
     /// The next packet of a selected track, heedless of what the demuxer has logged.
     pub fn read(&mut self) -> Result<Option<DemuxedPacket>> {
+        if let Some((position, bytes)) = self.resume_at.take().and_then(|at| Some((at, RawBytes::of(&mut self.input)?)))
+        {
+            bytes.move_to(position);
+        }
         loop {
             let mut packet = ffmpeg_next::Packet::empty();
             let outcome = packet.read(&mut self.input);
@@ -206,6 +220,7 @@ impl AvContainer {
         for (stream, target, flags) in ways {
             // SAFETY: the context is open, and libavformat checks the stream's number.
             if unsafe { ffi::av_seek_frame(self.input.as_mut_ptr(), stream, target, flags) } >= 0 {
+                self.resume_at = None;
                 return Ok(());
             }
             if let Some(cause) = self.connection_error() {
@@ -234,6 +249,20 @@ impl AvContainer {
         MediaTime::at(Span::from_micros(timestamp.rescale(time_base, MICROSECONDS)) - self.origin)
     }
 
+    /// In fragmented MP4 libavformat gives subtitles no length, though each sample lasts until the next.
+    fn ticks_to_next_cue(&self, stream: &ffmpeg_next::Stream, packet: &ffmpeg_next::Packet) -> Option<i64> {
+        let is_cue = matches!(stream.parameters().medium(), Type::Subtitle | Type::Data);
+        let start = packet.dts().filter(|_| is_cue && self.input.format().name().starts_with("mov"))?;
+        // SAFETY: the stream is alive, and the call only looks at its index. An entry is read before that can change.
+        let next = unsafe {
+            let (stream, after) = (stream.as_ptr().cast_mut(), start.checked_add(1)?);
+            ffi::avformat_index_get_entry_from_timestamp(stream, after, ffi::AVSEEK_FLAG_ANY)
+                .as_ref()
+                .map(|it| it.timestamp)
+        };
+        next.unwrap_or(stream.duration()).checked_sub(start).filter(|&ticks| ticks > 0)
+    }
+
     fn convert(&self, stream: &ffmpeg_next::Stream, packet: &ffmpeg_next::Packet, data: &[u8]) -> DemuxedPacket {
         let time = |timestamp| self.media_time(timestamp, stream.time_base());
         // Without a PTS, as in AVI, a keyframe's DTS is the one time that holds in display order.
@@ -247,12 +276,13 @@ impl AvContainer {
         // SAFETY: the packet is alive.
         let is_hidden = unsafe { (*packet.as_ptr()).flags } & ffi::AV_PKT_FLAG_DISCARD != 0;
         let new_config = side_data(packet, SideData::AV_PKT_DATA_NEW_EXTRADATA).map(<[u8]>::to_vec);
+        let ticks =
+            Some(packet.duration()).filter(|&ticks| ticks > 0).or_else(|| self.ticks_to_next_cue(stream, packet));
         DemuxedPacket {
             track: stream.index() as u32,
             packet: Packet { data, pts, is_key: packet.is_key(), is_hidden, new_config },
             dts: packet.dts().map(time),
-            duration: (packet.duration() > 0)
-                .then(|| Span::from_micros(packet.duration().rescale(stream.time_base(), MICROSECONDS))),
+            duration: ticks.map(|ticks| Span::from_micros(ticks.rescale(stream.time_base(), MICROSECONDS))),
             position: packet.position().try_into().ok(),
             is_damaged: false,
         }

@@ -1,14 +1,15 @@
 //! libavformat as the player's demuxer. It notices damage, and works round the containers' habits.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use zeroplay_core::backend::{Catalogue, DemuxedPacket, Demuxer, DemuxerFactory};
-use zeroplay_core::container::{Container, has_hole};
-use zeroplay_core::media::TrackKind;
+use zeroplay_core::container::{Container, SubtitleIndex, has_hole};
+use zeroplay_core::media::{Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{ErrorKind, FileRange, Result, Source, limits};
 
 use crate::catalogue::catalogue_of;
+use crate::closed_captions::WithClosedCaptions;
 use crate::{AvContainer, log};
 
 /// Sound that begins no more than this before the first picture is the encoder's priming.
@@ -26,11 +27,12 @@ impl DemuxerFactory for Demuxers {
         // would not be at time zero. Chapters state their times, which are to stay.
         let may_hide_priming =
             is_transport_stream || (kind == Some(Container::Mp4) && container.input().nb_chapters() == 0);
-        let video_start = container.first_video().and_then(|video| container.track_start(video));
+        let video = container.first_video();
+        let video_start = video.and_then(|video| container.track_start(video));
         if let Some(start) = video_start.filter(|start| may_hide_priming && start.since_zero() < LONGEST_PRIMING) {
             container.move_origin(start);
         }
-        let catalogue = catalogue_of(&container);
+        let mut catalogue = catalogue_of(&container);
         let audio =
             catalogue.description.info.tracks.iter().filter(|track| matches!(track.kind, TrackKind::Audio { .. }));
         let counted_length = catalogue.description.info.duration.filter(|_| container.counts_its_samples());
@@ -38,7 +40,7 @@ impl DemuxerFactory for Demuxers {
             FfmpegDemuxer::new(container, source.file().filter(|_| kind == Some(Container::MpegTs)).cloned());
         demuxer.bundled_tracks = audio.filter(|_| is_transport_stream).map(|track| track.index).collect();
         demuxer.promised_end = counted_length.map(|length| MediaTime::at(length - LENGTH_TOLERANCE));
-        Ok((Box::new(demuxer), catalogue))
+        Ok((WithClosedCaptions::wrap(Box::new(demuxer), &mut catalogue, video)?, catalogue))
     }
 }
 
@@ -57,6 +59,8 @@ pub struct FfmpegDemuxer {
     promised_end: Option<MediaTime>,
     /// Whether the packet that was read last ends before that.
     is_short_of_end: bool,
+    /// By track, for those that have been asked about.
+    subtitle_indices: BTreeMap<u32, Option<SubtitleIndex>>,
 }
 
 impl FfmpegDemuxer {
@@ -72,6 +76,7 @@ impl FfmpegDemuxer {
             has_unreported_damage: false,
             promised_end: None,
             is_short_of_end: false,
+            subtitle_indices: BTreeMap::new(),
         }
     }
 
@@ -136,6 +141,22 @@ impl Demuxer for FfmpegDemuxer {
         let indexed =
             self.container.first_video().filter(|_| !is_video && self.container.format_name().starts_with("matroska"));
         self.container.seek(indexed.unwrap_or(self.lead), time)
+    }
+
+    fn subtitles_showing(&mut self, track: u32, time: MediaTime) -> Option<Vec<DemuxedPacket>> {
+        let (format, origin) = (self.container.format_name(), self.container.start_time());
+        // A seek in MP4 takes each track to the sample that it is in.
+        if format.starts_with("mov") {
+            return Some(Vec::new());
+        }
+        let file = format.starts_with("matroska").then(|| self.container.raw_bytes())??;
+        let index = self.subtitle_indices.entry(track).or_insert_with(|| SubtitleIndex::read(&file, track)).as_ref()?;
+        let packets = index.blocks_at(&file, time.since_zero() + origin).into_iter().map(|block| {
+            let packet =
+                Packet { data: block.data, pts: Some(MediaTime::at(block.time - origin)), ..Packet::default() };
+            DemuxedPacket { track, packet, duration: block.duration, ..DemuxedPacket::default() }
+        });
+        Some(packets.collect())
     }
 
     fn seek_to_byte(&mut self, position: u64) -> Result<()> {

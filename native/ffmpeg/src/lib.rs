@@ -3,7 +3,9 @@
 //! This crate is internal: it serves the project's back ends and its simulator, and may change in any release.
 
 mod audio;
+mod caption_data;
 mod catalogue;
+mod closed_captions;
 mod components;
 mod container;
 mod context;
@@ -13,6 +15,8 @@ mod demuxer;
 mod h264_headers;
 mod input;
 mod log;
+mod pages;
+mod raw_bytes;
 mod still_colour;
 mod stills;
 mod threaded;
@@ -27,6 +31,7 @@ pub use convert::{Converter, PackedFormat, PackedTarget};
 pub use decoded::Decoded;
 pub use demuxer::{Demuxers, FfmpegDemuxer};
 pub use input::Trust;
+pub use pages::PageDecoders;
 pub use stills::StillReader;
 pub use threaded::{PictureSink, ThreadedDecoder};
 pub use video::{PictureAllocator, PictureMemory, SoftwareDecoder};

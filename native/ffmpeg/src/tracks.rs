@@ -26,13 +26,26 @@ pub fn describe(input: &Input, stream: &Stream) -> Track {
             channels: parameters.ch_layout.nb_channels.unsigned_abs(),
         },
         ffi::AVMediaType::AVMEDIA_TYPE_SUBTITLE => TrackKind::Subtitle,
+        _ if subtitles_in_mp4(parameters).is_some() => TrackKind::Subtitle,
         _ => TrackKind::Other,
     };
     let language = tag(stream, c"language").filter(|language| language != "und");
     Track { index: stream.index() as u32, codec: codec_name(parameters), language, kind }
 }
 
+/// libavformat delivers the samples of these, but takes them for data.
+fn subtitles_in_mp4(parameters: &ffi::AVCodecParameters) -> Option<&'static str> {
+    match &parameters.codec_tag.to_le_bytes() {
+        b"wvtt" => Some("webvtt"),
+        b"stpp" => Some("ttml"),
+        _ => None,
+    }
+}
+
 pub fn codec_name(parameters: &ffi::AVCodecParameters) -> String {
+    if let Some(name) = subtitles_in_mp4(parameters) {
+        return name.to_owned();
+    }
     if parameters.codec_id == ffi::AVCodecID::AV_CODEC_ID_NONE {
         return format!("unknown ({})", parameters.codec_tag.to_le_bytes().escape_ascii());
     }
