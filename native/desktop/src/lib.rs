@@ -20,6 +20,7 @@ use crossbeam_channel::Sender;
 pub use memory::SharedMemory;
 pub use pool::HostBuffer;
 pub use window::{NativeWindow, Window};
+use zeroplay_ass::Libass;
 use zeroplay_core::audio::{AudioOutput, AudioReader, PcmQueue};
 use zeroplay_core::backend::{DecoderKind, DemuxerFactory, MediaBackend, VideoDecoderFactory};
 use zeroplay_core::compat::readers;
@@ -29,7 +30,7 @@ use zeroplay_core::signal::Waker;
 use zeroplay_core::stats::Counters;
 use zeroplay_core::time::Moment;
 use zeroplay_core::{Result, Source};
-use zeroplay_ffmpeg::{AudioDecoders, Demuxers};
+use zeroplay_ffmpeg::{AudioDecoders, Demuxers, PageDecoders};
 use zeroplay_render::gl::GlRenderer;
 use zeroplay_render::vulkan::{VulkanRenderer, load_driver};
 
@@ -61,7 +62,10 @@ impl Platform for Desktop {
     }
 
     fn media_backend(&self) -> Option<MediaBackend<HostBuffer, Window>> {
-        Some(MediaBackend::new(Demuxers, VideoDecoders, AudioDecoders))
+        Some(
+            MediaBackend::new(Demuxers, VideoDecoders, AudioDecoders)
+                .with_subtitles(Libass::with_fontconfig(), PageDecoders),
+        )
     }
 
     fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
