@@ -1,5 +1,7 @@
 //! Which device is simulated, and what goes wrong on it.
 
+use std::path::PathBuf;
+
 use serde::Deserialize;
 
 /// The default is API 23, with a decoder for any 4:2:0 stream that FFmpeg can decode.
@@ -76,6 +78,8 @@ pub struct Profile {
     pub nt_handles: bool,
     /// Whether it insists on dedicated memory where it may choose.
     pub dedicated_only: bool,
+    /// Where the system's fonts are; `None` for all the host's. With an empty list, the system cannot tell.
+    pub font_folders: Option<Vec<PathBuf>>,
     pub faults: Vec<Fault>,
 }
 
@@ -121,6 +125,7 @@ impl Default for Profile {
             foreign_extensions: Vec::new(),
             nt_handles: true,
             dedicated_only: true,
+            font_folders: None,
             faults: Vec::new(),
         }
     }

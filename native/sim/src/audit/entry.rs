@@ -33,6 +33,7 @@ fails_as! {
     i64: _ => -1,
     Handle: _ => Handle::NULL,
     *mut u8: _ => std::ptr::null_mut(),
+    *mut std::ffi::c_void: _ => std::ptr::null_mut(),
     *const c_char: _ => std::ptr::null(),
     vk::Result: code => code.map_or(vk::Result::ERROR_VALIDATION_FAILED_EXT, vk::Result::from_raw),
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use parking_lot::{Condvar, Mutex};
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::{Orientation, Size};
+use zeroplay_core::time::Moment;
 use zeroplay_ffmpeg::Decoded;
 
 use super::{ColourTags, Window, compositor};
@@ -21,6 +22,7 @@ pub fn find(id: u64) -> Option<Handle> {
 }
 
 type Viewer = Arc<dyn Fn(Image) + Send + Sync>;
+type TimedViewer = Arc<dyn Fn(Image, Option<Moment>) + Send + Sync>;
 
 enum Content {
     /// With its peak in nits, if it is shown as HDR.
@@ -57,7 +59,7 @@ pub struct Screen {
     state: Mutex<ScreenState>,
     changed: Condvar,
     /// Held while it looks, so that pictures reach it in their order.
-    viewer: Option<Mutex<Viewer>>,
+    viewer: Option<Mutex<TimedViewer>>,
 }
 
 impl Screen {
@@ -85,31 +87,31 @@ impl Screen {
     }
 
     pub fn show_drawn(&self, image: Image, tags: ColourTags) -> Checked {
-        self.show(Content::Drawn(image, tags.hdr_peak()?))
+        self.show(Content::Drawn(image, tags.hdr_peak()?), None)
     }
 
-    pub fn show_video(&self, picture: Decoded, orientation: Orientation) -> Checked {
-        self.show(Content::Video(picture, orientation))
+    pub fn show_video(&self, picture: Decoded, orientation: Orientation, at: Option<Moment>) -> Checked {
+        self.show(Content::Video(picture, orientation), at)
     }
 
-    pub fn show_buffer(&self, picture: compositor::BufferPicture) -> Checked {
-        self.show(Content::Buffer(picture))
+    pub fn show_buffer(&self, picture: compositor::BufferPicture, at: Moment) -> Checked {
+        self.show(Content::Buffer(picture), Some(at))
     }
 
-    fn show(&self, content: Content) -> Checked {
+    fn show(&self, content: Content, at: Option<Moment>) -> Checked {
         self.require_alive()?;
         let mut state = self.state.lock();
         state.content = Some(content);
         state.shown += 1;
         self.changed.notify_all();
         drop(state);
-        self.tell_viewer();
+        self.tell_viewer(at);
         Ok(())
     }
 
-    fn tell_viewer(&self) {
+    fn tell_viewer(&self, at: Option<Moment>) {
         let viewing = self.viewer.as_ref().and_then(|viewer| Some((viewer.lock(), self.state.lock().picture()?)));
-        viewing.into_iter().for_each(|(viewer, picture)| viewer(picture));
+        viewing.into_iter().for_each(|(viewer, picture)| viewer(picture, at));
     }
 }
 
@@ -122,6 +124,11 @@ pub struct XComponent {
 impl XComponent {
     /// `viewer` gets each picture that reaches the display.
     pub fn new(size: Size, viewer: Option<Viewer>) -> Self {
+        Self::with_timed_viewer(size, viewer.map(|viewer| Arc::new(move |picture, _| viewer(picture)) as _))
+    }
+
+    /// The viewer is also told the moment that each picture's producer meant it for, if it named one.
+    pub fn with_timed_viewer(size: Size, viewer: Option<TimedViewer>) -> Self {
         // Above 2^53, so that an id that passes through a JavaScript number is lost.
         static NEXT_ID: AtomicU64 = AtomicU64::new((1 << 60) + 1);
         let state = Mutex::new(ScreenState {
@@ -149,7 +156,7 @@ impl XComponent {
         self.window.set_geometry(size);
         // The compositor stretches a decoder's buffer by itself.
         if matches!(screen.state.lock().content, Some(Content::Video(..))) {
-            screen.tell_viewer();
+            screen.tell_viewer(None);
         }
     }
 

@@ -37,8 +37,13 @@ impl BufferPicture {
         Ok(Self { bytes, shape, colour, orientation: transform::orientation_of(transform)? })
     }
 
+    /// RGBA keeps its alpha, which the system takes to be premultiplied.
     pub fn compose(&self, window: Size) -> Image {
         let (Shape { size, samples }, chroma) = (self.shape, self.shape.chroma_offset());
+        if samples == Samples::Rgba && (size, self.orientation) == (window, Orientation::default()) {
+            let rows = self.bytes.chunks(self.shape.pitch()).take(size.height as usize);
+            return Image { size, rgba: rows.map(|row| &row[..4 * size.width as usize]).collect::<Vec<_>>().concat() };
+        }
         let (starts, steps) = match samples {
             Samples::Nv12 => ([0, chroma, chroma + 1], [1, 2, 2]),
             Samples::P010 => ([0, chroma, chroma + 2], [2, 4, 4]),
@@ -55,7 +60,8 @@ impl BufferPicture {
             subsampling: if plane == 0 || samples == Samples::Rgba { 1 } else { 2 },
             crop: Rect::whole(size),
         });
-        resample(planes, self.colour, self.orientation, window)
+        let alpha = (samples == Samples::Rgba).then(|| Plane { data: &self.bytes[3..], ..planes[0] });
+        resample(planes, alpha, self.colour, self.orientation, window)
     }
 }
 
@@ -76,10 +82,10 @@ pub fn compose(picture: &Decoded, orientation: Orientation, window: Size) -> Ima
         subsampling: if plane == 0 { 1 } else { 2 },
         crop,
     });
-    resample(planes, picture.colour_tags().of_subsampled_video().resolve(crop.size), orientation, window)
+    resample(planes, None, picture.colour_tags().of_subsampled_video().resolve(crop.size), orientation, window)
 }
 
-fn resample(planes: [Plane; 3], colour: Colour, orientation: Orientation, window: Size) -> Image {
+fn resample(planes: [Plane; 3], alpha: Option<Plane>, colour: Colour, orientation: Orientation, window: Size) -> Image {
     let (crop, to_rgb) = (planes[0].crop, colour.to_rgb(Depth::exactly(planes[0].bits)));
     let [a, b, c, d] = transform::matrix_of(orientation);
     let mut rgba = Vec::with_capacity(window.width as usize * window.height as usize * 4);
@@ -90,7 +96,8 @@ fn resample(planes: [Plane; 3], colour: Colour, orientation: Orientation, window
         let x = crop.x as f32 + (a * u + b * v + 0.5) * crop.size.width as f32 - 0.5;
         let y = crop.y as f32 + (c * u + d * v + 0.5) * crop.size.height as f32 - 0.5;
         let rgb = to_rgb.transform_point3(planes.each_ref().map(|plane| f64::from(plane.sample(x, y))).into());
-        rgba.extend([rgb.x, rgb.y, rgb.z, 1.0].map(|level| (level * 255.0 + 0.5) as u8));
+        let opacity = alpha.as_ref().map_or(1.0, |plane| plane.sample(x, y).into());
+        rgba.extend([rgb.x, rgb.y, rgb.z, opacity].map(|level| (level * 255.0 + 0.5) as u8));
     }
     Image { size: window, rgba }
 }

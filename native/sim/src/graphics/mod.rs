@@ -5,6 +5,7 @@ mod buffer;
 mod component;
 mod compositor;
 pub mod display;
+pub mod fonts;
 mod image;
 pub mod panel;
 mod producer;

@@ -138,9 +138,10 @@ export! {
             Some(screen) => {
                 // The time and the transform are the window's at the flush.
                 let RequestSettings { present_at, transform, .. } = window.settings.lock().request;
-                let wait = Moment::at(Span::from_nanos(present_at)) - zeroplay_desktop::timer::now();
+                let at = Moment::at(Span::from_nanos(present_at));
+                let wait = at - zeroplay_desktop::timer::now();
                 std::thread::sleep(wait.min(Span::from_millis(1_000)).to_timeout());
-                let shown = screen.show_buffer(BufferPicture::copy_of(buffer, transform)?);
+                let shown = screen.show_buffer(BufferPicture::copy_of(buffer, transform)?, at);
                 window.queue.cancel(buffer);
                 shown?;
             }

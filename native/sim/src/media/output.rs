@@ -72,7 +72,9 @@ impl OutputPort {
                 // The compositor honours the time, which a consumer surface ignores.
                 let wait = at.map_or(Span::ZERO, |at| at - zeroplay_desktop::timer::now());
                 std::thread::sleep(wait.min(Span::from_millis(1_000)).to_timeout());
-                screen.show_video(picture, orientation).unwrap_or_else(|misuse| report("a decoder's output", misuse));
+                screen
+                    .show_video(picture, orientation, at)
+                    .unwrap_or_else(|misuse| report("a decoder's output", misuse));
                 window.queue.cancel(&buffer);
             } else {
                 queue_late(window, &buffer, &picture).unwrap_or_else(|misuse| report("a decoder's output", misuse));
