@@ -21,6 +21,8 @@ mod pcm;
 mod reader;
 mod refresh_rate;
 mod stills;
+#[cfg(feature = "ffmpeg")]
+mod subtitle_surface;
 mod tracks;
 mod vulkan;
 
@@ -99,7 +101,13 @@ impl Platform for OpenHarmony {
     }
 
     fn media_backend(&self) -> Option<MediaBackend<SurfaceBuffer, Window>> {
-        Some(MediaBackend::new(self.media, self.media, self.media))
+        let backend = MediaBackend::new(self.media, self.media, self.media);
+        Some(match self.media {
+            Media::Lite => backend,
+            #[cfg(feature = "ffmpeg")]
+            Media::Full => backend
+                .with_subtitles(zeroplay_ass::Libass::with_fonts_of(ndk::font_config), zeroplay_ffmpeg::PageDecoders),
+        })
     }
 
     fn demuxer(&self, source: Source, container: Option<Container>) -> Result<Demuxing<CodecSetup>> {
@@ -140,6 +148,11 @@ impl Platform for OpenHarmony {
             RenderPath::Gl => Box::new(GlRenderer::new(gl::OhosGl::new(window), counters, &self.options)?),
             _ => Box::new(VulkanRenderer::new(vulkan::OhosVulkan::new(window), counters, &self.options)?),
         })
+    }
+
+    #[cfg(feature = "ffmpeg")]
+    fn subtitle_surface(&self, window: &Window) -> Result<Box<dyn zeroplay_core::atlas::SubtitleSurface>> {
+        Ok(Box::new(subtitle_surface::TransparentSurface::new(window)?))
     }
 
     fn vsync(&self, ticks: Sender<Moment>) -> Result<Box<dyn Vsync>> {

@@ -5,8 +5,8 @@ use std::ptr::null_mut;
 
 use libloading::os::unix::{Library, RTLD_NOW};
 
-/// The library starts threads, so it must stay loaded.
-const RTLD_NODELETE: i32 = 0x1000;
+use super::RTLD_NODELETE;
+
 /// HLG, HDR10 and HDR Vivid. The compositor converts HDR10 for a panel that has any of them.
 const VIDEO_HDR_FORMATS: [u32; 3] = [1, 2, 3];
 

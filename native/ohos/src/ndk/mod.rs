@@ -10,6 +10,8 @@ mod codec;
 mod consumer;
 mod demuxer;
 mod display;
+#[cfg(feature = "ffmpeg")]
+mod fonts;
 mod format;
 mod hdr_metadata;
 mod ports;
@@ -30,6 +32,8 @@ pub use codec::{Codec, CodecEvent, Output, OutputBuffer, has_hardware_decoder, s
 pub use consumer::{Acquired, ConsumerSurface};
 pub use demuxer::{Demuxer, Sample};
 pub use display::is_hdr_display;
+#[cfg(feature = "ffmpeg")]
+pub use fonts::font_config;
 pub use format::{Format, FormatRef, Key};
 pub use hdr_metadata::HdrMetadata;
 use ohos_media_sys::averrors::OH_AVErrCode;
@@ -40,6 +44,9 @@ pub use trace::{TraceSlice, plot};
 pub use vsync::NativeVsync;
 pub use window::Window;
 use zeroplay_core::{Error, ErrorKind, Result};
+
+/// The system's libraries start threads, so they must stay loaded.
+const RTLD_NODELETE: i32 = 0x1000;
 
 /// The API level of the system that is running.
 pub fn api_level() -> i32 {
