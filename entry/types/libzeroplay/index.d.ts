@@ -276,8 +276,11 @@ export class Player {
    * `cues` events keep coming. Call it before `open`, or no picture subtitles are chosen.
    */
   drawSubtitles(scale: number, style: SubtitleStyle): Promise<void>;
-  /** Dialogue stays above the surface's lowest `covered` pixels, and plain text is at least `smallestText` pixels high. */
-  setSubtitleArea(covered: number, smallestText: number): Promise<void>;
+  /**
+   * Dialogue stays above the surface's lowest `covered` pixels, and a second track below its highest `coveredTop`.
+   * Plain text is at least `smallestText` pixels high.
+   */
+  setSubtitleArea(covered: number, smallestText: number, coveredTop?: number): Promise<void>;
   /** For the direct path: a transparent surface that lies exactly over the video's. Call it again for a new size. */
   attachSubtitleSurface(surfaceId: string, width: number, height: number): Promise<void>;
   /** As `detachSurface`. */

@@ -82,6 +82,15 @@ pub fn decoder(name: &str) -> Throws<DecoderChoice> {
     DecoderChoice::from_name(name).ok_or_else(|| wrong(format!("{name:?} is not auto, hardware, software or built-in")))
 }
 
+pub fn subtitle_scale(scale: f64) -> Throws<f64> {
+    number("subtitleScale", scale, 0.2, 5.0)
+}
+
+/// A length on a surface, to the nearest pixel.
+pub fn pixels(name: &str, length: f64) -> Throws<u32> {
+    number(name, length, 0.0, MAX_SIDE).map(|length| length.round() as u32)
+}
+
 pub fn volume_boost(decibels: f64) -> Throws<f64> {
     number("the boost", decibels, 0.0, 18.0)
 }

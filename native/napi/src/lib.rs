@@ -6,4 +6,5 @@ mod player;
 mod promise;
 mod stills;
 mod store;
+mod subtitles;
 mod tracks;

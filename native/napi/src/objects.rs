@@ -51,8 +51,14 @@ pub struct Cue {
 impl From<subtitle::Cue> for Cue {
     fn from(cue: subtitle::Cue) -> Self {
         let runs = cue.runs.into_iter().map(|(text, style)| {
-            let ([red, green, blue], subtitle::Style { is_bold, is_italic, size, .. }) = (style.colour, style);
-            TextRun { text, colour: format!("#{red:02x}{green:02x}{blue:02x}"), is_bold, is_italic, size: size.into() }
+            let subtitle::Style { colour, is_bold, is_italic, size, .. } = style;
+            TextRun {
+                text,
+                colour: subtitle::SubtitleStyle::colour_name(colour),
+                is_bold,
+                is_italic,
+                size: size.into(),
+            }
         });
         let [anchor_x, anchor_y] = cue.place.anchor.map(f64::from);
         let [x, y] = [0, 1].map(|axis| cue.place.point.map(|point| point[axis].into()));
@@ -87,6 +93,7 @@ impl PlayerEvent {
             }
             Event::WindowNeeded => named("surfaceNeeded"),
             Event::Cues(cues) => Self { cues: Some(cues.into_iter().map(Cue::from).collect()), ..named("cues") },
+            Event::SubtitleNotice(error) => Self { error: Some(error.into()), ..named("subtitleNotice") },
             Event::NoSound(error) => Self { error: Some(error.into()), ..named("noSound") },
             Event::OtherAudioTrack { track, reason } => {
                 Self { track: Some(track), error: Some(reason.into()), ..named("otherAudio") }
@@ -117,6 +124,7 @@ pub struct Stats {
     pub frames_presented: f64,
     pub frames_dropped: f64,
     pub bytes_copied: f64,
+    pub subtitle_uploads: f64,
     pub buffers: f64,
     pub imports: f64,
     pub pipelines: f64,
@@ -146,6 +154,7 @@ impl From<stats::Stats> for Stats {
             frames_presented: stats.frames_presented as f64,
             frames_dropped: stats.frames_dropped as f64,
             bytes_copied: stats.bytes_copied as f64,
+            subtitle_uploads: stats.subtitle_uploads as f64,
             buffers: stats.buffers as f64,
             imports: stats.imports as f64,
             pipelines: stats.pipelines as f64,

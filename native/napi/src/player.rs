@@ -7,13 +7,14 @@ use napi_derive_ohos::napi;
 use napi_ohos::bindgen_prelude::Unknown;
 use napi_ohos::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
 use napi_ohos::{Result, Status};
-use zeroplay_core::subtitle::Subtitles;
-use zeroplay_core::{Event, FileRange, Pending, Repeat, Settings, Source, Start};
+use zeroplay_core::subtitle::SubtitleArea;
+use zeroplay_core::{Event, Pending, Repeat, Settings, Source, Start};
 use zeroplay_ohos::{OpenHarmony, Options, Window};
 
 use crate::arguments;
 use crate::objects::{Offer, Picture, PlayerEvent, Stats};
 use crate::promise::{Code, Promise, Settler, thrown};
+use crate::subtitles::{self, SubtitleFileOptions, SubtitleStyle};
 use crate::tracks::{self, MediaInfo, TrackWishes};
 
 /// The system ends an app whose UI thread stalls for 6 s.
@@ -87,9 +88,18 @@ impl Player {
 
     #[napi(catch_unwind)]
     pub fn detach_surface(&self) {
-        if self.engine.detach().wait_at_most(DETACH_TIMEOUT).is_none() {
-            tracing::warn!("the surface is going while the player may still be using it");
-        }
+        wait_for_detachment(self.engine.detach());
+    }
+
+    #[napi(catch_unwind)]
+    pub fn attach_subtitle_surface(&self, surface_id: String, width: f64, height: f64) -> Result<Promise<()>, Code> {
+        let (id, size) = (arguments::surface_id(&surface_id)?, arguments::size(width, height)?);
+        Ok(self.answer(Window::from_surface_id(id).map(|window| self.engine.attach_subtitle_window(window, size))))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn detach_subtitle_surface(&self) {
+        wait_for_detachment(self.engine.detach_subtitle_window());
     }
 
     #[napi(catch_unwind)]
@@ -175,17 +185,54 @@ impl Player {
             ("video", Some(index)) => self.engine.select_video(index),
             ("audio", _) => self.engine.select_audio(index),
             ("subtitle", _) => self.engine.select_subtitles(index),
-            _ => return Err(arguments::wrong(format!("{kind:?} is not audio, subtitle, or video with an index"))),
+            ("secondSubtitle", _) => self.engine.select_second_subtitles(index),
+            _ => {
+                return Err(arguments::wrong(format!(
+                    "{kind:?} is not audio, subtitle, secondSubtitle, or video with an index"
+                )));
+            }
         }))
     }
 
     #[napi(catch_unwind)]
-    pub fn load_subtitles(&self, fd: f64, encoding: Option<String>) -> Result<Promise<()>, Code> {
-        let (file, engine) = (arguments::file(fd)?, Arc::clone(&self.engine));
+    pub fn load_subtitles(
+        &self,
+        fd: f64,
+        encoding: Option<String>,
+        options: Option<SubtitleFileOptions>,
+    ) -> Result<Promise<()>, Code> {
+        let options = options.unwrap_or_default();
+        let is_second = options.is_second == Some(true);
+        let (read, engine) = (subtitles::reader(fd, encoding, options)?, Arc::clone(&self.engine));
         // Reading the file must not hold up the answers to other calls.
         Ok(Settler::default().promise(move || {
-            engine.show_subtitles(Subtitles::read(&FileRange::from_file(file, 0, None)?, encoding.as_deref())?).wait()
+            if is_second { engine.show_second_subtitles(read()?) } else { engine.show_subtitles(read()?) }.wait()
         }))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn can_draw_subtitles(&self) -> bool {
+        self.engine.can_draw_subtitles()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn draw_subtitles(&self, scale: f64, style: Option<SubtitleStyle>) -> Result<Promise<()>, Code> {
+        let style = style.ok_or_else(|| arguments::wrong("the style is missing".to_owned()))?.checked()?;
+        Ok(self.done(self.engine.draw_subtitles(arguments::subtitle_scale(scale)?, style)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_subtitle_area(
+        &self,
+        covered: f64,
+        smallest_text: f64,
+        covered_top: Option<f64>,
+    ) -> Result<Promise<()>, Code> {
+        let mut area = SubtitleArea::default();
+        area.covered = arguments::pixels("covered", covered)?;
+        area.smallest_text = arguments::pixels("smallestText", smallest_text)?;
+        area.covered_top = arguments::pixels("coveredTop", covered_top.unwrap_or(0.0))?;
+        Ok(self.done(self.engine.set_subtitle_area(area)))
     }
 
     #[napi(catch_unwind)]
@@ -285,6 +332,12 @@ impl Player {
     }
 }
 
+fn wait_for_detachment(request: Pending<()>) {
+    if request.wait_at_most(DETACH_TIMEOUT).is_none() {
+        tracing::warn!("the surface is going while the player may still be using it");
+    }
+}
+
 /// A call that never reached the engine is rejected at once, and not after the answers to earlier ones.
 fn promise<R: Send + 'static, T>(
     settler: &Settler,
@@ -311,7 +364,7 @@ fn log(event: &Event) {
         Event::SoftwareDecoder(reason) => tracing::warn!("decoding in software, because {reason}"),
         Event::Smooth { mode, reason } => tracing::warn!("smooth motion is {}, because {reason}", mode.name()),
         Event::NoFilter(reason) => tracing::warn!("playing without the filter, because {reason}"),
-        Event::Damaged(error) => tracing::warn!("{error}"),
+        Event::Damaged(error) | Event::SubtitleNotice(error) => tracing::warn!("{error}"),
         Event::NoSound(reason) => tracing::warn!("playing without sound, because {reason}"),
         _ => {}
     }

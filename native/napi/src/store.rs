@@ -10,6 +10,7 @@ use zeroplay_core::{ErrorKind, store};
 
 use crate::arguments;
 use crate::promise::{Code, Promise, Settler};
+use crate::subtitles::SubtitleStyle;
 use crate::tracks::ChosenTracks;
 
 #[napi(object)]
@@ -26,6 +27,7 @@ pub struct Preferences {
     pub volume_boost: Option<f64>,
     pub audio_languages: Option<Vec<String>>,
     pub subtitle_languages: Option<Vec<String>>,
+    pub subtitle_style: Option<SubtitleStyle>,
 }
 
 #[napi(object)]
@@ -60,7 +62,7 @@ impl From<store::Saved> for Saved {
             name: file.name,
             position: seconds(file.position_ms),
             duration: seconds(file.duration_ms),
-            tracks: ChosenTracks::of(file.tracks),
+            tracks: ChosenTracks::of(file.tracks, file.second_subtitles),
         });
         let store::Preferences {
             path,
@@ -75,6 +77,7 @@ impl From<store::Saved> for Saved {
             volume_boost,
             audio_languages,
             subtitle_languages,
+            subtitle_style,
             ..
         } = saved.preferences;
         let (volume, subtitle_scale) = (volume.clamp(0.0, 1.0), subtitle_scale.clamp(0.2, 5.0));
@@ -94,6 +97,7 @@ impl From<store::Saved> for Saved {
                 volume_boost: Some(volume_boost.clamp(0.0, 18.0)),
                 audio_languages: Some(audio_languages),
                 subtitle_languages: Some(subtitle_languages),
+                subtitle_style: Some(subtitle_style.into()),
             },
             recent: recent.collect(),
             folders: folders.into_iter().map(|folder| Folder { key: folder.key, name: folder.name }).collect(),
@@ -126,7 +130,8 @@ impl Store {
     pub fn set_preferences(&self, preferences: Preferences) -> Result<Promise<Saved>, Code> {
         let (path, fit) = (arguments::path(&preferences.path)?, arguments::fit(&preferences.fit)?);
         let volume = arguments::number("volume", preferences.volume, 0.0, 1.0)?;
-        let scale = arguments::number("subtitleScale", preferences.subtitle_scale, 0.2, 5.0)?;
+        let scale = arguments::subtitle_scale(preferences.subtitle_scale)?;
+        let subtitle_style = preferences.subtitle_style.as_ref().map(SubtitleStyle::checked).transpose()?;
         let smooth = preferences.smooth.as_deref().map(arguments::smooth).transpose()?;
         let filter = preferences.filter.as_deref().map(arguments::filter).transpose()?;
         let hdr = preferences.hdr.as_deref().map(arguments::hdr_mode).transpose()?;
@@ -134,6 +139,7 @@ impl Store {
         let volume_boost = preferences.volume_boost.map(arguments::volume_boost).transpose()?;
         let change = move |kept: &mut store::Preferences| {
             (kept.path, kept.fit, kept.volume, kept.subtitle_scale) = (path, fit, volume, scale);
+            kept.subtitle_style = subtitle_style.unwrap_or(kept.subtitle_style);
             kept.hdr = hdr.unwrap_or(kept.hdr);
             kept.decoder = decoder.unwrap_or(kept.decoder);
             kept.volume_boost = volume_boost.unwrap_or(kept.volume_boost);
@@ -150,11 +156,13 @@ impl Store {
         let (position, duration) =
             (arguments::time("position", file.position)?, arguments::time("duration", file.duration)?);
         let tracks = file.tracks.as_ref().map(ChosenTracks::wishes).transpose()?;
+        let second_subtitles = file.tracks.as_ref().map_or(Ok(None), ChosenTracks::second_subtitles)?;
         Ok(self.access(move |store| {
             store.update(|saved| {
                 saved.remember(&file.key, &file.name, position, duration.since_zero());
                 if let Some(tracks) = tracks {
                     saved.remember_tracks(&file.key, tracks);
+                    saved.remember_second_subtitles(&file.key, second_subtitles);
                 }
             })
         }))

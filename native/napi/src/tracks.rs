@@ -17,6 +17,7 @@ pub struct Track {
     pub language: Option<String>,
     pub title: Option<String>,
     pub is_text: bool,
+    pub is_drawn_only: bool,
     pub is_default: bool,
     pub is_forced: bool,
     pub is_commentary: bool,
@@ -49,6 +50,7 @@ impl MediaInfo {
             Track {
                 index: track.index,
                 is_text: track.is_text(),
+                is_drawn_only: track.is_drawn_only(),
                 kind: track.kind.name().to_owned(),
                 codec: track.codec.clone(),
                 language: track.language.clone(),
@@ -76,17 +78,23 @@ pub struct ChosenTracks {
     pub video: Option<f64>,
     pub audio: Option<f64>,
     pub subtitle: Option<f64>,
+    pub second_subtitle: Option<f64>,
 }
 
 impl ChosenTracks {
     /// `None` if the user has chosen none.
-    pub fn of(wishes: [TrackWish; 3]) -> Option<Self> {
+    pub fn of(wishes: [TrackWish; 3], second_subtitles: Option<u32>) -> Option<Self> {
         let [video, audio, subtitle] = wishes.map(|wish| match wish {
             TrackWish::Track(index) => Some(index.into()),
             TrackWish::Off => Some(OFF),
             _ => None,
         });
-        video.or(audio).or(subtitle).map(|_| Self { video, audio, subtitle })
+        let second_subtitle = second_subtitles.map(f64::from);
+        video.or(audio).or(subtitle).or(second_subtitle).map(|_| Self { video, audio, subtitle, second_subtitle })
+    }
+
+    pub fn second_subtitles(&self) -> Throws<Option<u32>> {
+        self.second_subtitle.map_or(Ok(None), index_or_off)
     }
 
     pub fn wishes(&self) -> Throws<[TrackWish; 3]> {
