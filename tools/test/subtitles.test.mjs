@@ -162,14 +162,14 @@ test('the player hears what hides its surface, and only of changes', withPhone('
   // The surface is 120 high, so 90 of the page lie below it.
   player.setRoom(phone.room);
   player.chrome.showSheet('subtitles');
-  player.subtitleLayer.setBottomInset(8);
+  player.subtitleLayer.setInsets({ top: 40, right: 0, bottom: 8, left: 0 });
   player.chrome.toggleControls();
   player.zoom.begin({ x: 0, y: 0 });
   player.zoom.move(4, { x: 0, y: 0 });
-  assert.deepEqual(areas.splice(0), [[22, 14], [30, 14], [0, 14], [25, 14]]);
+  assert.deepEqual(areas.splice(0), [[22, 14, 0], [30, 14, 6], [0, 14, 0], [25, 14, 33]]);
   phone.setFloating(true);
   player.chrome.showControls();
-  assert.deepEqual(areas, [[0, 9]]);
+  assert.deepEqual(areas, [[0, 9, 0]]);
 }));
 
 test('the subtitle surface follows the video, in whatever order the two come and go', () => {

@@ -46,7 +46,7 @@ export class AppModel extends Observable<AppView> {
     this.thumbnails = new Thumbnails(ports);
     this.volume = new VolumeModel(ports.volume);
     ports.display.listen({ setInsets: (insets) => this.update({ insets }), leftFullScreen: () => this.player?.chrome.noteWindowed() });
-    this.watch(({ insets }) => this.player?.subtitleLayer.setBottomInset(insets.bottom));
+    this.watch(({ insets }) => this.player?.subtitleLayer.setInsets(insets));
     this.settings.watch(() => this.applyTheme());
     void followGrants(this.library, ports.files);
     void this.home.folders.refresh();

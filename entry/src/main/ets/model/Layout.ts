@@ -22,6 +22,7 @@ const WIDE = 600;
 const SHORT = 480;
 /** With the insets, how much of the page the bottom bar covers. */
 export const BOTTOM_BAR_HEIGHT = 112;
+export const TOP_BAR_HEIGHT = 56;
 
 export function isWide(width: number): boolean {
   return width >= WIDE;

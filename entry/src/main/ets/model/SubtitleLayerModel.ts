@@ -1,10 +1,11 @@
 import type { Cue, Player } from 'libzeroplay.so';
+import type { Insets } from './Layout';
 import type { PlayerModel } from './PlayerModel';
 import type { Display, Send } from './Ports';
 import type { CueGroup } from './SubtitleLayout';
 import type { SubtitleStyleModel } from './SubtitleStyleModel';
 import type { SubtitlePlace } from './SubtitleSurfaceLink';
-import { BOTTOM_BAR_HEIGHT, surfaceExtent } from './Layout';
+import { BOTTOM_BAR_HEIGHT, surfaceExtent, TOP_BAR_HEIGHT } from './Layout';
 import { Observable, Watches } from './Observable';
 import { groupCues, hiddenHeight, SMALLEST_TEXT, smallestTextInSmallWindow } from './SubtitleLayout';
 import { SubtitleSurfaceLink } from './SubtitleSurfaceLink';
@@ -16,8 +17,9 @@ export interface SubtitleLayerView {
   /** Where the cues must be laid out as text. */
   textPlace?: SubtitlePlace;
   cueGroups: CueGroup[];
-  /** How much of the page's bottom the controls and the system cover, in vp. */
+  /** How much of the page's bottom and top the controls and the system cover, in vp. */
   covered: number;
+  coveredTop: number;
 }
 
 /** Who draws the subtitles, on what, and clear of what. */
@@ -32,12 +34,12 @@ export class SubtitleLayerModel extends Observable<SubtitleLayerView> {
   private readonly style: SubtitleStyleModel;
   private readonly watches = new Watches();
   private cues: Cue[] = [];
-  private bottomInset = 0;
+  private insets: Insets = { top: 0, right: 0, bottom: 0, left: 0 };
   private isFloating = false;
   private sentArea = '';
 
   constructor(page: PlayerModel, player: Player, send: Send, display: Display, style: SubtitleStyleModel) {
-    super({ cueGroups: [], covered: 0 });
+    super({ cueGroups: [], covered: 0, coveredTop: 0 });
     this.page = page;
     this.player = player;
     this.send = send;
@@ -62,8 +64,8 @@ export class SubtitleLayerModel extends Observable<SubtitleLayerView> {
     this.update({ cueGroups: groupCues(cues, this.style.view.style) });
   }
 
-  setBottomInset(inset: number): void {
-    this.bottomInset = inset;
+  setInsets(insets: Insets): void {
+    this.insets = insets;
     this.arrange();
   }
 
@@ -77,7 +79,7 @@ export class SubtitleLayerModel extends Observable<SubtitleLayerView> {
     const area = this.area().map(Math.round);
     if (this.isDrawnByPlayer && `${area}` !== this.sentArea) {
       this.sentArea = `${area}`;
-      this.send(this.player.setSubtitleArea(area[0], area[1]));
+      this.send(this.player.setSubtitleArea(area[0], area[1], area[2]));
     }
   }
 
@@ -92,19 +94,24 @@ export class SubtitleLayerModel extends Observable<SubtitleLayerView> {
     const isText = !this.isDrawnByPlayer || isPictureless;
     // A second surface costs the compositor power, so there is none without subtitles.
     const needsSurface = !isText && path === 'direct' && (subtitles.view.subtitle !== OFF || subtitles.view.secondSubtitle !== OFF);
-    const covered = this.bottomInset + (chrome.view.showsControls && !chrome.view.isLocked ? BOTTOM_BAR_HEIGHT : 0);
-    this.updateIfChanged({ surfacePlace: needsSurface ? place : undefined, textPlace: isText ? place : undefined, covered });
+    const showsBars = chrome.view.showsControls && !chrome.view.isLocked;
+    const covered = this.insets.bottom + (showsBars ? BOTTOM_BAR_HEIGHT : 0);
+    const coveredTop = this.insets.top + (showsBars ? TOP_BAR_HEIGHT : 0);
+    this.updateIfChanged({ surfacePlace: needsSurface ? place : undefined, textPlace: isText ? place : undefined, covered, coveredTop });
     this.surface.use(this.view.surfacePlace);
     this.sendArea();
   }
 
-  /** The hidden height and that of the smallest text, in the surface's pixels. */
+  /** The hidden height at the bottom, that of the smallest text, and the hidden height at the top, in the surface's pixels. */
   private area(): number[] {
     const { view: { room, video, path, fit }, zoom, surface } = this.page;
     if (this.isFloating) {
-      return [0, smallestTextInSmallWindow(this.surface.shape ?? surface.shape)];
+      return [0, smallestTextInSmallWindow(this.surface.shape ?? surface.shape), 0];
     }
-    const hidden = hiddenHeight(surfaceExtent(room, video, path, fit), room, this.view.covered, zoom.view);
-    return [hidden, SMALLEST_TEXT].map((length) => length * this.display.pixelsPerVp());
+    const extent = surfaceExtent(room, video, path, fit);
+    const below = hiddenHeight(extent, room, this.view.covered, zoom.view);
+    // Upside down, the top is the bottom.
+    const above = hiddenHeight(extent, room, this.view.coveredTop, { ...zoom.view, y: -zoom.view.y });
+    return [below, SMALLEST_TEXT, above].map((length) => length * this.display.pixelsPerVp());
   }
 }

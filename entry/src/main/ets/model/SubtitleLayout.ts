@@ -47,9 +47,10 @@ export function groupCues(cues: Cue[], { position, colour }: SubtitleStyle): Cue
   return groups;
 }
 
-/** From the picture's top to the group's anchor, which stays above the page's lowest `covered`. */
-export function cueTop(group: CueGroup, picture: Extent, roomHeight: number, covered: number): number {
-  return Math.min(group.y * picture.height, (roomHeight + picture.height) / 2 - covered);
+/** From the picture's top to the group's anchor, which stays clear of what is covered of the page's bottom and top. */
+export function cueTop(group: CueGroup, picture: Extent, roomHeight: number, covered: number, coveredTop: number): number {
+  const barHeight = (roomHeight - picture.height) / 2;
+  return Math.min(Math.max(group.y * picture.height, coveredTop - barHeight), picture.height + barHeight - covered);
 }
 
 export function cueTextSize(run: TextRun, picture: Extent, smallest: number, scale: number): number {

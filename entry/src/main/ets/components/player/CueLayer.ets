@@ -22,8 +22,9 @@ export struct CueLayer {
   /** The part of the picture that can be seen. */
   @Prop picture: Extent;
   @Prop roomHeight: number;
-  /** How much of the page's bottom the controls and the system cover. */
+  /** How much of the page's bottom and top the controls and the system cover. */
   @Prop covered: number;
+  @Prop coveredTop: number = 0;
   /** The least size of text, before the user's scale. */
   @Prop smallest: number;
   @State look: SubtitleStyleView = app().subtitleStyle.view;
@@ -56,7 +57,7 @@ export struct CueLayer {
         .padding({ left: 4, right: 4 })
         .backgroundColor(this.look.style.border === 'box' ? $r('app.color.badge') : Color.Transparent)
         .constraintSize({ maxWidth: this.picture.width * 0.92 })
-        .position({ x: group.x * this.picture.width, y: cueTop(group, this.picture, this.roomHeight, this.covered) })
+        .position({ x: group.x * this.picture.width, y: cueTop(group, this.picture, this.roomHeight, this.covered, this.coveredTop) })
         .translate({ x: `${-100 * group.anchorX}%`, y: `${-100 * group.anchorY}%` })
       }, (group: CueGroup) => JSON.stringify(group))
     }

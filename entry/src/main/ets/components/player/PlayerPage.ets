@@ -1,5 +1,5 @@
 import { ChromeView } from '../../model/ChromeModel';
-import { Insets, isShort, padded, pictureExtent, surfaceExtent } from '../../model/Layout';
+import { Insets, isShort, padded, pictureExtent, surfaceExtent, TOP_BAR_HEIGHT } from '../../model/Layout';
 import { Watches } from '../../model/Observable';
 import { PlayerModel, PlayerView } from '../../model/PlayerModel';
 import { PreviewView } from '../../model/PreviewModel';
@@ -104,7 +104,7 @@ export struct PlayerPage {
     }
     .width('100%')
     .height('100%')
-    .padding(padded(this.insets, 16, this.insets.top + 56, 0))
+    .padding(padded(this.insets, 16, this.insets.top + TOP_BAR_HEIGHT, 0))
     .alignItems(HorizontalAlign.Start)
   }
 
@@ -127,6 +127,7 @@ export struct PlayerPage {
           picture: pictureExtent(this.view.room, this.view.video, this.view.fit),
           roomHeight: this.view.room.height,
           covered: this.subtitles.covered,
+          coveredTop: this.subtitles.coveredTop,
           smallest: SMALLEST_TEXT,
         })
       }
