@@ -10,13 +10,13 @@ use zeroplay_core::DecoderChoice;
 use zeroplay_core::effects::{Filter, HdrMode, Smooth};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
-use zeroplay_core::subtitle::Subtitles;
+use zeroplay_core::subtitle::{AssOverride, Border, SubtitleStyle};
 use zeroplay_core::text::{printable, steers};
 use zeroplay_core::time::MediaTime;
 
 use crate::failure::{Failure, Outcome};
 use crate::script::{Dial, Script};
-use crate::{filter, manuals, subtitles};
+use crate::{filter, manuals, subtitle_style};
 
 const MAX_SIDE: u32 = 16_384;
 
@@ -27,6 +27,8 @@ Keys:
   , .    frame back, on      [ ] { }     slower, faster    backspace  normal speed
   9 0    volume              m           mute              ctrl - +   audio delay
   j # _  next subtitle, audio, video track                 z Z  F G   subtitle delay, size
+  J      next second subtitle track    t T  subtitles up, down
+  y Y    subtitle colour, border       u    ASS override        k  forced captions only
   l      A-B repeat          L           loop              < >      previous, next file
   s      save the frame      o  i        progress, stats   r        next renderer
   b      next smooth motion  c           next filter
@@ -182,9 +184,13 @@ pub struct Play {
     #[arg(long, value_name = "N")]
     pub audio_track: Option<u32>,
 
-    /// The subtitle track [default: as last chosen, else a file beside the video, else by --slang and the file's flags]
+    /// A second subtitle file, shown at the top
+    #[arg(long, value_name = "FILE", help_heading = "Subtitles")]
+    pub sub2: Option<PathBuf>,
+
+    /// A second subtitle track, shown at the top [default: as last chosen]
     #[arg(long, value_name = "N", help_heading = "Subtitles")]
-    pub sub_track: Option<u32>,
+    pub sub2_track: Option<u32>,
 
     /// Show no subtitles unless asked
     #[arg(long, help_heading = "Subtitles")]
@@ -253,9 +259,13 @@ impl FilterChoice {
 
 #[derive(Args)]
 pub struct Text {
-    /// Show this SRT, WebVTT or ASS file
+    /// Show this file: SRT, WebVTT, ASS, SAMI, MicroDVD, TTML, LRC, PGS or VobSub
     #[arg(long, value_name = "FILE", help_heading = "Subtitles")]
     pub sub: Option<PathBuf>,
+
+    /// The subtitle track [default for play: as last chosen, else a file beside the video, else by --slang and the file's flags]
+    #[arg(long, value_name = "N", help_heading = "Subtitles")]
+    pub sub_track: Option<u32>,
 
     /// A subtitle file's encoding, such as gbk, big5 or windows-1251 [default: guessed]
     #[arg(long, value_name = "NAME", help_heading = "Subtitles")]
@@ -275,14 +285,37 @@ pub struct Text {
     /// Make subtitles this many times as large
     #[arg(long, value_name = "X", value_parser = |text: &str| Dial::SubtitleScale.parse(text), help_heading = "Subtitles")]
     pub sub_scale: Option<f64>,
+
+    /// Raise subtitles from the bottom by this much of the picture's height
+    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| Dial::SubtitleRaise.parse(text), help_heading = "Subtitles")]
+    pub sub_raise: Option<f64>,
+
+    /// The colour of subtitles, as in ffe600
+    #[arg(long, alias = "sub-color", value_name = "RRGGBB", value_parser = subtitle_style::colour, help_heading = "Subtitles")]
+    pub sub_colour: Option<[u8; 3]>,
+
+    /// What sets the letters off from the picture
+    #[arg(long, value_name = "KIND", value_parser = border(), help_heading = "Subtitles")]
+    pub sub_border: Option<Border>,
+
+    /// What an ASS script takes of these: nothing, the size and the raise, or for its dialogue all
+    #[arg(long, value_name = "EXTENT", value_parser = ass_override(), help_heading = "Subtitles")]
+    pub sub_ass_override: Option<AssOverride>,
+
+    /// Of picture subtitles, show only the forced captions
+    #[arg(long, help_heading = "Subtitles")]
+    pub sub_forced_only: bool,
 }
 
 impl Text {
-    pub fn read(&self) -> Outcome<Option<Subtitles>> {
-        let read = |file: &PathBuf| {
-            subtitles::read(file, self.sub_encoding.as_deref()).map_err(|error| Failure::about(file, error))
-        };
-        self.sub.as_ref().map(read).transpose()
+    /// `style`, with what the flags say instead.
+    pub fn restyled(&self, mut style: SubtitleStyle) -> SubtitleStyle {
+        style.position = self.sub_raise.map_or(style.position, |percent| percent / 100.0).clamp(0.0, 1.0);
+        style.colour = self.sub_colour.unwrap_or(style.colour);
+        style.border = self.sub_border.unwrap_or(style.border);
+        style.ass_override = self.sub_ass_override.unwrap_or(style.ass_override);
+        style.forced_only |= self.sub_forced_only;
+        style
     }
 }
 
@@ -333,6 +366,15 @@ pub struct Probe {
 fn render_path() -> impl TypedValueParser<Value = RenderPath> {
     PossibleValuesParser::new(RenderPath::ALL.map(RenderPath::name))
         .map(|name| RenderPath::from_name(&name).unwrap_or_default())
+}
+
+fn border() -> impl TypedValueParser<Value = Border> {
+    PossibleValuesParser::new(Border::ALL.map(Border::name)).map(|name| Border::from_name(&name).unwrap_or_default())
+}
+
+fn ass_override() -> impl TypedValueParser<Value = AssOverride> {
+    PossibleValuesParser::new(AssOverride::ALL.map(AssOverride::name))
+        .map(|name| AssOverride::from_name(&name).unwrap_or_default())
 }
 
 fn decoder() -> impl TypedValueParser<Value = DecoderChoice> {

@@ -48,14 +48,8 @@ fn try_path(host: &impl Host, path: RenderPath, offer: &mut Option<Capabilities>
         }
         player.stats()
     };
-    let shot::Taken { image, found: stats, .. } = shot::take(
-        host,
-        Source::from_file(file, 0, None)?,
-        Start::Beginning,
-        (path, DecoderChoice::Auto),
-        |_| (),
-        inspect,
-    )?;
+    let open = |player: &Player<_>| player.open(Source::from_file(file, 0, None)?, Start::Beginning).wait();
+    let shot::Taken { image, found: stats, .. } = shot::take(host, (path, DecoderChoice::Auto), open, inspect)?;
     let is_right = |pixel: &[u8]| pixel.iter().zip(CLIP_COLOUR).all(|(&got, wanted)| got.abs_diff(wanted) <= TOLERANCE);
     if !image.rgba.chunks(4).all(is_right) {
         return Err(ErrorKind::Graphics.because("the test picture came out wrong"));

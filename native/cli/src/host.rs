@@ -75,6 +75,11 @@ pub trait Stage: Send {
     /// Gives the player's surface a size, in the middle of a window that may be larger.
     fn lay_out(&mut self, _window: Size, _surface: Size) {}
 
+    /// For the direct path: a transparent window over the player's surface, which keeps the size of that.
+    fn subtitle_window(&mut self) -> Option<Result<Self::Window>> {
+        None
+    }
+
     /// What a compositor shows, for a path on which the player never sees the picture.
     fn composited(&self) -> Option<Image> {
         None

@@ -4,6 +4,7 @@ use winit::keyboard::{Key, NamedKey};
 use zeroplay_core::time::Span;
 
 use crate::script::{Dial, Kind, Step};
+use crate::subtitle_style::Restyle;
 
 const SPEED_FACTOR: f64 = 1.1;
 
@@ -43,6 +44,13 @@ pub fn step_for(key: Key<&str>, has_control: bool) -> Option<Step> {
             "_" => Step::NextTrack(Kind::Video),
             "#" => Step::NextTrack(Kind::Audio),
             "j" => Step::NextTrack(Kind::Subtitle),
+            "J" => Step::NextTrack(Kind::SecondSubtitle),
+            "t" => Step::Nudge(Dial::SubtitleRaise, 2.0),
+            "T" => Step::Nudge(Dial::SubtitleRaise, -2.0),
+            "y" => Step::Restyle(Restyle::Colour(None)),
+            "Y" => Step::Restyle(Restyle::Border(None)),
+            "u" => Step::Restyle(Restyle::AssOverride(None)),
+            "k" => Step::Restyle(Restyle::ToggleForcedOnly),
             "l" => Step::MarkRepeat,
             "L" => Step::ToggleLoop,
             "s" => Step::SaveFrame,

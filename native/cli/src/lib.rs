@@ -17,8 +17,8 @@ mod recorder;
 mod script;
 mod session;
 mod shot;
+mod subtitle_style;
 mod subtitles;
-mod typesetter;
 mod window;
 
 use std::path::{Path, PathBuf};

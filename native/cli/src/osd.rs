@@ -1,21 +1,19 @@
 //! What the window shows over the picture: stats, messages and the seek bar.
 
-use std::cell::LazyCell;
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use cosmic_text::Align;
-use parking_lot::Mutex;
-use zeroplay_core::Captioner;
+use zeroplay_ass::Libass;
+use zeroplay_core::Result;
 use zeroplay_core::frame::{Image, OverlayBitmap};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Stats;
+use zeroplay_core::subtitle::{LabelPainter, SubtitleArea};
 use zeroplay_core::text::printable;
 use zeroplay_core::time::Span;
 
 use crate::progress::clock_time;
-use crate::subtitles;
-use crate::typesetter::{Run, Typesetter};
 
 const LINGER: Duration = Duration::from_millis(1_500);
 const BAR_MARGIN: u32 = 16;
@@ -34,10 +32,12 @@ struct Content {
     bar: Option<u32>,
 }
 
-type SharedTypesetter = Arc<Mutex<LazyCell<Option<Typesetter>>>>;
+thread_local! {
+    /// Made when the first text shows, since that reads the system's fonts. libass's objects stay on one thread.
+    static LABELS: RefCell<Result<LabelPainter>> = RefCell::new(LabelPainter::new(&Libass::with_fontconfig()));
+}
 
 pub struct Osd {
-    typesetter: SharedTypesetter,
     /// Without a viewer, messages and the bar would only spoil the pictures that are dumped.
     has_viewer: bool,
     message: Option<(String, Instant)>,
@@ -47,8 +47,7 @@ pub struct Osd {
 
 impl Osd {
     pub fn new(has_viewer: bool) -> Self {
-        let typesetter = Arc::new(Mutex::new(LazyCell::new(Typesetter::new as _)));
-        Self { typesetter, has_viewer, message: None, bar_until: None, shown: Content::default() }
+        Self { has_viewer, message: None, bar_until: None, shown: Content::default() }
     }
 
     pub fn say(&mut self, message: String) {
@@ -64,15 +63,11 @@ impl Osd {
         self.message.is_some() || self.bar_until.is_some()
     }
 
-    pub fn captioner(&self, scale: f32) -> Captioner {
-        let typesetter = Arc::clone(&self.typesetter);
-        Box::new(move |cues, window, picture| {
-            typesetter
-                .lock()
-                .as_mut()
-                .map(|it| subtitles::lay_out(it, cues, window, picture, scale))
-                .unwrap_or_default()
-        })
+    /// What it leaves to subtitles.
+    pub fn subtitle_area(&self) -> SubtitleArea {
+        let mut area = SubtitleArea::default();
+        area.covered = if self.shown.bar.is_some() { 2 * BAR_HEIGHT } else { 0 };
+        area
     }
 
     /// The new overlay, unless it is the one that is showing. `status` stays for as long as it is given.
@@ -99,14 +94,17 @@ impl Osd {
         self.text().into_iter().chain(self.bar()).collect()
     }
 
-    fn text(&self) -> Option<OverlayBitmap> {
-        let Content { window, text, .. } = Some(&self.shown).filter(|shown| !shown.text.is_empty())?;
-        let size = (window.height as f32 / 36.0).max(12.0);
-        let image = self.typesetter.lock().as_mut()?.set(&[Run::plain(text, size)], Align::Left, *window);
-        Some(OverlayBitmap { image: Arc::new(image), x: size as i32, y: size as i32 })
+    fn text(&self) -> Vec<OverlayBitmap> {
+        let Content { window, text, .. } = &self.shown;
+        if text.is_empty() || window.is_empty() {
+            return Vec::new();
+        }
+        let letter_height = (f64::from(window.height) / 36.0).max(12.0);
+        LABELS
+            .with_borrow_mut(|labels| labels.as_mut().ok()?.paint(text, letter_height, *window).ok())
+            .unwrap_or_default()
     }
 
-    /// It lies below the subtitles.
     fn bar(&self) -> Option<OverlayBitmap> {
         let (played, window) = (self.shown.bar?, self.shown.window);
         let row: Vec<_> = (0..bar_width(window)).flat_map(|x| if x < played { PLAYED } else { TO_COME }).collect();

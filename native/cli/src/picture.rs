@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use zeroplay_core::frame::{Image, OverlayBitmap};
+use zeroplay_core::frame::Image;
 
 use crate::failure::{Failure, Outcome};
 
@@ -22,19 +22,6 @@ pub fn save(image: &Image, path: &Path) -> Outcome {
         std::fs::write(path, bytes).map_err(png::EncodingError::from)
     };
     encode().map_err(|error| Failure::cannot_write(path, error))
-}
-
-pub fn lay_over(image: &mut Image, sprite: &OverlayBitmap) {
-    let (width, height) = (i64::from(image.size.width), i64::from(image.size.height));
-    for (index, over) in (0..).zip(sprite.image.rgba.as_chunks::<4>().0) {
-        let across = i64::from(sprite.image.size.width);
-        let (x, y) = (i64::from(sprite.x) + index % across, i64::from(sprite.y) + index / across);
-        if (0..width).contains(&x) && (0..height).contains(&y) {
-            for (under, level) in image.rgba[(y * width + x) as usize * 4..].iter_mut().zip(over) {
-                *under = level.saturating_add((u16::from(*under) * u16::from(255 - over[3]) / 255) as u8);
-            }
-        }
-    }
 }
 
 /// Numbers and saves presented pictures, until one cannot be written.

@@ -6,23 +6,32 @@ use serde_json::{Value, json};
 use zeroplay_core::Description;
 use zeroplay_core::container::Container;
 use zeroplay_core::media::{Track, TrackKind};
-use zeroplay_core::subtitle::{Cue, Subtitles};
+use zeroplay_core::subtitle::{Subtitles, sidecar};
 use zeroplay_core::text::{printable, steers};
 
 use crate::args::Probe;
 use crate::failure::{Failure, Outcome};
 use crate::progress::clock_time;
+use crate::subtitles::Sidecars;
 use crate::{Host, source_of, subtitles};
 
 pub fn run(host: &impl Host, args: &Probe) -> Outcome {
     let about_file = |error| Failure::about(&args.file, error);
     let source = source_of(&args.file).map_err(about_file)?;
-    let text_file = source.file().filter(|file| Container::of(file).is_none());
-    let (text, damage) = match text_file.map(|file| Subtitles::read(file, args.sub_encoding.as_deref())) {
-        Some(Ok(subtitles)) => (describe_cues(&subtitles.cues(), args.json), None),
-        Some(Err(error)) if subtitles::is_named_as_such(&args.file) => return Err(about_file(error)),
+    // VobSub's pictures lie in a container too.
+    let may_be_subtitles = |file: &&_| Container::of(file).is_none() || subtitles::is_named_as_such(&args.file);
+    let read =
+        source.file().filter(may_be_subtitles).map(|_| subtitles::read(&args.file, args.sub_encoding.as_deref(), &[]));
+    let (text, damage) = match read {
+        Some(Ok(subtitles)) => (describe_subtitles(&subtitles, args.json), None),
+        Some(Err(error))
+            if subtitles::is_named_as_such(&args.file) && source.file().and_then(Container::of).is_none() =>
+        {
+            return Err(about_file(error));
+        }
         _ => {
-            let file = zeroplay_core::describe(&host.platform(), source).map_err(about_file)?;
+            let mut file = zeroplay_core::describe(&host.platform(), source).map_err(about_file)?;
+            add_sidecars(&mut file, &Sidecars::of(&args.file));
             (if args.json { inert(&to_json(&file)) } else { to_text(&file) }, file.damage)
         }
     };
@@ -48,7 +57,25 @@ fn inert(json: &Value) -> String {
     text
 }
 
-fn describe_cues(cues: &[Cue], as_json: bool) -> String {
+/// Each is listed with its path for a title, and its name's ending for a codec.
+fn add_sidecars(file: &mut Description, sidecars: &Sidecars) {
+    for sidecar in &sidecars.found {
+        let (index, codec) = (sidecar.track, sidecar.path.rsplit('.').next().unwrap_or_default().to_lowercase());
+        file.info.tracks.push(Track { index, codec, language: sidecar.language.clone(), kind: TrackKind::Subtitle });
+        file.titles.insert(index, sidecar.path.clone());
+        file.flags.entry(index).or_default().is_forced = sidecar.is_forced;
+    }
+}
+
+fn describe_subtitles(subtitles: &Subtitles, as_json: bool) -> String {
+    let cues = subtitles.cues();
+    if let Some(codec) = subtitles.picture_codec() {
+        return if as_json {
+            inert(&json!({ "cues": [], "codec": codec }))
+        } else {
+            format!("subtitles, pictures in {codec}")
+        };
+    }
     if as_json {
         let cues = cues
             .iter()
@@ -101,6 +128,7 @@ fn track_json(track: &Track, file: &Description) -> Value {
     value["index"] = track.index.into();
     value["type"] = track.kind.name().into();
     value["codec"] = track.codec.as_str().into();
+    value["external"] = (track.index >= sidecar::FIRST_TRACK).into();
     value["default"] = file.flags_of(track.index).is_default.into();
     value["forced"] = file.flags_of(track.index).is_forced.into();
     value["title"] = file.titles.get(&track.index).cloned().into();

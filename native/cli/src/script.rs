@@ -7,10 +7,12 @@ use std::str::FromStr;
 use zeroplay_core::effects::{Filter, HdrMode, Smooth};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
+use zeroplay_core::subtitle::{AssOverride, Border};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{DecoderChoice, Repeat};
 
 use crate::args;
+use crate::subtitle_style::{self, Restyle};
 
 /// A setting that is a number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,16 +23,24 @@ pub enum Dial {
     SubtitleDelay,
     SubtitleScale,
     Boost,
+    SubtitleRaise,
 }
 
 impl Dial {
-    pub const ALL: [Self; 6] =
-        [Self::Speed, Self::Volume, Self::AudioDelay, Self::SubtitleDelay, Self::SubtitleScale, Self::Boost];
+    pub const ALL: [Self; 7] = [
+        Self::Speed,
+        Self::Volume,
+        Self::AudioDelay,
+        Self::SubtitleDelay,
+        Self::SubtitleScale,
+        Self::Boost,
+        Self::SubtitleRaise,
+    ];
 
     pub fn range(self) -> RangeInclusive<f64> {
         match self {
             Self::Speed => 0.01..=100.0,
-            Self::Volume => 0.0..=100.0,
+            Self::Volume | Self::SubtitleRaise => 0.0..=100.0,
             Self::AudioDelay | Self::SubtitleDelay => -3_600.0..=3_600.0,
             Self::SubtitleScale => 0.2..=5.0,
             Self::Boost => 0.0..=18.0,
@@ -48,6 +58,7 @@ impl Dial {
             Self::AudioDelay => format!("Audio delay {value:.1} s"),
             Self::SubtitleDelay => format!("Subtitle delay {value:.1} s"),
             Self::SubtitleScale => format!("Subtitle size {value:.1}"),
+            Self::SubtitleRaise => format!("Subtitles raised by {value:.0}%"),
             Self::Boost => format!("Volume boost {value:.0} dB"),
         }
     }
@@ -59,6 +70,18 @@ pub enum Kind {
     Video,
     Audio,
     Subtitle,
+    SecondSubtitle,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Video => "Video",
+            Self::Audio => "Audio",
+            Self::Subtitle => "Subtitle",
+            Self::SecondSubtitle => "Second subtitle",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,6 +101,7 @@ pub enum Step {
     ToggleMute,
     Track(Kind, Option<u32>),
     NextTrack(Kind),
+    Restyle(Restyle),
     /// This many chapters on or back.
     Chapter(i32),
     Decoder(DecoderChoice),
@@ -138,6 +162,15 @@ fn parse(step: &str) -> Result<Step, String> {
         ["audio-delay", seconds] => set(Dial::AudioDelay, seconds)?,
         ["sub-delay", seconds] => set(Dial::SubtitleDelay, seconds)?,
         ["sub-scale", scale] => set(Dial::SubtitleScale, scale)?,
+        ["sub-raise", percent] => set(Dial::SubtitleRaise, percent)?,
+        ["sub-colour", colour] => Step::Restyle(Restyle::Colour(Some(subtitle_style::colour(colour)?))),
+        ["sub-border", name] => {
+            Step::Restyle(Restyle::Border(Some(Border::from_name(name).ok_or("expected outline or box")?)))
+        }
+        ["sub-ass-override", name] => {
+            Step::Restyle(Restyle::AssOverride(Some(AssOverride::from_name(name).ok_or("expected none, size or all")?)))
+        }
+        ["sub-forced-only"] => Step::Restyle(Restyle::ToggleForcedOnly),
         ["volume-boost", decibels] => set(Dial::Boost, decibels)?,
         ["chapter", "next"] => Step::Chapter(1),
         ["chapter", "previous"] => Step::Chapter(-1),
@@ -147,6 +180,8 @@ fn parse(step: &str) -> Result<Step, String> {
         ["mute"] => Step::ToggleMute,
         ["audio", "off"] => Step::Track(Kind::Audio, None),
         ["sub", "off"] => Step::Track(Kind::Subtitle, None),
+        ["sub2", "off"] => Step::Track(Kind::SecondSubtitle, None),
+        ["sub2", index] => track(Kind::SecondSubtitle, index)?,
         ["video", index] => track(Kind::Video, index)?,
         ["audio", index] => track(Kind::Audio, index)?,
         ["sub", index] => track(Kind::Subtitle, index)?,

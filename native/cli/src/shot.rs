@@ -5,14 +5,17 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, unbounded};
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
+use zeroplay_core::media::MediaInfo;
 use zeroplay_core::platform::RenderPath;
-use zeroplay_core::subtitle::Cue;
+use zeroplay_core::subtitle::SubtitleStyle;
 use zeroplay_core::time::Span;
-use zeroplay_core::{DecoderChoice, Error, ErrorKind, Event, Player, Result, Settings, Source, Start, State};
+use zeroplay_core::tracks::TrackWishes;
+
+use zeroplay_core::{DecoderChoice, Error, ErrorKind, Event, Player, Result, Settings, Start, State};
 
 use crate::args::Shot;
 use crate::failure::{Failure, Outcome};
-use crate::typesetter::Typesetter;
+use crate::subtitles::Sidecars;
 use crate::{Host, Stage, filter, picture, picture_size, source_of, subtitles};
 
 /// A GPU path draws its snapshot off screen, so its window only has to exist.
@@ -21,30 +24,40 @@ const COVER_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub fn run(host: &impl Host, args: &Shot) -> Outcome {
     let start = args.at.map_or(Start::Frame(args.frame.unwrap_or(0)), Start::Time);
-    let text = args.text.read()?.map(|subtitles| (subtitles, Span::from_seconds(args.text.sub_delay)));
-    let filter = args.filter.read()?;
-    let prepare = |player: &Player<_>| {
-        let (subtitles, delay) = text.unwrap_or_default();
-        drop((player.show_subtitles(subtitles), player.set_subtitle_delay(delay), player.set_filter(filter)));
+    let (text, sidecars) = (&args.text, args.text.sub_track.map(|_| Sidecars::of(&args.file)).unwrap_or_default());
+    let file = text.sub_track.map_or(text.sub.as_deref(), |track| Some(sidecars.get(track)?.1));
+    let read =
+        |file| subtitles::read(file, text.sub_encoding.as_deref(), &[]).map_err(|error| Failure::about(file, error));
+    let (outside, filter) = (file.map(read).transpose()?, args.filter.read()?);
+    let open = |player: &Player<_>| {
+        let (inside, mut wishes) = (text.sub_track.filter(|_| outside.is_none()), TrackWishes::default());
+        wishes.subtitles = inside.into();
+        if outside.is_some() || inside.is_some() {
+            player.draw_subtitles(text.sub_scale.unwrap_or(1.0), text.restyled(SubtitleStyle::default())).wait()?;
+        }
+        let info = player.open_with(source_of(&args.file)?, start, wishes).wait()?;
+        drop((player.set_filter(filter), player.set_subtitle_delay(Span::from_seconds(text.sub_delay))));
+        match outside {
+            Some(subtitles) => player.show_subtitles(subtitles).wait()?,
+            // The player passes over a wish that it cannot meet. Asked outright, it says why.
+            None if player.tracks_in_use().wait()?.subtitles != inside => player.select_subtitles(inside).wait()?,
+            None => {}
+        }
+        Ok(info)
     };
-    let taken = source_of(&args.file)
-        .and_then(|source| take(host, source, start, (args.renderer, args.decoder), prepare, |_| ()));
-    let Taken { mut image, cues, no_filter, .. } = taken.map_err(|error| Failure::about(&args.file, error))?;
+    let taken = take(host, (args.renderer, args.decoder), open, |_| ());
+    let Taken { image, notices, no_filter, .. } = taken.map_err(|error| Failure::about(&args.file, error))?;
     if let Some(error) = no_filter {
         return Err(filter::report(&args.filter.name, &error));
     }
-    if let Some(mut typesetter) = (!cues.is_empty()).then(Typesetter::new).flatten() {
-        let scale = args.text.sub_scale.unwrap_or(1.0) as f32;
-        for sprite in subtitles::lay_out(&mut typesetter, &cues, image.size, image.size, scale) {
-            picture::lay_over(&mut image, &sprite);
-        }
-    }
+    notices.iter().for_each(|notice| tracing::warn!("{}: {notice}", args.file.display()));
     picture::save(&image, &args.output)
 }
 
 pub struct Taken<T> {
     pub image: Image,
-    cues: Vec<Cue>,
+    /// Why the subtitles are not as they should be.
+    notices: Vec<Error>,
     no_filter: Option<Error>,
     pub found: T,
 }
@@ -52,10 +65,8 @@ pub struct Taken<T> {
 /// The picture from exactly this path: a fall-back counts as a failure. `inspect` gets the player while it shows.
 pub fn take<H: Host, T>(
     host: &H,
-    source: Source,
-    start: Start,
     (path, decoder): (RenderPath, DecoderChoice),
-    prepare: impl FnOnce(&Player<H::Platform>),
+    open: impl FnOnce(&Player<H::Platform>) -> Result<MediaInfo>,
     inspect: impl FnOnce(&Player<H::Platform>) -> T,
 ) -> Result<Taken<T>> {
     let mut stage = host.stage(None, TOKEN_WINDOW)?;
@@ -63,15 +74,20 @@ pub fn take<H: Host, T>(
     let mut settings = Settings::default();
     (settings.path, settings.decoder, settings.untimed) = (path, decoder, true);
     let player = Player::new(host.platform(), settings, move |event| drop(sender.send(event)))?;
-    let info = player.open(source, start).wait()?;
+    let info = open(&player)?;
     let Some(track) = player.tracks_in_use().wait()?.video else {
         return Err(ErrorKind::NoVideo.because("the file has audio but no video track"));
     };
-    prepare(&player);
-    let (mut cues, mut no_filter) = (Vec::new(), None);
+    let (mut notices, mut no_filter) = (Vec::new(), None);
     let known_size = picture_size(&info, Some(track));
     let size = known_size.filter(|_| path == RenderPath::Direct).unwrap_or(TOKEN_WINDOW);
     stage.lay_out(size, size);
+    if path == RenderPath::Direct
+        && player.can_draw_subtitles()
+        && let Some(window) = stage.subtitle_window()
+    {
+        player.attach_subtitle_window(window?, size).wait()?;
+    }
     // A failure arrives as an event too, after the reason for any fall-back.
     drop(player.attach(stage.window()?, size));
     loop {
@@ -79,7 +95,7 @@ pub fn take<H: Host, T>(
             Event::Shown => break,
             Event::WindowNeeded => return Err(ErrorKind::Window.because("the window was lost")),
             Event::NoFilter(error) => no_filter = Some(error),
-            Event::Cues(showing) => cues = showing,
+            Event::SubtitleNotice(notice) => notices.push(notice),
             Event::Failed(error) | Event::Path { reason: Some(error), .. } => return Err(error),
             Event::State(State::Ended) => {
                 return Err(ErrorKind::InvalidCall.because("the video ends before that frame"));
@@ -97,9 +113,14 @@ pub fn take<H: Host, T>(
             }
             stage.composited().ok_or_else(|| ErrorKind::Graphics.because("no picture reached the window"))?
         }
-        _ => player.snapshot().wait()?,
+        _ => player.snapshot_with_subtitles().wait()?,
     };
-    Ok(Taken { image, cues, no_filter, found: inspect(&player) })
+    // Any request will do: the player passes its news on before it takes the next one.
+    let _ = player.titles().wait();
+    notices.extend(
+        events.try_iter().filter_map(|event| if let Event::SubtitleNotice(it) = event { Some(it) } else { None }),
+    );
+    Ok(Taken { image, notices, no_filter, found: inspect(&player) })
 }
 
 fn next_video_size(events: &Receiver<Event>) -> Option<Size> {

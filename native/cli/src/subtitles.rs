@@ -1,70 +1,77 @@
-//! Subtitle files, and cues as sprites.
+//! Subtitle files: finding those that belong to a video, and reading them.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use cosmic_text::Align;
-use zeroplay_core::frame::OverlayBitmap;
-use zeroplay_core::geometry::Size;
-use zeroplay_core::subtitle::{Cue, Subtitles};
+use zeroplay_core::subtitle::sidecar::{self, Sidecar};
+use zeroplay_core::subtitle::{ReadOptions, Subtitles};
 use zeroplay_core::{FileRange, Result};
 
-use crate::typesetter::{Run, Typesetter};
+/// `languages` are the file's own if that is known, and then those that the user has asked for.
+pub fn read(file: &Path, encoding: Option<&str>, languages: &[String]) -> Result<Subtitles> {
+    let mut options = ReadOptions::default();
+    options.encoding = encoding.map(str::to_owned);
+    options.languages = languages.iter().cloned().chain(locale_language()).collect();
+    // VobSub comes as two files, either of which may have been named.
+    let half = |names: [&str; 2]| names.map(|name| file.with_extension(name)).into_iter().find(|it| it.is_file());
+    match half(["idx", "IDX"]).zip(half(["sub", "SUB"])).filter(|(index, pictures)| file == index || file == pictures) {
+        Some((index, pictures)) => {
+            options.pictures = Some(FileRange::open(&pictures)?);
+            Subtitles::read_with(&FileRange::open(&index)?, &options)
+        }
+        None => Subtitles::read_with(&FileRange::open(file)?, &options),
+    }
+}
 
-const EXTENSIONS: [&str; 4] = ["ass", "ssa", "srt", "vtt"];
-/// As a share of the picture.
-const MARGIN: f32 = 0.04;
-const SMALLEST_LETTERS: f32 = 8.0;
-
-pub fn read(file: &Path, encoding: Option<&str>) -> Result<Subtitles> {
-    Subtitles::read(&FileRange::open(file)?, encoding)
+/// As in `zh_CN`.
+fn locale_language() -> Option<String> {
+    let names = ["LC_ALL", "LC_MESSAGES", "LANG"];
+    let locale = names.into_iter().find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()))?;
+    locale.split(['.', '@']).next().map(str::to_owned)
 }
 
 pub fn is_named_as_such(file: &Path) -> bool {
-    file.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    file.file_name().is_some_and(|name| sidecar::has_subtitle_name(&name.to_string_lossy()))
 }
 
-/// For `film.mp4`, `film.srt`, or failing that the like of `film.en.srt`.
-pub fn beside(video: &Path) -> Option<PathBuf> {
-    let (stem, folder) =
-        (video.file_stem()?, video.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new(".")));
-    let files = folder.read_dir().ok()?.flatten().map(|entry| entry.path()).filter(|file| is_named_as_such(file));
-    let rank = |file: &Path| {
-        let own = Path::new(file.file_stem()?);
-        [Some(own.as_os_str()), own.file_stem()].iter().position(|&it| it == Some(stem))
-    };
-    files.filter_map(|file| Some((rank(&file)?, file))).min().map(|(_, file)| file)
+/// The subtitle files beside a video, and in its folder of subtitles.
+#[derive(Default)]
+pub struct Sidecars {
+    video_name: String,
+    pub found: Vec<Sidecar>,
+    /// Each file's path as text from the video's folder, and as it is. Its name may not be Unicode.
+    paths: Vec<(String, PathBuf)>,
 }
 
-/// Cues that have no point of their own stack up from their edge.
-pub fn lay_out(
-    typesetter: &mut Typesetter,
-    cues: &[Cue],
-    window: Size,
-    picture: Size,
-    scale: f32,
-) -> Vec<OverlayBitmap> {
-    let area = Size::new(picture.width.min(window.width), picture.height.min(window.height));
-    let room = Size { width: (area.width as f32 * (1.0 - 2.0 * MARGIN)) as u32, ..area };
-    let [window, picture, area] = [window, picture, area].map(|size| [size.width as f32, size.height as f32]);
-    let mut stacked = [[0.0; 3]; 3];
-    let sprite = |cue: &Cue| {
-        let runs = cue.runs.iter().map(|(text, style)| {
-            let size = (style.size * scale * area[1]).max(SMALLEST_LETTERS);
-            Run { text, size, colour: style.colour, is_bold: style.is_bold, is_italic: style.is_italic }
-        });
-        let (anchor, [column, row]) = (cue.place.anchor, cue.place.anchor.map(|it| (it * 2.0) as usize));
-        let image = typesetter.set(&runs.collect::<Vec<_>>(), [Align::Left, Align::Center, Align::Right][column], room);
-        let size = [image.size.width as f32, image.size.height as f32];
-        let at_margin = anchor.map(|side| MARGIN + side * (1.0 - 2.0 * MARGIN));
-        let (point, frame) = cue.place.point.map_or((at_margin, area), |point| (point, picture));
-        let [x, mut y] = [0, 1]
-            .map(|axis| (window[axis] - frame[axis]) / 2.0 + point[axis] * frame[axis] - anchor[axis] * size[axis]);
-        if cue.place.point.is_none() {
-            y += if row == 2 { -stacked[row][column] } else { stacked[row][column] };
-            stacked[row][column] += size[1];
-        }
-        OverlayBitmap { image: Arc::new(image), x: x.round() as i32, y: y.round() as i32 }
-    };
-    cues.iter().map(sprite).collect()
+impl Sidecars {
+    pub fn of(video: &Path) -> Self {
+        let Some(video_name) = video.file_name().filter(|_| video.is_file()) else { return Self::default() };
+        let folder = video.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
+        let mut paths = entries("", folder);
+        let subtitle_folders = paths.iter().filter(|(name, _)| sidecar::is_subtitle_folder(name));
+        let inside: Vec<_> = subtitle_folders.flat_map(|(name, path)| entries(&format!("{name}/"), path)).collect();
+        paths.extend(inside.iter().flat_map(|(name, path)| entries(&format!("{name}/"), path)));
+        paths.extend(inside);
+        paths.retain(|(_, path)| !path.is_dir());
+        let names: Vec<_> = paths.iter().map(|(name, _)| name.clone()).collect();
+        let video_name = video_name.to_string_lossy().into_owned();
+        let found = sidecar::find(&video_name, &names);
+        paths.retain(|(name, _)| found.iter().any(|file| file.path == *name));
+        Self { video_name, found, paths }
+    }
+
+    /// The track of the one to show, unless the user has chosen another.
+    pub fn best(&self, languages: &[String]) -> Option<u32> {
+        sidecar::best(&self.video_name, &self.found, languages).map(|file| file.track)
+    }
+
+    pub fn get(&self, track: u32) -> Option<(&Sidecar, &Path)> {
+        let file = self.found.iter().find(|file| file.track == track)?;
+        self.paths.iter().find(|(name, _)| *name == file.path).map(|(_, path)| (file, path.as_path()))
+    }
+}
+
+/// None for what is no folder.
+fn entries(prefix: &str, folder: &Path) -> Vec<(String, PathBuf)> {
+    let listed = folder.read_dir().into_iter().flatten().flatten();
+    listed.map(|entry| (format!("{prefix}{}", entry.file_name().to_string_lossy()), entry.path())).collect()
 }

@@ -8,6 +8,7 @@ use zeroplay_core::{Error, ErrorKind, Event, Result, State};
 
 use super::{Input, Session};
 use crate::failure::Failure;
+use crate::script::Kind;
 use crate::{Host, filter, source_of, subtitles};
 
 impl<H: Host> Session<'_, H> {
@@ -16,7 +17,10 @@ impl<H: Host> Session<'_, H> {
             Input::Step(step) => return self.perform(step),
             Input::Exposed => self.resize(self.window_size()),
             Input::Pointer(place, is_down) => self.on_pointer(place, is_down),
-            Input::Dropped(file) if subtitles::is_named_as_such(&file) => self.load_subtitles(&file),
+            Input::Dropped(file) if subtitles::is_named_as_such(&file) => match self.subtitle_files.add(&file) {
+                Some(track) => self.select(Kind::Subtitle, Some(track)),
+                None => self.osd.say("Those subtitles cannot be read".to_owned()),
+            },
             Input::Dropped(file) => {
                 // A file that will not play must not end the one that does.
                 let has_audio =
@@ -57,6 +61,7 @@ impl<H: Host> Session<'_, H> {
             Event::SoftwareDecoder(reason) => {
                 tracing::warn!("{}: decoding in software, because {reason}", self.playlist.current().display())
             }
+            Event::SubtitleNotice(notice) => self.warn(format!("{}: {notice}", self.playlist.current().display())),
             Event::Smooth { mode, reason } => self.warn(format!("smooth motion is {}, because {reason}", mode.name())),
             Event::NoFilter(error) if error.kind() == ErrorKind::Unreadable => {
                 self.outcome = Err(filter::report(&self.args.filter.name, &error));

@@ -1,4 +1,4 @@
-//! What the desktop keeps from run to run: where each file was left and with which tracks, and two settings.
+//! What the desktop keeps from run to run: where each file was left and with which tracks, the volume, and the look of subtitles.
 
 use std::path::Path;
 
@@ -29,11 +29,25 @@ impl Memory {
         self.saved.track_wishes(&key(file))
     }
 
-    pub fn remember(&mut self, file: &Path, position: MediaTime, duration: Span, tracks: [TrackWish; 3]) {
+    pub fn second_subtitles(&self, file: &Path) -> Option<u32> {
+        self.saved.recent.iter().find(|recent| recent.key == key(file))?.second_subtitles
+    }
+
+    pub fn remember(
+        &mut self,
+        file: &Path,
+        position: MediaTime,
+        duration: Span,
+        [tracks @ .., second]: [TrackWish; 4],
+    ) {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
         self.change(|saved| {
             saved.remember(&key(file), &name, position, duration);
             saved.remember_tracks(&key(file), tracks);
+            saved.remember_second_subtitles(
+                &key(file),
+                if let TrackWish::Track(track) = second { Some(track) } else { None },
+            );
         });
     }
 

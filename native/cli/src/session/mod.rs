@@ -5,6 +5,7 @@ mod memory;
 mod playlist;
 mod stage;
 mod steps;
+mod subtitle_files;
 mod tracks;
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -18,7 +19,7 @@ use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::media::MediaInfo;
 use zeroplay_core::stats::Stats;
-use zeroplay_core::subtitle::Subtitles;
+use zeroplay_core::subtitle::SubtitleStyle;
 use zeroplay_core::text::printable;
 use zeroplay_core::time::MediaTime;
 use zeroplay_core::tracks::TrackWish;
@@ -26,6 +27,7 @@ use zeroplay_core::{Event, Player, Repeat, Result, Settings, Start, State};
 
 use self::memory::Memory;
 use self::playlist::Playlist;
+use self::subtitle_files::SubtitleFiles;
 use crate::args::Play;
 use crate::failure::Outcome;
 use crate::osd::Osd;
@@ -51,6 +53,8 @@ pub struct Session<'a, H: Host> {
     desktop: Option<Arc<Window>>,
     size: Size,
     video: Size,
+    /// That of the direct path's window for subtitles, if the player has one.
+    subtitle_window: Option<Size>,
     osd: Osd,
     shows_stats: bool,
     host: &'a H,
@@ -69,12 +73,11 @@ pub struct Session<'a, H: Host> {
     filters: Vec<Filter>,
     filter: usize,
     /// The track of each kind that is in use, and what the user has chosen in this file. Both are indexed by `Kind`.
-    tracks: [Option<u32>; 3],
-    chosen_tracks: [TrackWish; 3],
-    given_subtitles: Option<Subtitles>,
-    /// Subtitles for this video that are not inside it.
-    outside: Option<Subtitles>,
-    shows_outside: bool,
+    tracks: [Option<u32>; 4],
+    chosen_tracks: [TrackWish; 4],
+    subtitle_files: SubtitleFiles,
+    /// Its position is among the dials.
+    subtitle_style: SubtitleStyle,
     repeat: Repeat,
     /// Where a repeat is to begin.
     mark: Option<MediaTime>,
@@ -99,7 +102,8 @@ impl<'a, H: Host> Session<'a, H> {
         let memory = if is_personal { Memory::of_user() } else { Memory::default() };
         let preferences = &memory.saved.preferences;
         let volume = args.volume.unwrap_or(preferences.volume * 100.0);
-        let scale = args.text.sub_scale.unwrap_or(preferences.subtitle_scale);
+        let scale = args.text.sub_scale.unwrap_or(preferences.subtitle_scale.clamp(0.2, 5.0));
+        let subtitle_style = args.text.restyled(preferences.subtitle_style);
         let repeat = if args.repeat && args.files.len() == 1 { Repeat::Whole } else { Repeat::Off };
         player.set_repeat(repeat).wait()?;
         let (mut filters, chosen) = (Filter::BUILT_IN.to_vec(), args.filter.read()?);
@@ -112,6 +116,7 @@ impl<'a, H: Host> Session<'a, H> {
             desktop: None,
             size: Size::default(),
             video: Size::new(1, 1),
+            subtitle_window: None,
             osd: Osd::new(!args.headless),
             shows_stats: false,
             host,
@@ -121,16 +126,23 @@ impl<'a, H: Host> Session<'a, H> {
             playlist: Playlist::new(args.files.clone(), args.repeat),
             memory,
             info: MediaInfo::default(),
-            dials: [args.speed, volume, args.audio_delay, args.text.sub_delay, scale, args.volume_boost],
+            dials: [
+                args.speed,
+                volume,
+                args.audio_delay,
+                args.text.sub_delay,
+                scale,
+                args.volume_boost,
+                subtitle_style.position * 100.0,
+            ],
             is_muted: args.mute,
             smooth: args.smooth,
             filters,
             filter,
-            tracks: [None; 3],
-            chosen_tracks: [TrackWish::Auto; 3],
-            given_subtitles: args.text.read()?,
-            outside: None,
-            shows_outside: false,
+            tracks: [None; 4],
+            chosen_tracks: [TrackWish::Auto; 4],
+            subtitle_files: SubtitleFiles::new(args),
+            subtitle_style,
             repeat,
             mark: None,
             drag: None,
@@ -188,7 +200,7 @@ impl<'a, H: Host> Session<'a, H> {
             }
         }
         self.remember_position();
-        self.player.detach().wait()
+        self.player.detach().wait().and(self.player.detach_subtitle_window().wait())
     }
 
     pub fn close(self) -> (Stats, Outcome) {

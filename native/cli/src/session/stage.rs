@@ -10,6 +10,9 @@ use crate::{Host, Stage, osd};
 
 impl<H: Host> Session<'_, H> {
     pub(super) fn new_stage(&mut self) -> Result<()> {
+        if self.subtitle_window.take().is_some() {
+            let _ = self.player.detach_subtitle_window().wait();
+        }
         self.stage = None;
         let window = self.stage.insert(self.host.stage(self.desktop.clone(), self.size)?).window()?;
         self.lay_out();
@@ -27,7 +30,16 @@ impl<H: Host> Session<'_, H> {
     pub(super) fn lay_out(&mut self) {
         let is_direct = self.player.stats().renderer == RenderPath::Direct;
         let surface = if is_direct { self.video.fitted(self.size, Fit::Contain) } else { self.size };
-        self.stage.iter_mut().for_each(|stage| stage.lay_out(self.size, surface));
+        let Some(stage) = &mut self.stage else { return };
+        stage.lay_out(self.size, surface);
+        if is_direct
+            && self.player.can_draw_subtitles()
+            && self.subtitle_window != Some(surface)
+            && let Some(Ok(window)) = stage.subtitle_window()
+        {
+            self.subtitle_window = Some(surface);
+            self.settle(self.player.attach_subtitle_window(window, surface));
+        }
     }
 
     pub(super) fn update_overlay(&mut self) {
@@ -38,7 +50,7 @@ impl<H: Host> Session<'_, H> {
         if let Some(overlay) =
             self.osd.update(self.size, status, self.player.position().since_zero(), self.info.duration)
         {
-            drop(self.player.set_overlay(overlay));
+            drop((self.player.set_overlay(overlay), self.player.set_subtitle_area(self.osd.subtitle_area())));
         }
     }
 

@@ -85,6 +85,11 @@ impl<H: Host> Session<'_, H> {
             }
             Step::Track(kind, track) => self.select(kind, track),
             Step::NextTrack(kind) => self.select_next(kind),
+            Step::Restyle(change) => {
+                self.osd.say(change.apply(&mut self.subtitle_style));
+                self.apply(Dial::SubtitleScale);
+                self.memory.change(|saved| change.copy(&self.subtitle_style, &mut saved.preferences.subtitle_style));
+            }
             Step::Repeat(repeat) => self.set_repeat(repeat),
             Step::ToggleLoop => self.set_repeat(if self.repeat == Repeat::Off { Repeat::Whole } else { Repeat::Off }),
             Step::MarkRepeat => self.mark_repeat(),
@@ -102,12 +107,19 @@ impl<H: Host> Session<'_, H> {
 
     pub(super) fn apply(&mut self, dial: Dial) {
         let value = self.dials[dial as usize];
+        let is_style = matches!(dial, Dial::SubtitleScale | Dial::SubtitleRaise);
+        if is_style && !self.player.can_draw_subtitles() {
+            return;
+        }
+        self.subtitle_style.position = self.dials[Dial::SubtitleRaise as usize] / 100.0;
         self.settle(match dial {
             Dial::Speed => self.player.set_speed(value),
             Dial::Volume => self.player.set_volume(if self.is_muted { 0.0 } else { value / 100.0 }),
             Dial::AudioDelay => self.player.set_audio_delay(Span::from_seconds(value)),
             Dial::SubtitleDelay => self.player.set_subtitle_delay(Span::from_seconds(value)),
-            Dial::SubtitleScale => self.player.set_subtitle_renderer(self.osd.captioner(value as f32)),
+            Dial::SubtitleScale | Dial::SubtitleRaise => {
+                self.player.draw_subtitles(self.dials[Dial::SubtitleScale as usize], self.subtitle_style)
+            }
             Dial::Boost => self.player.set_volume_boost(value),
         });
     }
@@ -161,6 +173,9 @@ impl<H: Host> Session<'_, H> {
         match dial {
             Dial::Volume => self.memory.change(|saved| saved.preferences.volume = value / 100.0),
             Dial::SubtitleScale => self.memory.change(|saved| saved.preferences.subtitle_scale = value),
+            Dial::SubtitleRaise => {
+                self.memory.change(|saved| saved.preferences.subtitle_style.position = value / 100.0)
+            }
             _ => {}
         }
     }

@@ -75,7 +75,7 @@ fn subtitles_over_a_limit_are_refused_and_those_just_under_are_read() {
         fixtures.write("big.srt", text);
         DESKTOP.under(CAPPED).refuse(
             &fixtures,
-            "clip.mp4 --headless --sub big.srt",
+            "shot clip.mp4 -o shot.png --sub big.srt",
             1,
             &["big.srt", "over the limit", limit],
         );

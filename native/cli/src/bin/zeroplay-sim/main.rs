@@ -2,6 +2,7 @@
 
 mod layout;
 mod monitor;
+mod page;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use zeroplay_sim::{Device, Profile, XComponent};
 
 use crate::layout::Layout;
 use crate::monitor::Monitor;
+use crate::page::Page;
 
 const COMPOSITOR_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -67,16 +69,20 @@ impl Host for Simulator {
         desktop.iter().for_each(|window| self.rig.follow_monitor(window));
         let (monitor, dump) = (desktop.map(Monitor::new).transpose()?, self.rig.options.on_present.clone());
         let is_watched = monitor.is_some() || dump.is_some();
-        let layout = Arc::new(Mutex::new(Layout { window: size, surface: size }));
-        let shared_layout = Arc::clone(&layout);
-        let viewer = move |image: Image| {
-            let image = shared_layout.lock().page_with(image);
-            monitor.iter().for_each(|monitor| monitor.show(&image));
+        let layout = Layout { window: size, surface: size };
+        let page = Arc::new(Mutex::new(Page::new(layout, monitor)));
+        let shared_page = Arc::clone(&page);
+        let viewer = move |image, at| {
+            let image = shared_page.lock().show_video(image, at);
             if let Some(dump) = &dump {
                 dump(image);
             }
         };
-        Ok(Component { surface: XComponent::new(size, is_watched.then(|| Arc::new(viewer) as _)), layout })
+        Ok(Component {
+            surface: XComponent::with_timed_viewer(size, is_watched.then(|| Arc::new(viewer) as _)),
+            subtitles: None,
+            page,
+        })
     }
 
     fn display_latency(period: Span) -> Span {
@@ -94,7 +100,8 @@ impl Host for Simulator {
 
 struct Component {
     surface: XComponent,
-    layout: Arc<Mutex<Layout>>,
+    subtitles: Option<XComponent>,
+    page: Arc<Mutex<Page>>,
 }
 
 impl Stage for Component {
@@ -105,12 +112,21 @@ impl Stage for Component {
     }
 
     fn lay_out(&mut self, window: Size, surface: Size) {
-        *self.layout.lock() = Layout { window, surface };
-        self.surface.resize(surface);
+        self.page.lock().layout = Layout { window, surface };
+        self.subtitles.iter().chain([&self.surface]).for_each(|component| component.resize(surface));
+    }
+
+    fn subtitle_window(&mut self) -> Option<Result<Window>> {
+        let (page, size) = (Arc::clone(&self.page), self.page.lock().layout.surface);
+        let viewer = move |image, at| page.lock().show_subtitles(image, at);
+        let component =
+            self.subtitles.get_or_insert_with(|| XComponent::with_timed_viewer(size, Some(Arc::new(viewer))));
+        Some(Window::from_surface_id(component.surface_id()))
     }
 
     fn composited(&self) -> Option<Image> {
-        self.surface.picture(COMPOSITOR_TIMEOUT)
+        let video = self.surface.picture(COMPOSITOR_TIMEOUT)?;
+        Some(self.page.lock().with_newest_subtitles(video))
     }
 }
 
