@@ -2,15 +2,19 @@
 
 mod fixtures;
 mod heap;
+mod pgs;
 mod picture;
 mod real_time;
+mod script;
 mod sound;
 mod x_server;
 
 pub use fixtures::{Fixtures, Raw};
 pub use heap::CountingHeap;
+pub use pgs::{Caption, pgs_file};
 pub use picture::Picture;
 pub use real_time::{in_real_time, sharing_the_machine};
+pub use script::{ass_script, heavy_karaoke};
 pub use sound::Sound;
 pub use x_server::XServer;
 

@@ -216,6 +216,21 @@ fn an_hdr_display_gets_pq_from_api_20_and_sdr_after_it_is_sdr() {
 }
 
 #[test]
+fn subtitles_sit_at_reference_white_on_an_hdr_display() {
+    let fixtures = Fixtures::default();
+    make(&fixtures, "smpte2084", "");
+    let white_square = r"{\an7\pos(0,0)\bord0\shad0\p1}m 0 0 l 50 0 50 50 0 50";
+    fixtures.write("white.ass", zeroplay_testkit::ass_script([100, 100], "DejaVu Sans", &[(0.0, 9.0, white_square)]));
+    for path in ["vulkan", "gl"] {
+        let played =
+            SIM.play(&fixtures, &format!("clip.mp4 --untimed --profile phone --renderer {path} --sub white.ass"));
+        let white = [nits_to_pq(203.0) * 255.0; 3];
+        played.pictures[0]
+            .assert_matches(1.0, path, |x, y| ((2..8).contains(&x) && (2..8).contains(&y)).then_some(white));
+    }
+}
+
+#[test]
 fn hdr_is_tone_mapped_wherever_it_cannot_be_shown() {
     let fixtures = Fixtures::default();
     make(&fixtures, "smpte2084", "");

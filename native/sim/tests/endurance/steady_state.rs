@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::frame::{Image, OverlayBitmap};
 use zeroplay_core::geometry::Size;
+use zeroplay_core::subtitle::SubtitleStyle;
 use zeroplay_desktop::timer::RefreshPeriod;
 use zeroplay_render::Options;
 use zeroplay_sim::{Device, is_inside_call};
@@ -20,7 +21,7 @@ const GL: u64 = 1;
 /// Enough for every buffer to have been seen, and for the frame rate to be known.
 const WARM_UP: u64 = 30;
 
-/// In real time, with sound and a subtitle.
+/// In real time, with sound and a subtitle, which both the player and a caller's renderer draw.
 fn warmed_up<S: Stage>(fixtures: &Fixtures, options: &Options, path: u64) -> Session<S> {
     let mut session = Session::<S>::open(fixtures, options, path, false);
     let image = Arc::new(Image { size: Size::new(2, 2), rgba: vec![255; 16] });
@@ -29,6 +30,7 @@ fn warmed_up<S: Stage>(fixtures: &Fixtures, options: &Options, path: u64) -> Ses
         vec![OverlayBitmap { image: Arc::clone(&image), x: 1, y: 1 }]
     };
     session.player.set_captioner(Box::new(captioner)).wait().unwrap();
+    session.player.draw_subtitles(1.0, SubtitleStyle::default()).wait().unwrap();
     session.play(WARM_UP);
     session
 }
@@ -47,7 +49,7 @@ fn assert_no_allocation<S: Stage>(_: &Device, fixtures: &Fixtures, options: &Opt
                 break (allocations, stats);
             }
         };
-        assert_eq!((allocations, stats.bytes_copied), (0, 0), "{stats:?}");
+        assert_eq!((allocations, stats.bytes_copied, stats.subtitle_uploads), (0, 0, 1), "{stats:?}");
         assert_eq!(stats.gpu_ms.is_some_and(|time| time.p99 > 0.0), path == VULKAN);
     }
 }
