@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use clap::Parser;
-use zeroplay_testkit::{Fixtures, XServer};
+use zeroplay_testkit::{Fixtures, XServer, heavy_karaoke};
 
 use crate::contenders::{Contender, Family};
 
@@ -32,19 +32,41 @@ struct Clip {
     size: &'static str,
     frames: u32,
     encoder: &'static str,
+    has_karaoke: bool,
 }
 
 const FPS: f64 = 24.0;
-const CLIPS: [Clip; 3] = [
-    Clip { title: "1080p H.264", size: "1920x1080", frames: 120, encoder: "-c:v libx264 -preset veryfast -b:v 8M" },
+/// The one with karaoke comes last, since its script stays.
+const CLIPS: [Clip; 4] = [
+    Clip {
+        title: "1080p H.264",
+        size: "1920x1080",
+        frames: 120,
+        encoder: "-c:v libx264 -preset veryfast -b:v 8M",
+        has_karaoke: false,
+    },
     Clip {
         title: "1080p HEVC, 10-bit HDR",
         size: "1920x1080",
         frames: 36,
         encoder: "-c:v libx265 -preset ultrafast -b:v 8M -x265-params log-level=none -pix_fmt yuv420p10le \
             -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc",
+        has_karaoke: false,
     },
-    Clip { title: "4K H.264", size: "3840x2160", frames: 36, encoder: "-c:v libx264 -preset veryfast -b:v 25M" },
+    Clip {
+        title: "4K H.264",
+        size: "3840x2160",
+        frames: 36,
+        encoder: "-c:v libx264 -preset veryfast -b:v 25M",
+        has_karaoke: false,
+    },
+    Clip {
+        title: "1080p H.264 with heavy karaoke",
+        size: "1920x1080",
+        frames: 120,
+        encoder: "-c:v libx264 -preset veryfast -b:v 8M",
+        has_karaoke: true,
+    },
 ];
 /// As shares of a clip.
 const SEEKS: [f64; 5] = [0.9, 0.3, 0.7, 0.15, 0.55];
@@ -136,7 +158,7 @@ fn main() -> Result {
         ["WAYLAND_DISPLAY", "ZEROPLAY_VALIDATE"].into_iter().for_each(|name| std::env::remove_var(name));
     }
     std::env::set_current_dir(fixtures.folder())?;
-    let contenders = contenders::all()?;
+    let mut contenders = contenders::all()?;
     println!(
         "On {}, medians of {} rounds. In brackets: as a share of mpv's better GPU path.",
         contenders::vulkan_device()?,
@@ -146,6 +168,11 @@ fn main() -> Result {
         let source = format!("-f lavfi -i testsrc2=s={size}:r={FPS},noise=alls=6:allf=t");
         fixtures.ffmpeg(&format!("{source} -frames:v {frames} {encoder} -g 48 clip.mp4"));
         fixtures.ffmpeg("-i clip.mp4 -frames:v 1 -c copy still.mp4");
+        // Both players show a script that lies beside the clip. The bare loop cannot, and so stays out.
+        if clip.has_karaoke {
+            ["clip.ass", "still.ass"].into_iter().for_each(|name| fixtures.write(name, heavy_karaoke(6)));
+            contenders.retain(|contender| contender.family != Family::Bare);
+        }
         // Fills the shader caches, so that no contender pays for a first compile.
         contenders.iter().try_for_each(|contender| measure::cost(contender, "still.mp4").map(drop))?;
         compare(&contenders, clip, call.rounds)?;

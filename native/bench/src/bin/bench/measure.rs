@@ -78,6 +78,7 @@ pub fn profile(contender: &Contender, clip: &str) -> Result<BTreeMap<&'static st
         let parts = [
             ("/zeroplay)", "our own code"),
             ("libavcodec", "decoder"),
+            ("libass", "libass"),
             ("/perf-", "shaders"),
             ("//anon", "shaders"),
             ("libvulkan", "driver"),
