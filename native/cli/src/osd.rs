@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use zeroplay_ass::Libass;
-use zeroplay_core::Result;
 use zeroplay_core::frame::{Image, OverlayBitmap};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Stats;
-use zeroplay_core::subtitle::{LabelPainter, SubtitleArea};
+use zeroplay_core::subtitle::{CuePainter, SubtitleArea, SubtitleStyle};
 use zeroplay_core::text::printable;
 use zeroplay_core::time::Span;
+use zeroplay_core::{Result, SubtitleRenderer};
 
 use crate::progress::clock_time;
 
@@ -34,7 +34,16 @@ struct Content {
 
 thread_local! {
     /// Made when the first text shows, since that reads the system's fonts. libass's objects stay on one thread.
-    static LABELS: RefCell<Result<LabelPainter>> = RefCell::new(LabelPainter::new(&Libass::with_fontconfig()));
+    static PAINTER: RefCell<Result<CuePainter>> = RefCell::new(CuePainter::new(&Libass::with_fontconfig()));
+}
+
+fn paint(work: impl FnOnce(&mut CuePainter) -> Result<Vec<OverlayBitmap>>) -> Vec<OverlayBitmap> {
+    PAINTER.with_borrow_mut(|painter| work(painter.as_mut().ok()?).ok()).unwrap_or_default()
+}
+
+/// Lays out the cues of a player that cannot draw subtitles, as the lite app's page does.
+pub fn cue_renderer(scale: f64, style: SubtitleStyle) -> SubtitleRenderer {
+    Box::new(move |cues, window, picture| paint(|painter| painter.paint(cues, [window, picture], scale, style)))
 }
 
 pub struct Osd {
@@ -100,9 +109,7 @@ impl Osd {
             return Vec::new();
         }
         let letter_height = (f64::from(window.height) / 36.0).max(12.0);
-        LABELS
-            .with_borrow_mut(|labels| labels.as_mut().ok()?.paint(text, letter_height, *window).ok())
-            .unwrap_or_default()
+        paint(|painter| painter.paint_message(text, letter_height, *window))
     }
 
     fn bar(&self) -> Option<OverlayBitmap> {

@@ -87,7 +87,7 @@ impl<H: Host> Session<'_, H> {
             Step::NextTrack(kind) => self.select_next(kind),
             Step::Restyle(change) => {
                 self.osd.say(change.apply(&mut self.subtitle_style));
-                self.apply(Dial::SubtitleScale);
+                self.settle(self.restyle_subtitles());
                 self.memory.change(|saved| change.copy(&self.subtitle_style, &mut saved.preferences.subtitle_style));
             }
             Step::Repeat(repeat) => self.set_repeat(repeat),
@@ -107,21 +107,23 @@ impl<H: Host> Session<'_, H> {
 
     pub(super) fn apply(&mut self, dial: Dial) {
         let value = self.dials[dial as usize];
-        let is_style = matches!(dial, Dial::SubtitleScale | Dial::SubtitleRaise);
-        if is_style && !self.player.can_draw_subtitles() {
-            return;
-        }
-        self.subtitle_style.position = self.dials[Dial::SubtitleRaise as usize] / 100.0;
         self.settle(match dial {
             Dial::Speed => self.player.set_speed(value),
             Dial::Volume => self.player.set_volume(if self.is_muted { 0.0 } else { value / 100.0 }),
             Dial::AudioDelay => self.player.set_audio_delay(Span::from_seconds(value)),
             Dial::SubtitleDelay => self.player.set_subtitle_delay(Span::from_seconds(value)),
-            Dial::SubtitleScale | Dial::SubtitleRaise => {
-                self.player.draw_subtitles(self.dials[Dial::SubtitleScale as usize], self.subtitle_style)
-            }
+            Dial::SubtitleScale | Dial::SubtitleRaise => self.restyle_subtitles(),
             Dial::Boost => self.player.set_volume_boost(value),
         });
+    }
+
+    fn restyle_subtitles(&self) -> Pending<()> {
+        let (scale, mut style) = (self.dials[Dial::SubtitleScale as usize], self.subtitle_style);
+        style.position = self.dials[Dial::SubtitleRaise as usize] / 100.0;
+        match self.player.can_draw_subtitles() {
+            true => self.player.draw_subtitles(scale, style),
+            false => self.player.set_subtitle_renderer(osd::cue_renderer(scale, style)),
+        }
     }
 
     /// A press on the seek bar begins a drag, which shows key frames until it is let go.

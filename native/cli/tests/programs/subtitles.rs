@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use zeroplay_testkit::{Caption, Fixtures, H264, Picture, Raw, ass_script, pgs_file};
 
 use crate::network::serve;
-use crate::program::{BOTH, DESKTOP, SHADED};
+use crate::program::{BOTH, DESKTOP, EVERY_DEMUXER, SHADED};
 
 const SRT: &str = "1\n00:00:00,200 --> 00:00:00,400\nHello\n\n2\n00:00:00,600 --> 00:00:00,680\nWorld\n";
 const ASS: &str = "[Script Info]\nScriptType: v4.00+\nPlayResX: 320\nPlayResY: 180\n\n[Events]\n\
@@ -56,7 +56,7 @@ fn cues_show_on_exactly_their_frames_wherever_they_come_from() {
     fixtures.write("film.mp4", fixtures.read("black.mp4"));
     fixtures.write("film.en.srt", SRT);
     for call in ["black.mp4 --sub words.vtt", "film.mp4", "srt.mkv", "ass.mkv", "vtt.mkv", "text.mp4"] {
-        for program in BOTH {
+        for program in EVERY_DEMUXER {
             let played = program.play(&fixtures, &format!("{call} --untimed"));
             assert_eq!(
                 (frames_with_text(&played.pictures), played.count("bytes_copied")),

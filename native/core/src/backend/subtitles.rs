@@ -78,6 +78,12 @@ pub struct Mask<'a> {
     pub colour: [u8; 4],
 }
 
+impl Mask<'_> {
+    pub(crate) fn moved(self, right: i32, down: i32) -> Self {
+        Self { x: self.x.saturating_add(right), y: self.y.saturating_add(down), ..self }
+    }
+}
+
 pub trait PageDecoderFactory: Send + Sync {
     fn open(&self, codec: &str, config: &[u8]) -> Result<Box<dyn PageDecoder>>;
 }

@@ -44,7 +44,7 @@ pub(crate) use appearance::Slot;
 pub use appearance::{AssOverride, Border, SubtitleStyle};
 pub use cue::{Cue, Place, Style, USUAL_SIZE};
 #[doc(hidden)]
-pub use drawing::LabelPainter;
+pub use drawing::CuePainter;
 pub use drawing::SubtitleArea;
 pub use file::ReadOptions;
 pub use list::Subtitles;

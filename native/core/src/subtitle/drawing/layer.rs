@@ -8,7 +8,7 @@ use super::text::Text;
 use super::{pictures, plain};
 use crate::Result;
 use crate::atlas::Piece;
-use crate::backend::{Font, Mask, PageDecoderFactory, ScriptEvent, TypesetterFactory};
+use crate::backend::{Font, PageDecoderFactory, ScriptEvent, TypesetterFactory};
 use crate::frame::OverlayBitmap;
 use crate::limits::{self, too_many_subtitles};
 use crate::subtitle::list::{Form, MAX_CUES_AT_ONCE};
@@ -87,7 +87,7 @@ impl Layer {
         let [left, top] = layout.origin();
         let top = if self.slot == Slot::Second { top + layout.covered_top_rows() } else { top };
         let masks = self.text.iter().filter(|_| self.shows_text).flat_map(Text::masks);
-        let masks = masks.map(move |mask| Piece::Mask(Mask { x: mask.x + left, y: mask.y + top, ..mask }));
+        let masks = masks.map(move |mask| Piece::Mask(mask.moved(left, top)));
         masks.chain(self.bitmaps.iter().map(Piece::Bitmap))
     }
 

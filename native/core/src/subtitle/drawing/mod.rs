@@ -5,8 +5,8 @@
 //! render thread:    asks for the times of its frames ahead, and draws whichever atlas is there in time
 //! ```
 
+mod cue_painter;
 mod handle;
-mod label;
 mod layer;
 mod layout;
 mod pages;
@@ -17,8 +17,8 @@ mod schedule;
 mod text;
 mod window;
 
+pub use cue_painter::CuePainter;
 pub use handle::SubtitleThread;
-pub use label::LabelPainter;
 pub use layer::{SubtitleBackend, Track};
 pub use layout::{Layout, SubtitleArea};
 pub use schedule::{Lookup, WANTED_TIMES};
