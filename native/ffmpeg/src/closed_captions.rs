@@ -1,6 +1,7 @@
 //! Offers the closed captions inside a video track as a track of their own.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 
 use zeroplay_core::Result;
 use zeroplay_core::backend::{Catalogue, CodecParameters, DemuxedPacket, Demuxer};
@@ -100,7 +101,7 @@ impl Demuxer for WithClosedCaptions {
         self.inner.seek_to_byte(position)
     }
 
-    fn subtitles_showing(&mut self, track: u32, time: MediaTime) -> Option<Vec<DemuxedPacket>> {
-        (Some(track) != self.track).then(|| self.inner.subtitles_showing(track, time))?
+    fn subtitles_showing(&mut self, track: u32, times: RangeInclusive<MediaTime>) -> Option<Vec<DemuxedPacket>> {
+        (Some(track) != self.track).then(|| self.inner.subtitles_showing(track, times))?
     }
 }

@@ -68,6 +68,10 @@ impl AvContainer {
         &self.input
     }
 
+    pub(crate) fn is_remote(&self) -> bool {
+        self.is_remote
+    }
+
     /// For reading what libavformat does not tell. The next packet is still the one that it would have been.
     pub(crate) fn raw_bytes(&mut self) -> Option<RawBytes<'_>> {
         let bytes = RawBytes::of(&mut self.input)?;
@@ -161,9 +165,12 @@ impl AvContainer {
 
     /// The next packet of a selected track, heedless of what the demuxer has logged.
     pub fn read(&mut self) -> Result<Option<DemuxedPacket>> {
-        if let Some((position, bytes)) = self.resume_at.take().and_then(|at| Some((at, RawBytes::of(&mut self.input)?)))
-        {
-            bytes.move_to(position);
+        if let Some(position) = self.resume_at {
+            self.clear_connection_error();
+            if !RawBytes::of(&mut self.input).is_some_and(|bytes| bytes.move_to(position)) {
+                return Err(input::network_error("the connection broke", AvError::Other { errno: libc::EIO }));
+            }
+            self.resume_at = None;
         }
         loop {
             let mut packet = ffmpeg_next::Packet::empty();
@@ -192,6 +199,11 @@ impl AvContainer {
             }
             return Ok(Some(demuxed));
         }
+    }
+
+    /// Returns whether there was one.
+    pub(crate) fn skip_packet(&mut self) -> bool {
+        ffmpeg_next::Packet::empty().read(&mut self.input).is_ok()
     }
 
     /// Moves to the keyframe of `track` before `time`. A track with no index is read up to there.

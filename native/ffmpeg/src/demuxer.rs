@@ -1,6 +1,8 @@
 //! libavformat as the player's demuxer. It notices damage, and works round the containers' habits.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use zeroplay_core::backend::{Catalogue, DemuxedPacket, Demuxer, DemuxerFactory};
 use zeroplay_core::container::{Container, SubtitleIndex, has_hole};
@@ -10,7 +12,7 @@ use zeroplay_core::{ErrorKind, FileRange, Result, Source, limits};
 
 use crate::catalogue::catalogue_of;
 use crate::closed_captions::WithClosedCaptions;
-use crate::{AvContainer, log};
+use crate::{AvContainer, dvd_subtitles, log};
 
 /// Sound that begins no more than this before the first picture is the encoder's priming.
 const LONGEST_PRIMING: Span = Span::from_millis(50);
@@ -21,6 +23,9 @@ pub struct Demuxers;
 impl DemuxerFactory for Demuxers {
     fn open(&self, source: &Source, kind: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
         let mut container = AvContainer::open(source, kind)?;
+        if let Some(file) = source.file().filter(|_| container.format_name() == "mpeg") {
+            dvd_subtitles::discover(&mut container, file)?;
+        }
         limits::require_tracks(container.input().nb_streams() as usize)?;
         let is_transport_stream = container.format_name() == "mpegts";
         // A transport stream cannot mark priming as such, and an MP4 that was remuxed may not. Then the first picture
@@ -143,15 +148,25 @@ impl Demuxer for FfmpegDemuxer {
         self.container.seek(indexed.unwrap_or(self.lead), time)
     }
 
-    fn subtitles_showing(&mut self, track: u32, time: MediaTime) -> Option<Vec<DemuxedPacket>> {
+    fn subtitles_showing(&mut self, track: u32, times: RangeInclusive<MediaTime>) -> Option<Vec<DemuxedPacket>> {
         let (format, origin) = (self.container.format_name(), self.container.start_time());
         // A seek in MP4 takes each track to the sample that it is in.
         if format.starts_with("mov") {
-            return Some(Vec::new());
+            return (times.start() == times.end()).then(Vec::new);
         }
+        let is_remote = self.container.is_remote();
         let file = format.starts_with("matroska").then(|| self.container.raw_bytes())??;
-        let index = self.subtitle_indices.entry(track).or_insert_with(|| SubtitleIndex::read(&file, track)).as_ref()?;
-        let packets = index.blocks_at(&file, time.since_zero() + origin).into_iter().map(|block| {
+        if let Entry::Vacant(entry) = self.subtitle_indices.entry(track) {
+            let index = SubtitleIndex::read(&file, track);
+            // A broken connection says nothing of the file.
+            if file.has_failed() {
+                return None;
+            }
+            entry.insert(index);
+        }
+        let [from, to] = [times.start(), times.end()].map(|time| time.since_zero() + origin);
+        let blocks = self.subtitle_indices.get(&track)?.as_ref()?.blocks_within(&file, from..=to, is_remote);
+        let packets = blocks.into_iter().map(|block| {
             let packet =
                 Packet { data: block.data, pts: Some(MediaTime::at(block.time - origin)), ..Packet::default() };
             DemuxedPacket { track, packet, duration: block.duration, ..DemuxedPacket::default() }

@@ -12,6 +12,7 @@ mod context;
 mod convert;
 mod decoded;
 mod demuxer;
+mod dvd_subtitles;
 mod h264_headers;
 mod input;
 mod log;

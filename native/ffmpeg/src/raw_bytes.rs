@@ -1,5 +1,6 @@
 //! Reads a file's bytes through the connection that libavformat has to it.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
@@ -11,6 +12,7 @@ use zeroplay_core::container::Bytes;
 pub struct RawBytes<'a> {
     io: NonNull<ffi::AVIOContext>,
     length: u64,
+    has_failed: Cell<bool>,
     _input: PhantomData<&'a mut Input>,
 }
 
@@ -20,8 +22,14 @@ impl<'a> RawBytes<'a> {
         // SAFETY: the context is open, and so is its I/O context if it has one.
         unsafe {
             let io = NonNull::new((*input.as_mut_ptr()).pb).filter(|io| io.as_ref().seekable != 0)?;
-            Some(Self { io, length: ffi::avio_size(io.as_ptr()).try_into().ok()?, _input: PhantomData })
+            let length = ffi::avio_size(io.as_ptr()).try_into().ok()?;
+            Some(Self { io, length, has_failed: Cell::new(false), _input: PhantomData })
         }
+    }
+
+    /// Whether a read has come short. No more are tried then, since each could wait for a time-out.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.get()
     }
 
     pub fn position(&self) -> Option<u64> {
@@ -44,11 +52,14 @@ impl Bytes for RawBytes<'_> {
     }
 
     fn fill(&self, buffer: &mut [u8], position: u64) -> usize {
-        if position >= self.length || !self.move_to(position) {
+        if position >= self.length || self.has_failed() {
             return 0;
         }
-        let wanted = buffer.len().try_into().unwrap_or(i32::MAX);
+        let wanted = (buffer.len() as u64).min(self.length - position).try_into().unwrap_or(i32::MAX);
         // SAFETY: as above, and the buffer has room for that many.
-        unsafe { ffi::avio_read(self.io.as_ptr(), buffer.as_mut_ptr(), wanted) }.try_into().unwrap_or(0)
+        let read =
+            self.move_to(position).then(|| unsafe { ffi::avio_read(self.io.as_ptr(), buffer.as_mut_ptr(), wanted) });
+        self.has_failed.set(read != Some(wanted));
+        read.and_then(|count| count.try_into().ok()).unwrap_or(0)
     }
 }

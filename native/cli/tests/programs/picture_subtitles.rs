@@ -3,7 +3,7 @@
 use zeroplay_testkit::{Caption, Fixtures, LOSSLESS, Raw, pgs_file};
 
 use crate::program::{BOTH, EVERY_PATH, LITE};
-use crate::subtitles::{frames_with_text, ink_bounds};
+use crate::subtitles::{frames_with_text, ink, ink_bounds};
 use crate::typesetting::{filtered, worst_match};
 
 const CAPTIONS: [Caption; 2] = [
@@ -88,6 +88,23 @@ fn pictures_scale_with_the_video_and_can_be_limited_to_the_forced_ones() {
     }
     let played = LITE.play(&fixtures, "pgs.mkv --untimed --sub-track 1");
     assert!(played.pictures.len() == 16 && played.stderr.contains("cannot be shown"), "{}", played.stderr);
+}
+
+#[test]
+fn a_dvds_track_is_found_although_its_first_picture_comes_late() {
+    let fixtures = Fixtures::default();
+    let caption = Caption { start: 30.0, end: 32.0, ..CAPTIONS[0] };
+    fixtures.write("late.sup", pgs_file([320, 180], &[caption]));
+    let inputs = "-copyts -f lavfi -i color=s=320x180:r=25:d=34 -fix_sub_duration -i late.sup -map 0 -map 1";
+    let video = "-c:v mpeg2video -b:v 3M -minrate 3M -maxrate 3M -bufsize 1835k";
+    fixtures.ffmpeg(&format!("{inputs} {video} -c:s dvdsub -palette {DVD_PALETTE} -f dvd late.vob"));
+    for program in BOTH {
+        let listing = program.succeed(&fixtures, "probe late.vob --json").stdout;
+        let listing: serde_json::Value = serde_json::from_str(&listing).unwrap();
+        let track = listing["tracks"].as_array().unwrap().iter().find(|track| track["codec"] == "dvd_subtitle");
+        let shot = |at| program.shot(&fixtures, &format!("late.vob --at {at} --sub-track {}", track.unwrap()["index"]));
+        assert_eq!([1, 31].map(|at| ink(&shot(at)).is_empty()), [true, false], "{program:?}");
+    }
 }
 
 /// A raw H.264 stream with two bytes of CEA-608 for each picture, in the order of showing.

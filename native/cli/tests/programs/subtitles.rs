@@ -55,8 +55,11 @@ fn cues_show_on_exactly_their_frames_wherever_they_come_from() {
     }
     fixtures.write("film.mp4", fixtures.read("black.mp4"));
     fixtures.write("film.en.srt", SRT);
-    for call in ["black.mp4 --sub words.vtt", "film.mp4", "srt.mkv", "ass.mkv", "vtt.mkv", "text.mp4"] {
-        for program in EVERY_DEMUXER {
+    for call in
+        ["black.mp4 --sub words.vtt", "film.mp4", "srt.mkv", "ass.mkv", "vtt.mkv", "text.mp4", "text.mp4 --sub-track 1"]
+    {
+        // The system's demuxer does not tell which track of an MP4 is the default.
+        for program in if call == "text.mp4" { &BOTH[..] } else { &EVERY_DEMUXER } {
             let played = program.play(&fixtures, &format!("{call} --untimed"));
             assert_eq!(
                 (frames_with_text(&played.pictures), played.count("bytes_copied")),
@@ -158,7 +161,15 @@ fn a_cue_that_began_long_before_a_seeks_target_shows_and_little_is_read_for_it()
             let share = played.count("bytes_read") as f64 / fixtures.path(name).metadata().unwrap().len() as f64;
             assert!(share < 0.4, "{program:?} {name}: {share}");
         }
+        // Every line of the file is over by then, but not once it is delayed.
+        let call = format!("{name} --sub-track 1 --sub-delay 17 --untimed --script 'pause; seek 193; quit'");
+        assert_ne!(ink(&BOTH[1].play(&fixtures, &call).pictures[1]), [], "{name}");
     }
+    // Hurried subtitles lie further on in the file than the pictures that are read ahead.
+    fixtures.write("hurried.srt", srt(&[(20.0, 21.0, "A line")]));
+    fixtures.ffmpeg("-t 22 -i long.mp4 -i hurried.srt -c copy hurried.mkv");
+    let played = BOTH[1].play(&fixtures, "hurried.mkv --sub-track 1 --sub-delay -15 --untimed");
+    assert_eq!(frames_with_text(&played.pictures[..60]), (50..60).collect::<Vec<_>>());
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! A demuxer, which lives on the demux thread.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{CodecParameters, Font};
@@ -55,9 +56,9 @@ pub trait Demuxer: Send {
     /// the caller opens the source again. An error of the kind `Network` is not retried.
     fn seek(&mut self, time: MediaTime) -> Result<()>;
 
-    /// The packets of a subtitle track that may be showing at `time`, and that a seek there would pass over. It does
-    /// not disturb the reading. `None` if they can only be found by reading from an earlier time.
-    fn subtitles_showing(&mut self, _track: u32, _time: MediaTime) -> Option<Vec<DemuxedPacket>> {
+    /// The packets of a subtitle track that may show at these times, and that a seek to the last would pass over. It
+    /// does not disturb the reading. `None` if they can only be found by reading from an earlier time.
+    fn subtitles_showing(&mut self, _track: u32, _times: RangeInclusive<MediaTime>) -> Option<Vec<DemuxedPacket>> {
         None
     }
 

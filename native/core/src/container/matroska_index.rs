@@ -1,5 +1,7 @@
 //! Finds the subtitles that are showing at a time by Matroska's index, which lists each with its length.
 
+use std::ops::RangeInclusive;
+
 use super::Bytes;
 use super::matroska::{Element, TrackEntry};
 use super::matroska_blocks::{Block, BlockReader, CLUSTER, TIMESTAMP};
@@ -22,6 +24,8 @@ const MAX_INDEX_BYTES: u64 = 32 << 20;
 const OPEN_ENDED_BLOCKS: usize = 3;
 /// FFmpeg lists only the first of the events that begin together, so a script's recent ones are read whatever their length.
 const RECENT_EVENTS: Span = Span::from_millis(10_000);
+/// Over a network each of those may cost a request, and a sign that moves has one for every frame.
+const REMOTE_RECENT_EVENTS: usize = 6;
 
 struct Entry {
     time: Span,
@@ -63,18 +67,28 @@ impl SubtitleIndex {
         (!entries.is_empty()).then_some(Self { reader, is_script, entries })
     }
 
-    /// The blocks that began by `time`, which is the container's own, and that may still be showing.
-    pub fn blocks_at(&self, file: &dyn Bytes, time: Span) -> Vec<Block> {
-        let begun = &self.entries[..self.entries.partition_point(|entry| entry.time <= time)];
-        let may_show = |&(place, entry): &(usize, &Entry)| match entry.duration {
-            Some(duration) => entry.time + duration > time || (self.is_script && time - entry.time < RECENT_EVENTS),
-            None => begun.len() - place <= OPEN_ENDED_BLOCKS,
+    /// The blocks that may show at these times, which are the container's own.
+    pub fn blocks_within(&self, file: &dyn Bytes, times: RangeInclusive<Span>, is_remote: bool) -> Vec<Block> {
+        let begun_by = |time: Span| self.entries.partition_point(|entry| entry.time <= time);
+        let (time, begun) = (*times.start(), begun_by(*times.start()));
+        let is_among_last = |count: usize, place: usize| place + count >= begun;
+        let is_recent = |place, entry: &Entry| {
+            time - entry.time < RECENT_EVENTS && (!is_remote || is_among_last(REMOTE_RECENT_EVENTS, place))
         };
+        let may_show = |&(place, entry): &(usize, &Entry)| match entry.duration {
+            Some(duration) => entry.time + duration > time || (self.is_script && is_recent(place, entry)),
+            None => is_among_last(OPEN_ENDED_BLOCKS, place),
+        };
+        let entries = self.entries[..begun_by(*times.end())].iter().enumerate().filter(may_show);
         let (mut blocks, mut bytes, mut read_up_to) = (Vec::new(), 0, 0);
-        for (_, entry) in begun.iter().enumerate().filter(may_show).take(limits::EVENTS_AT_ONCE) {
-            let Some((start, cluster_time)) = self.locate(file, entry).filter(|&(start, _)| start >= read_up_to) else {
-                continue;
-            };
+        let mut last_cluster = None;
+        for (_, entry) in entries.take(limits::EVENTS_AT_ONCE) {
+            // Going back to a cluster's head would cost a request.
+            if last_cluster.is_none_or(|(place, _)| place != entry.cluster) {
+                last_cluster = self.read_cluster(file, entry.cluster).map(|cluster| (entry.cluster, cluster));
+            }
+            let Some((_, (body, cluster_time))) = last_cluster else { continue };
+            let Some(start) = body.checked_add(entry.offset).filter(|&start| start >= read_up_to) else { continue };
             // The blocks that the index leaves out follow the one that it lists.
             for element in Element::sequence(file, start) {
                 let Some(block) = self.reader.read(element, cluster_time) else { break };
@@ -88,11 +102,10 @@ impl SubtitleIndex {
         blocks
     }
 
-    /// The block's place in the file, and its cluster's time.
-    fn locate(&self, file: &dyn Bytes, entry: &Entry) -> Option<(u64, Span)> {
-        let cluster = Element::at(file, entry.cluster).filter(|element| element.id == CLUSTER)?;
-        let cluster_time = self.reader.span(cluster.child(TIMESTAMP)?.number() as f64);
-        Some((cluster.start.checked_add(entry.offset)?, cluster_time))
+    /// Where its body begins, and its time.
+    fn read_cluster(&self, file: &dyn Bytes, place: u64) -> Option<(u64, Span)> {
+        let cluster = Element::at(file, place).filter(|element| element.id == CLUSTER)?;
+        Some((cluster.start, self.reader.span(cluster.child(TIMESTAMP)?.number() as f64)))
     }
 }
 

@@ -80,6 +80,7 @@ impl<P: Platform> Control<P> {
         let setup = DemuxSetup { factory: Arc::clone(&self.backend.demuxers), source: source.clone(), file, host };
         let demux = Demux::spawn(setup, &self.detached)?;
         demux.set_audio_delay(self.audio_delay);
+        demux.set_subtitle_delay(self.subtitle_delay);
         Ok(demux)
     }
 

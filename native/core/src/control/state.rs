@@ -62,6 +62,7 @@ pub struct Control<P: Platform> {
     pub(super) volume_gain: f32,
     pub(super) boost_gain: f32,
     pub(super) audio_delay: Span,
+    pub(super) subtitle_delay: Span,
     /// Whether the system paused playback, and so may resume it.
     pub(super) was_interrupted: bool,
     /// That of the decode session whose reports count.
@@ -103,6 +104,7 @@ impl<P: Platform> Control<P> {
             volume_gain: 1.0,
             boost_gain: 1.0,
             audio_delay: Span::ZERO,
+            subtitle_delay: Span::ZERO,
             was_interrupted: false,
             session: Serial::default(),
             last_serial: Serial::default(),

@@ -57,17 +57,26 @@ impl<P: Platform> Control<P> {
         Ok(())
     }
 
+    pub fn set_subtitle_delay(&mut self, delay: Span) -> Result<()> {
+        self.subtitle_delay = delay;
+        if let Some(media) = &self.media {
+            media.input.demux.set_subtitle_delay(delay);
+            media.input.demux.look_back_for_subtitles(self.shared.position());
+        }
+        self.presenter.tell(move |presenter| presenter.set_subtitle_delay(delay))
+    }
+
     pub fn attach_subtitle_window(&mut self, window: &P::Window, size: Size) -> Result<()> {
         self.detach_subtitle_window()?;
         // A film plays on without its subtitles.
         let as_refusal = |error: Error| ErrorKind::InvalidCall.because(error.to_string());
         let surface = self.shared.platform.subtitle_surface(window).map_err(as_refusal)?;
         let window = SubtitleWindow::spawn(surface, size, self.subtitle_notices()).map_err(as_refusal)?;
-        self.with_presenter(|presenter| presenter.drawn().set_window(Some(window)))
+        self.with_presenter(|presenter| presenter.drawn().replace_window(Some(window))).map(drop)
     }
 
     pub fn detach_subtitle_window(&mut self) -> Result<()> {
-        self.with_presenter(|presenter| presenter.drawn().set_window(None))
+        self.with_presenter(|presenter| presenter.drawn().replace_window(None)).map(drop)
     }
 
     pub(super) fn can_show_subtitles(&self, track: &Track) -> bool {

@@ -305,7 +305,7 @@ impl PacketBuffer {
 
     /// Whether to read another packet. Reading goes in bursts, from half of the read-ahead to all of it.
     pub fn wants_packet(&mut self, has_waiting_reader: bool) -> bool {
-        let span = self.lead().map_or(Span::ZERO, TrackQueue::forward_span);
+        let span = self.lead_span();
         // Tracks that no one reads keep some seconds queued, which must not pass for read-ahead.
         let playing = self.selection.video.into_iter().chain(self.selection.audio);
         let bytes: usize = playing.filter_map(|track| self.queues.get(&track)).map(TrackQueue::forward_bytes).sum();
@@ -313,6 +313,15 @@ impl PacketBuffer {
         let level = by_bytes.max(span / self.limits.read_ahead);
         self.is_filling = level < if self.is_filling { 1.0 } else { 0.5 };
         !self.is_full() && (self.is_filling || has_waiting_reader)
+    }
+
+    /// How much of the lead track is queued and not yet read.
+    pub fn lead_span(&self) -> Span {
+        self.lead().map_or(Span::ZERO, TrackQueue::forward_span)
+    }
+
+    pub fn is_half_full(&self) -> bool {
+        self.forward_bytes() >= self.limits.max_forward_bytes / 2
     }
 
     pub fn is_full(&self) -> bool {

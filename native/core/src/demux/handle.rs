@@ -30,6 +30,7 @@ impl Demux {
         state.loop_mode = loop_mode;
         if !state.buffer.seek(selection, request) {
             state.flush_serial += 1;
+            state.looked_back_at = None;
             state.subtitles.iter().flatten().for_each(|sink| sink.decoder.subtitles.forget_packets());
         }
         // A seek that is not worth slowing for sound is not for subtitles either.
@@ -61,13 +62,17 @@ impl Demux {
         self.queues.state.lock().buffer.set_audio_delay(delay);
     }
 
+    pub fn set_subtitle_delay(&self, delay: Span) {
+        self.queues.state.lock().subtitle_delay = delay;
+    }
+
     /// Gives `decoder` the packets of `track`: those that are queued, and those that come from now on.
     pub fn decode_subtitles(&self, slot: Slot, track: u32, decoder: TrackDecoder) -> Result<()> {
         let (mut sink, mut state) = (SubtitleSink { track, decoder }, self.queues.state.lock());
         if let Some(queue) = state.buffer.queue(track) {
             queue.iter().try_for_each(|(_, packet)| sink.add(packet))?;
         }
-        state.subtitles[slot as usize] = Some(sink);
+        (state.subtitles[slot as usize], state.looked_back_at) = (Some(sink), None);
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! The demuxer as the demux thread drives it. Its packets leave here with their final times.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::buffer::is_final;
@@ -147,14 +148,19 @@ impl Input {
     }
 
     /// As [`Demuxer::subtitles_showing`].
-    pub fn subtitles_showing(&mut self, track: u32, time: MediaTime) -> Result<Option<Vec<QueuedPacket>>> {
+    pub fn subtitles_showing(
+        &mut self,
+        track: u32,
+        times: RangeInclusive<MediaTime>,
+    ) -> Result<Option<Vec<QueuedPacket>>> {
+        let time = *times.start();
         let queued = |DemuxedPacket { packet, duration, .. }| QueuedPacket {
             time: packet.pts.unwrap_or(time),
             packet,
             duration,
             ..QueuedPacket::default()
         };
-        Ok(self.demuxer()?.subtitles_showing(track, time).map(|packets| packets.into_iter().map(queued).collect()))
+        Ok(self.demuxer()?.subtitles_showing(track, times).map(|packets| packets.into_iter().map(queued).collect()))
     }
 
     fn adjust(

@@ -9,7 +9,10 @@ use super::{LoopMode, QueuedPacket};
 use crate::Result;
 use crate::signal::Waker;
 use crate::subtitle::TrackDecoder;
-use crate::time::MediaTime;
+use crate::time::{MediaTime, Span};
+
+/// Subtitles are read at least this long before they show.
+const SUBTITLE_LEAD: Span = Span::from_millis(1_000);
 
 pub struct Queues {
     pub state: Mutex<QueueState>,
@@ -31,6 +34,9 @@ pub struct QueueState {
     pub subtitles: [Option<SubtitleSink>; 2],
     /// The time for which the subtitles that began earlier are yet to be fetched.
     pub look_back: Option<MediaTime>,
+    /// From this time on, the lists lack no subtitle that began earlier.
+    pub looked_back_at: Option<MediaTime>,
+    pub subtitle_delay: Span,
     pub is_closed: bool,
 }
 
@@ -56,6 +62,8 @@ impl Queues {
             loop_mode: LoopMode::Off,
             subtitles: Default::default(),
             look_back: None,
+            looked_back_at: None,
+            subtitle_delay: Span::ZERO,
             is_closed: false,
         };
         Self { state: Mutex::new(state), work: Condvar::new(), is_remote }
@@ -70,7 +78,13 @@ impl QueueState {
     }
 
     pub fn wants_packet(&mut self) -> bool {
-        self.buffer.wants_packet(!self.waiting.is_empty())
+        self.buffer.wants_packet(!self.waiting.is_empty()) || self.lacks_early_subtitles()
+    }
+
+    /// Subtitles with a negative delay show before the pictures that they are stored with.
+    fn lacks_early_subtitles(&self) -> bool {
+        let is_early = self.subtitle_delay < Span::ZERO && self.subtitles.iter().any(Option::is_some);
+        is_early && self.buffer.lead_span() + self.subtitle_delay < SUBTITLE_LEAD && !self.buffer.is_half_full()
     }
 
     /// How the packets end, if no more will come: with the file, or with an error.

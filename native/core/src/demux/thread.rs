@@ -18,6 +18,8 @@ use crate::{Error, Result, Source};
 
 /// Without an index of the subtitles, a seek reads from this much earlier to find those that are still showing.
 const SUBTITLE_PREROLL: Span = Span::from_millis(10_000);
+/// The subtitles for this much of a delay are fetched after a seek.
+const LONGEST_FETCHED_DELAY: Span = Span::from_millis(60_000);
 
 pub enum DemuxEvent {
     Opened(Result<Arc<OpenedFile>>),
@@ -157,15 +159,21 @@ impl DemuxThread {
     }
 
     fn look_back(&mut self, state: &mut Locked, time: MediaTime) {
-        self.preroll_from = None;
+        let from = (time - state.subtitle_delay.clamp(Span::ZERO, LONGEST_FETCHED_DELAY)).max(MediaTime::ZERO);
+        if state.looked_back_at.is_some_and(|done| done <= from) {
+            return;
+        }
+        (self.preroll_from, state.looked_back_at) = (None, Some(from));
         for track in state.subtitles.each_ref().map(|sink| sink.as_ref().map(|it| it.track)).into_iter().flatten() {
-            match self.call(state, c"zeroplay: look back", |input| input.subtitles_showing(track, time)) {
+            match self.call(state, c"zeroplay: look back", |input| input.subtitles_showing(track, from..=time)) {
                 Some(Ok(Some(packets))) => packets.iter().for_each(|packet| self.decode_cue(state, track, packet)),
                 Some(Ok(None)) if matches!(state.buffer.phase(), Phase::SeekDue(_)) => {
-                    self.preroll_from = Some((time - SUBTITLE_PREROLL).max(MediaTime::ZERO));
+                    self.preroll_from = Some((from - SUBTITLE_PREROLL).max(MediaTime::ZERO));
                 }
+                // A newer seek has come, and has its own look back.
+                None => return,
                 // If the source has failed, the next read says so.
-                _ => {}
+                Some(_) => {}
             }
         }
     }

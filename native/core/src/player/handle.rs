@@ -201,7 +201,7 @@ impl<P: Platform> Player<P> {
     }
 
     pub fn set_subtitle_delay(&self, delay: Span) -> Pending<()> {
-        self.ask(move |control| control.presenter.tell(move |presenter| presenter.set_subtitle_delay(delay)))
+        self.ask(move |control| control.set_subtitle_delay(delay))
     }
 
     /// Has cues drawn over the picture by the caller's own code, in place of [`Self::draw_subtitles`].

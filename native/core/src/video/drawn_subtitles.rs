@@ -9,11 +9,15 @@ use crate::subtitle::drawing::{Layout, Lookup, SubtitleArea, SubtitleThread, Sub
 use crate::subtitle::{Slot, SubtitleStyle};
 use crate::time::{MediaTime, Moment, Span};
 
+/// After a change of style or size, the old subtitles are better than a blink. They stay for this long.
+const GRACE: Span = Span::from_millis(500);
+
 #[derive(Default)]
 pub struct DrawnSubtitles {
     /// There is one while a track is loaded.
     thread: Option<SubtitleThread>,
-    is_loaded: [bool; 2],
+    /// By slot.
+    tracks: [Option<Track>; 2],
     pub scale: f64,
     pub style: SubtitleStyle,
     pub area: SubtitleArea,
@@ -26,6 +30,8 @@ pub struct DrawnSubtitles {
     pub showing: Option<Arc<Atlas>>,
     /// When `showing` is over, if that is known.
     next_change: Option<MediaTime>,
+    /// The last time for which the thread had something.
+    found_at: MediaTime,
 }
 
 impl DrawnSubtitles {
@@ -33,16 +39,21 @@ impl DrawnSubtitles {
         self.thread.is_some()
     }
 
-    /// `spawn` is called if this is the only track.
+    /// `spawn` is called if this is the only track, or if a script has the thread stuck.
     pub fn load(&mut self, slot: Slot, track: Option<Track>, spawn: impl FnOnce() -> Option<SubtitleThread>) {
-        self.is_loaded[slot as usize] = track.is_some();
-        if self.is_loaded == [false; 2] {
-            (self.thread, self.showing, self.next_change) = (None, None, None);
-            return;
-        }
-        self.thread = self.thread.take().or_else(spawn);
-        if let Some(thread) = &self.thread {
-            thread.load(slot, track);
+        self.tracks[slot as usize] = track.clone();
+        (self.showing, self.next_change) = (None, None);
+        let is_needed = self.tracks.iter().any(Option::is_some);
+        self.thread.take_if(|thread| !is_needed || thread.is_stuck());
+        match &self.thread {
+            Some(thread) => thread.load(slot, track),
+            None if is_needed => {
+                let load_all = |thread: &SubtitleThread| {
+                    Slot::ALL.into_iter().for_each(|slot| thread.load(slot, self.tracks[slot as usize].clone()));
+                };
+                self.thread = spawn().inspect(load_all);
+            }
+            None => {}
         }
     }
 
@@ -61,11 +72,14 @@ impl DrawnSubtitles {
     ) {
         let Some(thread) = &self.thread else { return };
         let wanted = wanted.map(|time| time.map(|time| time - self.delay));
-        (self.showing, self.next_change) = match thread.ask(layout, wanted, time - self.delay, patience) {
+        let found = thread.ask(layout, wanted, time - self.delay, patience);
+        if !matches!(found, Lookup::Missing) {
+            self.found_at = time;
+        }
+        (self.showing, self.next_change) = match found {
             Lookup::Ready(atlas, next_change) => (atlas, next_change),
             Lookup::Late(atlas) => (atlas, None),
-            // After a change of style or size, the old subtitles are better than a blink.
-            Lookup::Missing => (self.showing.take(), None),
+            Lookup::Missing => (self.showing.take().filter(|_| time - self.found_at < GRACE), None),
         };
     }
 
@@ -73,8 +87,11 @@ impl DrawnSubtitles {
         self.next_change.map(|time| time + self.delay)
     }
 
-    pub fn set_window(&mut self, window: Option<SubtitleWindow>) {
-        (self.window, self.in_window) = (window, Some(None));
+    /// Returns the old one, since dropping that waits for its thread.
+    #[must_use]
+    pub fn replace_window(&mut self, window: Option<SubtitleWindow>) -> Option<SubtitleWindow> {
+        self.in_window = Some(None);
+        std::mem::replace(&mut self.window, window)
     }
 
     pub fn window_size(&self) -> Option<Size> {

@@ -15,6 +15,9 @@ use crate::subtitle::Slot;
 use crate::time::MediaTime;
 use crate::{Error, Result};
 
+/// Far longer than the heaviest frame of a real script takes.
+const STUCK_AFTER: Duration = Duration::from_secs(2);
+
 #[derive(Default)]
 struct Exchange {
     state: Mutex<State>,
@@ -28,6 +31,9 @@ struct State {
     /// Whether the screen lacks its subtitles, so that the render thread must be woken for them.
     is_awaited: bool,
     is_closed: bool,
+    painting_since: Option<Instant>,
+    /// How long the last painting took.
+    last_cost: Duration,
 }
 
 pub struct SubtitleThread {
@@ -55,6 +61,10 @@ impl SubtitleThread {
         self.exchange.state.lock().schedule.load(slot, track);
     }
 
+    pub fn is_stuck(&self) -> bool {
+        self.exchange.state.lock().painting_since.is_some_and(|since| since.elapsed() > STUCK_AFTER)
+    }
+
     /// Has the `wanted` times painted, and waits for the subtitles at `time` for no longer than `patience`.
     pub fn ask(
         &self,
@@ -63,7 +73,9 @@ impl SubtitleThread {
         time: MediaTime,
         patience: Duration,
     ) -> Lookup {
-        let (mut state, deadline) = (self.exchange.state.lock(), Instant::now() + patience);
+        let mut state = self.exchange.state.lock();
+        // Waiting in vain for a heavy script would slow each step of a scrub.
+        let deadline = Instant::now() + if state.last_cost > patience { Duration::ZERO } else { patience };
         state.schedule.want(layout, wanted);
         loop {
             if state.schedule.next_time().is_some() {
@@ -93,12 +105,14 @@ fn serve(exchange: &Exchange, mut painter: Painter, calls: &BlockingCalls, rende
             exchange.work.wait(&mut state);
             continue;
         };
+        state.painting_since = Some(Instant::now());
         let painting = MutexGuard::unlocked(&mut state, || {
             for (slot, (loading, track)) in Slot::ALL.into_iter().zip(&job.setup.tracks) {
                 painter.load(slot, *loading, track.as_ref());
             }
             calls.run(|| painter.paint(&layout, job.time))
         });
+        state.last_cost = state.painting_since.take().map_or(Duration::ZERO, |since| since.elapsed());
         state.schedule.finish(&job, painting);
         exchange.done.notify_one();
         if state.is_awaited {

@@ -1,14 +1,19 @@
 //! The second surface of the direct path. It is written on a thread of its own, since that may wait for a buffer.
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use crossbeam_channel::{Receiver, Sender, bounded};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 
 use crate::atlas::{Atlas, SubtitleSurface};
 use crate::geometry::Size;
 use crate::signal::{Worker, contain_panic};
 use crate::time::Moment;
 use crate::{Error, Result};
+
+/// A queue that has no buffer now may have one soon, and a line that is not cleared would stay until the next.
+const RETRIES: usize = 3;
+const RETRY_AFTER: Duration = Duration::from_millis(50);
 
 struct Update {
     atlas: Option<Arc<Atlas>>,
@@ -35,12 +40,24 @@ impl SubtitleWindow {
         let inbox = unstarted.clone();
         let _thread = Worker::spawn("zp-overlay", move || {
             let (mut is_blank, mut has_failed) = (true, false);
-            for update in inbox {
+            let mut next = inbox.recv().ok().map(|update| (update, RETRIES));
+            while let Some((update, retries)) = next.take() {
                 match contain_panic(|| surface.show(update.atlas.as_deref(), size, update.at)) {
                     Ok(()) => is_blank = update.atlas.is_none(),
+                    Err(_) if retries > 0 => {
+                        next = match inbox.recv_timeout(RETRY_AFTER) {
+                            Ok(newer) => Some((newer, retries - 1)),
+                            Err(RecvTimeoutError::Timeout) => Some((update, retries - 1)),
+                            Err(RecvTimeoutError::Disconnected) => None,
+                        };
+                        continue;
+                    }
                     Err(error) if !std::mem::replace(&mut has_failed, true) => on_failure(error),
                     Err(_) => {}
                 }
+                // The render thread may be waiting for this.
+                drop(update);
+                next = inbox.recv().ok().map(|update| (update, RETRIES));
             }
             // The surface may stay in sight after another has taken its place.
             if !is_blank {

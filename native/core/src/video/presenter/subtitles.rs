@@ -16,7 +16,9 @@ const LINGERING: Span = Span::from_millis(125);
 const LINGERING_STEP: Span = Span::from_millis(40);
 /// The first picture after a seek waits this long for its subtitles, so that they do not pop up after it.
 const FIRST_PICTURE_PATIENCE: Duration = Duration::from_millis(100);
-/// Untimed pictures and snapshots must have theirs, short of a hang.
+/// A snapshot holds up the film while it waits.
+const SNAPSHOT_PATIENCE: Duration = Duration::from_secs(1);
+/// Untimed pictures must have theirs, short of a hang.
 const UNTIMED_PATIENCE: Duration = Duration::from_secs(10);
 
 impl<P: Platform> Presenter<P> {
@@ -62,7 +64,7 @@ impl<P: Platform> Presenter<P> {
                 Layout { area: Default::default(), ..layout },
                 time,
                 [Some(time), None, None],
-                UNTIMED_PATIENCE,
+                if self.shared.untimed { UNTIMED_PATIENCE } else { SNAPSHOT_PATIENCE },
             );
             if let Some(atlas) = std::mem::replace(&mut self.drawn.showing, on_screen) {
                 atlas.lay_over(&mut image);
