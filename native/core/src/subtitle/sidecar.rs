@@ -121,7 +121,7 @@ impl<'a> Name<'a> {
         let (stem, extension) = split_extension(file);
         let tags = stem.strip_prefix(video).filter(|rest| can_follow_a_name(rest));
         // Hidden files, such as the `._` twins that macOS leaves, are not subtitles.
-        let may_be_loose = folder != Folder::BesideVideo && !file.starts_with('.');
+        let may_be_loose = folder != Folder::BesideVideo && !file.starts_with('.') && !is_another_episode(stem, video);
         (tags.is_some() || may_be_loose).then_some(Self { stem, extension, tags, folder })
     }
 
@@ -190,6 +190,17 @@ fn can_follow_a_name(rest: &str) -> bool {
     rest.is_empty() || rest.starts_with('.') || rest.starts_with([' ', '_', '-', '[', '(']) && is_only_tags()
 }
 
+/// Whether two names begin with the same words, and then differ in a number.
+fn is_another_episode(stem: &str, video: &str) -> bool {
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    let shared: String =
+        stem.chars().zip(video.chars()).map_while(|(own, other)| (own == other).then_some(own)).collect();
+    let words = shared.trim_end_matches(is_digit);
+    let [own, other] =
+        [stem, video].map(|name| name[words.len()..].split(|it| !is_digit(it)).next().unwrap_or_default());
+    !words.is_empty() && matches!((own.parse::<u32>(), other.parse::<u32>()), (Ok(own), Ok(other)) if own != other)
+}
+
 fn stem_of(video_name: &str) -> String {
     split_extension(&video_name.to_lowercase()).0.to_owned()
 }
@@ -248,6 +259,8 @@ mod tests {
             paths.reverse();
         }
         assert_eq!(find("film.2.mp4", &paths).len(), 3);
+        let episodes = owned("Subs/S01E1.en.srt Subs/S01E2.en.srt Subs/S01E10.en.srt");
+        assert_eq!(find("S01E1.720p.mp4", &episodes).iter().map(|it| &it.path).collect::<Vec<_>>(), [&episodes[0]]);
         assert_eq!(find("film.mp4", &(0..200).map(|it| format!("film.{it}.srt")).collect::<Vec<_>>()).len(), 100);
     }
 
