@@ -117,7 +117,12 @@ impl Writer {
                 self.write('\n');
                 return true;
             }
-            "v" | "lang" | "ruby" | "rt" | "span" => return true,
+            // A reading, which belongs above its word, follows it in brackets.
+            "rt" => {
+                self.write(if opens { '(' } else { ')' });
+                return true;
+            }
+            "v" | "lang" | "ruby" | "span" => return true,
             // A karaoke timestamp.
             _ => return timestamp::time(tag).is_some(),
         };
