@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 
 use zeroplay_core::subtitle::sidecar::{self, Sidecar};
 use zeroplay_core::subtitle::{ReadOptions, Subtitles};
-use zeroplay_core::{FileRange, Result};
+use zeroplay_core::{ErrorKind, FileRange, Result, Url};
 
 /// `languages` are the file's own if that is known, and then those that the user has asked for.
 pub fn read(file: &Path, encoding: Option<&str>, languages: &[String]) -> Result<Subtitles> {
+    if Url::is_one(&file.to_string_lossy()) {
+        return Err(ErrorKind::Unsupported.because("subtitles can only be read from a file, not from an address"));
+    }
     let mut options = ReadOptions::default();
     options.encoding = encoding.map(str::to_owned);
     options.languages = languages.iter().cloned().chain(locale_language()).collect();
