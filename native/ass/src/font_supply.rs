@@ -8,6 +8,7 @@ use std::ffi::CStr;
 use std::sync::Arc;
 
 use zeroplay_core::backend::ScriptEvent;
+use zeroplay_core::tracks::is_same_language;
 
 use crate::catalogue::{Catalogue, Face};
 use crate::handles::Library;
@@ -85,8 +86,11 @@ impl FontSupply {
     fn provide_letter(&mut self, letter: char, by_script: Option<&str>, library: &Library) {
         let catalogue = Arc::clone(&self.catalogue);
         let default = catalogue.named(catalogue.default_family()).next();
+        // The first font with Han characters draws them all, so a Japanese song must not decide for a Chinese track.
+        let stated = self.language.as_deref();
+        let with_han = stated.filter(|stated| ["zh", "ja", "ko"].iter().any(|it| is_same_language(stated, it)));
         if default.is_none_or(|face| !catalogue.has_letter(face, letter))
-            && let Some(face) = catalogue.fallback_for(letter, by_script.or(self.language.as_deref()))
+            && let Some(face) = catalogue.fallback_for(letter, with_han.or(by_script).or(stated))
         {
             self.add_fallback(face, library);
         }

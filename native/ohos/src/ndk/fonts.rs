@@ -88,7 +88,8 @@ unsafe fn convert(raw: &Config) -> FontConfig {
         let generics = items(raw.generics, raw.generic_count);
         config.default_family = generics.first().map(|generic| text(generic.family)).unwrap_or_default();
         for generic in generics {
-            let aliases = items(generic.aliases, generic.alias_count).iter().filter(|alias| alias.weight == 0);
+            // An alias for any weight has 0. The others name one face, such as the light one.
+            let aliases = items(generic.aliases, generic.alias_count).iter().filter(|it| matches!(it.weight, 0 | 400));
             config.aliases.extend(aliases.map(|alias| (text(alias.name), text(generic.family))));
         }
         for group in items(raw.groups, raw.group_count) {

@@ -14,9 +14,9 @@ use crate::handles::{self, Handle, Object};
 
 const HOST_FONTS: &str = "/usr/share/fonts";
 const ERROR_PARSE_FILE: c_int = 2;
-/// The first is the default. Each has an alias.
-const GENERIC_FAMILIES: [(&CStr, &CStr); 3] =
-    [(c"DejaVu Sans", c"HarmonyOS-Sans"), (c"DejaVu Serif", c"serif"), (c"DejaVu Sans Mono", c"monospace")];
+/// The first is the default. Each has an alias, with the weight that it has in `fontconfig_ohos.json`.
+const GENERIC_FAMILIES: [(&CStr, &CStr, c_int); 3] =
+    [(c"DejaVu Sans", c"HarmonyOS-Sans", 0), (c"DejaVu Serif", c"serif", 0), (c"DejaVu Sans Mono", c"monospace", 400)];
 /// As on a device, some of these have no file.
 const FALLBACKS: [(&CStr, &CStr); 5] = [
     (c"zh-Hans", c"WenQuanYi Micro Hei"),
@@ -88,8 +88,9 @@ fn describe(folders: Vec<PathBuf>, lists: &mut Lists) -> Config {
     let (counts, folder_names) =
         ([folders.len(), GENERIC_FAMILIES.len(), 1], lists.keep(folders.iter().map(|folder| folder.as_ptr())));
     lists.keep(folders);
-    let generics = GENERIC_FAMILIES
-        .map(|(family, alias)| Generic(family.as_ptr(), [1, 0], lists.keep([Alias(alias.as_ptr(), 0)]), null()));
+    let generics = GENERIC_FAMILIES.map(|(family, alias, weight)| {
+        Generic(family.as_ptr(), [1, 0], lists.keep([Alias(alias.as_ptr(), weight)]), null())
+    });
     let fallbacks = lists.keep(FALLBACKS.map(|(language, family)| [language.as_ptr(), family.as_ptr()]));
     // The system leaves an empty name out.
     Config(counts, folder_names, lists.keep(generics), lists.keep([FallbackGroup(null(), FALLBACKS.len(), fallbacks)]))
