@@ -158,7 +158,7 @@ test('the player hears what hides its surface, and only of changes', withPhone('
   player.pause();
   await until('the pause', () => phone.view.state === 'paused');
   const [areas, setSubtitleArea] = [[], nativePlayer.setSubtitleArea.bind(nativePlayer)];
-  nativePlayer.setSubtitleArea = (...area) => areas.push(area) && setSubtitleArea(...area);
+  nativePlayer.setSubtitleArea = (...area) => areas.push(area.filter((length) => length !== undefined)) && setSubtitleArea(...area);
   // The surface is 120 high, so 90 of the page lie below it.
   player.setRoom(phone.room);
   player.chrome.showSheet('subtitles');
@@ -167,6 +167,9 @@ test('the player hears what hides its surface, and only of changes', withPhone('
   player.zoom.begin({ x: 0, y: 0 });
   player.zoom.move(4, { x: 0, y: 0 });
   assert.deepEqual(areas.splice(0), [[22, 14, 0], [30, 14, 6], [0, 14, 0], [25, 14, 33]]);
+  player.choosePath('direct');
+  player.toggleFit();
+  assert.deepEqual(areas.splice(0).at(-1).slice(3), [phone.room.width, phone.room.height], 'the surface overhangs the page');
   phone.setFloating(true);
   player.chrome.showControls();
   assert.deepEqual(areas, [[0, 9, 0]]);

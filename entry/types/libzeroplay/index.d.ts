@@ -277,10 +277,11 @@ export class Player {
    */
   drawSubtitles(scale: number, style: SubtitleStyle): Promise<void>;
   /**
-   * Dialogue stays above the surface's lowest `covered` pixels, and a second track below its highest `coveredTop`.
-   * Plain text is at least `smallestText` pixels high.
+   * Dialogue stays above the surface's lowest `covered` pixels, and plain text below its highest `coveredTop`.
+   * Plain text is at least `smallestText` pixels high. Of a surface that is larger than the screen, subtitles keep to
+   * the part in the middle that is in sight.
    */
-  setSubtitleArea(covered: number, smallestText: number, coveredTop?: number): Promise<void>;
+  setSubtitleArea(covered: number, smallestText: number, coveredTop?: number, widthInSight?: number, heightInSight?: number): Promise<void>;
   /** For the direct path: a transparent surface that lies exactly over the video's. Call it again for a new size. */
   attachSubtitleSurface(surfaceId: string, width: number, height: number): Promise<void>;
   /** As `detachSurface`. */

@@ -4,6 +4,7 @@ use std::ffi::{c_char, c_int, c_longlong, c_void};
 
 pub const NO_FONT_PROVIDER: c_int = 0;
 pub const FONTCONFIG: c_int = 3;
+pub const SCALE_DIALOGUE_ONLY: c_int = 1 << 1;
 pub const OVERRIDE_FONT_SIZE: c_int = 1 << 2;
 pub const OVERRIDE_COLOURS: c_int = 1 << 4;
 pub const OVERRIDE_BORDER: c_int = 1 << 6;

@@ -170,7 +170,8 @@ impl Renderer {
         let sides = |size: Size| [size.width, size.height].map(|side| side.min(i32::MAX as u32) as c_int);
         let ([width, height], picture, coded) = (sides(frame.visible), sides(frame.picture), sides(frame.coded));
         let (raw, across, down) = (self.raw.as_ptr(), width - picture[0], height - picture[1]);
-        let overridden = ffi::OVERRIDE_FONT_SIZE | ffi::OVERRIDE_COLOURS | ffi::OVERRIDE_BORDER;
+        let restyled = ffi::OVERRIDE_FONT_SIZE | ffi::OVERRIDE_COLOURS | ffi::OVERRIDE_BORDER;
+        let scaled = if frame.scales_signs { 0 } else { ffi::SCALE_DIALOGUE_ONLY };
         // SAFETY: the renderer is alive, and copies the style.
         unsafe {
             ffi::ass_set_frame_size(raw, width, height);
@@ -187,7 +188,7 @@ impl Renderer {
             if let Some(style) = frame.dialogue_style {
                 ffi::ass_set_selective_style_override(raw, &overriding_style(&style));
             }
-            ffi::ass_set_selective_style_override_enabled(raw, frame.dialogue_style.map_or(0, |_| overridden));
+            ffi::ass_set_selective_style_override_enabled(raw, frame.dialogue_style.map_or(scaled, |_| restyled));
         }
     }
 }

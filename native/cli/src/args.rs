@@ -314,6 +314,8 @@ impl Text {
         style.colour = self.sub_colour.unwrap_or(style.colour);
         style.border = self.sub_border.unwrap_or(style.border);
         style.ass_override = self.sub_ass_override.unwrap_or(style.ass_override);
+        // On its own, the flag has always scaled the whole script.
+        style.scales_signs = self.sub_scale.is_some() && self.sub_ass_override.is_none();
         style.forced_only |= self.sub_forced_only;
         style
     }

@@ -45,7 +45,7 @@ impl Piece<'_> {
     }
 
     /// The part of the surface that it lies on.
-    fn clipped_to(&self, surface: Size) -> Option<Rect> {
+    pub(crate) fn clipped_to(&self, surface: Size) -> Option<Rect> {
         let ([x, y], size) = self.corner_and_size();
         let clip = |start: i32, length: u32, limit: u32| {
             [0, length].map(|offset| (i64::from(start) + i64::from(offset)).clamp(0, limit.into()) as u32)

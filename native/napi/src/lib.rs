@@ -8,3 +8,6 @@ mod stills;
 mod store;
 mod subtitles;
 mod tracks;
+
+// A test build registers nothing with N-API, and would find these unused.
+pub use subtitles::{SubtitleFile, find_subtitle_files};

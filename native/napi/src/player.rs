@@ -227,11 +227,17 @@ impl Player {
         covered: f64,
         smallest_text: f64,
         covered_top: Option<f64>,
+        width_in_sight: Option<f64>,
+        height_in_sight: Option<f64>,
     ) -> Result<Promise<()>, Code> {
         let mut area = SubtitleArea::default();
         area.covered = arguments::pixels("covered", covered)?;
         area.smallest_text = arguments::pixels("smallestText", smallest_text)?;
         area.covered_top = arguments::pixels("coveredTop", covered_top.unwrap_or(0.0))?;
+        if let Some((width, height)) = width_in_sight.zip(height_in_sight) {
+            let sides = [arguments::pixels("widthInSight", width)?, arguments::pixels("heightInSight", height)?];
+            area.in_sight = Some(zeroplay_core::geometry::Size::new(sides[0], sides[1]));
+        }
         Ok(self.done(self.engine.set_subtitle_area(area)))
     }
 

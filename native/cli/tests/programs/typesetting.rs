@@ -157,6 +157,7 @@ fn the_users_style_reaches_plain_text_and_as_much_of_a_script_as_is_asked() {
     fixtures.write("words.srt", srt(&[(0.0, 1.0, "Words")]));
     fixtures.write("script.ass", ass_script(SIZE, "DejaVu Sans", &[(0.0, 1.0, "Words")]));
     fixtures.write("sign.ass", ass_script(SIZE, "DejaVu Sans", &[(0.0, 1.0, r"{\pos(160,90)}Words")]));
+    fixtures.write("chinese.ass", ass_script(SIZE, "DejaVu Sans", &[(0.0, 1.0, "这一行字放大以后就放不下了")]));
     let has_blue = |picture: &Picture| ink(picture).iter().any(|&(x, y)| picture.at(x, y)[2] > 32);
     let style = "--sub-raise 50 --sub-scale 1.5 --sub-colour ffff00";
     for program in BOTH {
@@ -177,7 +178,9 @@ fn the_users_style_reaches_plain_text_and_as_much_of_a_script_as_is_asked() {
         assert!(
             ink_bounds(&sized)[3] < 92 && has_blue(&sized) && ink_bounds(&restyled)[3] < 92 && !has_blue(&restyled)
         );
-        assert!(overridden("sign.ass", "all") == shot("sign.ass", ""));
+        assert!(["size", "all"].iter().all(|extent| overridden("sign.ass", extent) == shot("sign.ass", "")));
+        let [left, top, right, bottom] = ink_bounds(&shot("chinese.ass", "--sub-scale 3"));
+        assert!(left > 0 && right < 319 && bottom - top > 60, "an enlarged line wraps: {left} {top} {right} {bottom}");
 
         // Black letters get a light box, which fills the gaps between them.
         let boxed = shot("words.srt", "--sub-border box --sub-colour 000000");
@@ -204,6 +207,10 @@ fn a_second_track_shows_at_the_top() {
             );
         }
     }
+    fixtures.write("top.srt", srt(&[(0.0, 0.24, r"{\an8}First")]));
+    let stacked = BOTH[1].play(&fixtures, "clip.mp4 --sub top.srt --sub2 second.ass --untimed").pictures;
+    let [first, both, second] = [1, 4, 7].map(|at| ink(&stacked[at]));
+    assert!(first.iter().all(|pixel| both.contains(pixel)) && both.len() == first.len() + second.len());
 }
 
 #[test]

@@ -45,6 +45,8 @@ pub struct TextFrame {
     /// The video's size as it is coded, which the script's author measured blur and perspective by.
     pub coded: Size,
     pub scale: f64,
+    /// Whether `scale` holds for events that have a position of their own.
+    pub scales_signs: bool,
     /// How far dialogue is raised, as a share of the height.
     pub raise: f64,
     /// It replaces the style of every event that has no position of its own. Lengths are shares of the height.

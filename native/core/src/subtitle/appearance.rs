@@ -18,12 +18,15 @@ pub struct SubtitleStyle {
     /// Of picture subtitles, shows only the captions that are marked as forced.
     #[serde(rename = "subtitle_forced_only")]
     pub forced_only: bool,
+    /// Under [`AssOverride::Size`], a script's signs grow with its dialogue. It is not remembered.
+    #[serde(skip)]
+    pub scales_signs: bool,
 }
 
 impl Default for SubtitleStyle {
     fn default() -> Self {
         let (border, ass_override) = Default::default();
-        Self { position: 0.0, colour: [255; 3], border, ass_override, forced_only: false }
+        Self { position: 0.0, colour: [255; 3], border, ass_override, forced_only: false, scales_signs: false }
     }
 }
 
@@ -72,7 +75,7 @@ impl Border {
 #[non_exhaustive]
 pub enum AssOverride {
     None,
-    /// The size and the position.
+    /// Its dialogue takes the size and the position.
     #[default]
     Size,
     /// Its dialogue looks like plain text, and its signs stay as they are.

@@ -79,7 +79,7 @@ export class SubtitleLayerModel extends Observable<SubtitleLayerView> {
     const area = this.area().map(Math.round);
     if (this.isDrawnByPlayer && `${area}` !== this.sentArea) {
       this.sentArea = `${area}`;
-      this.send(this.player.setSubtitleArea(area[0], area[1], area[2]));
+      this.send(this.player.setSubtitleArea(area[0], area[1], area[2], area[3], area[4]));
     }
   }
 
@@ -102,7 +102,7 @@ export class SubtitleLayerModel extends Observable<SubtitleLayerView> {
     this.sendArea();
   }
 
-  /** The hidden height at the bottom, that of the smallest text, and the hidden height at the top, in the surface's pixels. */
+  /** The arguments of `setSubtitleArea`, in the surface's pixels. */
   private area(): number[] {
     const { view: { room, video, path, fit }, zoom, surface } = this.page;
     if (this.isFloating) {
@@ -112,6 +112,8 @@ export class SubtitleLayerModel extends Observable<SubtitleLayerView> {
     const below = hiddenHeight(extent, room, this.view.covered, zoom.view);
     // Upside down, the top is the bottom.
     const above = hiddenHeight(extent, room, this.view.coveredTop, { ...zoom.view, y: -zoom.view.y });
-    return [below, SMALLEST_TEXT, above].map((length) => length * this.display.pixelsPerVp());
+    // To fill the page, the direct path's surface overhangs it.
+    const inSight = fit === 'cover' && path === 'direct' ? [room.width, room.height] : [];
+    return [below, SMALLEST_TEXT, above].concat(inSight).map((length) => length * this.display.pixelsPerVp());
   }
 }

@@ -53,7 +53,7 @@ impl CuePainter {
         self.count += cues.len();
         self.text.use_header(&plain::header(layout))?;
         let to_event = |number, cue: &Cue| plain::event(cue, number as u32, Slot::First, layout);
-        self.text.render(&numbered, to_event, &layout.plain_frame(), start);
+        self.text.render(&numbered, to_event, layout, &layout.plain_frame(), start);
         let [left, top] = layout.origin();
         let on_surface = |mask| Piece::Mask(Mask::moved(mask, left, top));
         let pieces: Vec<_> = self.text.masks().into_iter().map(on_surface).collect();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::layout::Layout;
 use super::pages::{self, Pages};
 use super::text::Text;
-use super::{pictures, plain};
+use super::{pictures, plain, wrapping};
 use crate::Result;
 use crate::atlas::Piece;
 use crate::backend::{Font, PageDecoderFactory, ScriptEvent, TypesetterFactory};
@@ -85,7 +85,6 @@ impl Layer {
     /// What was drawn, from the back to the front.
     pub fn pieces(&self, layout: &Layout) -> impl Iterator<Item = Piece<'_>> {
         let [left, top] = layout.origin();
-        let top = if self.slot == Slot::Second { top + layout.covered_top_rows() } else { top };
         let masks = self.text.iter().filter(|_| self.shows_text).flat_map(Text::masks);
         let masks = masks.map(move |mask| Piece::Mask(mask.moved(left, top)));
         masks.chain(self.bitmaps.iter().map(Piece::Bitmap))
@@ -111,7 +110,8 @@ impl Layer {
         let fonts = Arc::clone(&self.track.fonts);
         limits::require_fonts(&fonts)?;
         let (was_hidden, text) = (!self.shows_text, self.show_text(header, &fonts)?);
-        let rendered = text.render(events, |_, event| ScriptEvent::clone(event), &layout.script_frame(), time);
+        let prepare = if layout.crowds_scripts() { wrapping::with_breaks } else { ScriptEvent::clone };
+        let rendered = text.render(events, |_, event| prepare(event), layout, &layout.script_frame(), time);
         if rendered.has_changed {
             limits::require_mask_pixels(text.masks().iter().map(|mask| mask.size))?;
         }
@@ -128,7 +128,8 @@ impl Layer {
         }
         let (slot, was_hidden) = (self.slot, !self.shows_text);
         let to_event = |number, cue: &Cue| plain::event(cue, number as u32, slot, layout);
-        let rendered = self.show_text(&plain::header(layout), &[])?.render(cues, to_event, &layout.plain_frame(), time);
+        let rendered =
+            self.show_text(&plain::header(layout), &[])?.render(cues, to_event, layout, &layout.plain_frame(), time);
         Ok(Drawn { has_changed: rendered.has_changed || was_hidden, ..Drawn::default() })
     }
 

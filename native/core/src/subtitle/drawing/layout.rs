@@ -18,10 +18,12 @@ const BOXED: u8 = 4;
 pub struct SubtitleArea {
     /// How much of the surface's bottom the controls hide. Dialogue stays above that.
     pub covered: u32,
-    /// The same at the top, for a second track.
+    /// The same at the top, for plain text and a second track.
     pub covered_top: u32,
     /// The least height of plain letters.
     pub smallest_text: u32,
+    /// The middle part of a surface that is larger than the screen.
+    pub in_sight: Option<Size>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,9 +38,10 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The part of the picture that is on the surface.
+    /// The part of the picture that is on the surface, and on the screen.
     pub fn visible(&self) -> Size {
-        Size::new(self.picture.width.min(self.surface.width), self.picture.height.min(self.surface.height))
+        let bounds = [self.surface].into_iter().chain(self.area.in_sight.filter(|size| !size.is_empty()));
+        bounds.fold(self.picture, |size, bound| Size::new(size.width.min(bound.width), size.height.min(bound.height)))
     }
 
     /// The top left corner of that part.
@@ -54,7 +57,7 @@ impl Layout {
         ((top + height - first_covered_row) / height).clamp(0.0, 1.0)
     }
 
-    /// How far a second track must move down from the picture's top.
+    /// How far subtitles must move down from the picture's top.
     pub fn covered_top_rows(&self) -> i32 {
         self.area.covered_top.min(self.surface.height).saturating_sub_signed(self.origin()[1]) as i32
     }
@@ -91,7 +94,21 @@ impl Layout {
     pub fn plain_frame(&self) -> TextFrame {
         let visible = self.visible();
         let raise = self.style.position.max(self.covered_share());
-        TextFrame { visible, picture: visible, coded: visible, scale: 1.0, raise, dialogue_style: None }
+        TextFrame {
+            visible,
+            picture: visible,
+            coded: visible,
+            scale: 1.0,
+            scales_signs: false,
+            raise,
+            dialogue_style: None,
+        }
+    }
+
+    /// Whether a script's dialogue may be wider than its author allowed for.
+    pub fn crowds_scripts(&self) -> bool {
+        let frame = self.script_frame();
+        frame.scale > 1.0 || frame.dialogue_style.is_some() || frame.visible.width < frame.picture.width
     }
 
     /// For a script that an author has made.
@@ -99,7 +116,7 @@ impl Layout {
         let authored = TextFrame { picture: self.picture, coded: self.coded, ..self.plain_frame() };
         match self.style.ass_override {
             AssOverride::None => TextFrame { raise: self.covered_share(), ..authored },
-            AssOverride::Size => TextFrame { scale: self.scale, ..authored },
+            AssOverride::Size => TextFrame { scale: self.scale, scales_signs: self.style.scales_signs, ..authored },
             AssOverride::All => {
                 TextFrame { dialogue_style: Some(self.text_style(self.visible().height.into())), ..authored }
             }

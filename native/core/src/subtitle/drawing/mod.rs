@@ -16,6 +16,7 @@ mod plain;
 mod schedule;
 mod text;
 mod window;
+mod wrapping;
 
 pub use cue_painter::CuePainter;
 pub use handle::SubtitleThread;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::layer::{Drawn, Layer, SubtitleBackend, Track};
 use super::layout::Layout;
-use crate::atlas::Atlas;
+use crate::atlas::{Atlas, Piece};
+use crate::geometry::Rect;
 use crate::signal::contain_panic;
 use crate::subtitle::Slot;
 use crate::time::MediaTime;
@@ -44,8 +45,15 @@ impl Painter {
         let drawn = Slot::ALL.map(|slot| self.draw(slot, layout, time));
         self.last.take_if(|(made_for, _)| made_for != layout || drawn.iter().any(|layer| layer.has_changed));
         let (_, atlas) = self.last.get_or_insert_with(|| {
-            let layers = self.layers.iter().filter_map(|(_, layer)| layer.as_ref());
-            let pieces: Vec<_> = layers.flat_map(|layer| layer.pieces(layout)).collect();
+            let [mut pieces, second] = self
+                .layers
+                .each_ref()
+                .map(|(_, layer)| layer.iter().flat_map(|layer| layer.pieces(layout)).collect::<Vec<_>>());
+            let rows = rows_to_clear(&pieces, &second, layout);
+            pieces.extend(second.into_iter().map(|piece| match piece {
+                Piece::Mask(mask) => Piece::Mask(mask.moved(0, rows)),
+                bitmap => bitmap,
+            }));
             (*layout, Atlas::compose(layout.surface, &pieces).map(Arc::new))
         });
         Painting {
@@ -73,4 +81,18 @@ impl Painter {
             Drawn { has_changed: true, ..Drawn::default() }
         })
     }
+}
+
+/// How far the second track must move down to be clear of the first one's lines at the top. It stays for a large sign.
+fn rows_to_clear(first: &[Piece], second: &[Piece], layout: &Layout) -> i32 {
+    let edges = |piece: &Piece| {
+        let Rect { x, y, size } = piece.clipped_to(layout.surface)?;
+        Some([x, y, x + size.width, y + size.height])
+    };
+    let union = |a: [u32; 4], b: [u32; 4]| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];
+    let Some([left, top, right, bottom]) = second.iter().filter_map(edges).reduce(union) else { return 0 };
+    let lowest = top + layout.visible().height / 4;
+    let in_column = first.iter().filter_map(edges).filter(|it| it[0] < right && it[2] > left && it[3] <= lowest);
+    let lines = in_column.reduce(union).filter(|lines| lines[1] < bottom && lines[3] > top);
+    lines.map_or(0, |lines| (lines[3] - top + layout.visible().height / 100) as i32)
 }

@@ -3,14 +3,13 @@
 use unicode_linebreak::linebreaks;
 
 use super::layout::Layout;
+use super::wrapping::INVISIBLE_SPACE;
 use crate::backend::ScriptEvent;
 use crate::subtitle::ass::EVENTS_SECTION;
 use crate::subtitle::{Cue, Slot, Style, USUAL_SIZE};
 
 /// As a share of the picture.
 const MARGIN: f64 = 0.04;
-/// libass breaks lines only at spaces, which Chinese and Japanese do not have. This one has no width.
-const INVISIBLE_SPACE: &str = "{\\fscx0} {\\fscx100}";
 /// It keeps a backslash from forming an escape with the letter after it.
 const WORD_JOINER: char = '\u{2060}';
 /// libass's own encoding, with which each line's first letter decides its direction.
@@ -68,7 +67,11 @@ pub fn event(cue: &Cue, order: u32, slot: Slot, layout: &Layout) -> ScriptEvent 
             (offset, previous) = (offset + character.len_utf8(), character);
         }
     }
-    ScriptEvent { start: cue.start, end: cue.end, order, fields: format!("0,Default,,0,0,0,,{text}") }
+    // A margin of 0 stands for the style's.
+    let is_at_top = slot == Slot::Second || cue.place.anchor[1] == 0.0;
+    let top_margin = (f64::from(visible.height) * MARGIN).round() as i32 + layout.covered_top_rows();
+    let margin = if is_at_top { top_margin } else { 0 };
+    ScriptEvent { start: cue.start, end: cue.end, order, fields: format!("0,Default,,0,0,{margin},,{text}") }
 }
 
 /// A second track may be a script, whose sizes and colours need its outlines and places.

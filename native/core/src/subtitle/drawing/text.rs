@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use super::layout::Layout;
 use crate::Result;
 use crate::backend::{Mask, ScriptEvent, TextFrame, Typesetter};
 use crate::time::MediaTime;
@@ -16,6 +17,8 @@ pub struct Text {
     header: String,
     /// By its number, whether each event that the typesetter has is animated.
     loaded: BTreeMap<usize, bool>,
+    /// What those events were made for.
+    layout: Option<Layout>,
 }
 
 pub struct Rendered {
@@ -25,7 +28,7 @@ pub struct Rendered {
 
 impl Text {
     pub fn new(typesetter: Box<dyn Typesetter>) -> Self {
-        Self { typesetter, header: String::new(), loaded: BTreeMap::new() }
+        Self { typesetter, header: String::new(), loaded: BTreeMap::new(), layout: None }
     }
 
     pub fn use_header(&mut self, header: &str) -> Result<()> {
@@ -42,11 +45,13 @@ impl Text {
         &mut self,
         showing: &[(usize, T)],
         to_event: impl Fn(usize, &T) -> ScriptEvent,
+        layout: &Layout,
         frame: &TextFrame,
         time: MediaTime,
     ) -> Rendered {
         let kept = showing.iter().filter(|(number, _)| self.loaded.contains_key(number)).count();
-        if kept == 0 || self.loaded.len() > kept + MAX_SPENT_EVENTS {
+        let is_new_layout = self.layout.replace(*layout) != Some(*layout);
+        if kept == 0 || is_new_layout || self.loaded.len() > kept + MAX_SPENT_EVENTS {
             self.typesetter.clear_events();
             self.loaded.clear();
         }
