@@ -12,6 +12,9 @@ pub const PACKET_BYTES: usize = 128 << 20;
 /// An audio track with this many packets in a row that give no sound is not worth the work.
 pub const SILENT_PACKETS: usize = 500;
 pub const NETWORK_SILENCE: std::time::Duration = std::time::Duration::from_secs(15);
+pub const REDIRECTS: u32 = 10;
+/// Of a file on a server, so that a seek back to its index or over a short way makes no request.
+pub const DOWNLOAD_CACHE_BYTES: usize = 16 << 20;
 
 pub(crate) const CHAPTERS: usize = 5_000;
 pub(crate) const SUBTITLE_BYTES: u64 = 64 << 20;
