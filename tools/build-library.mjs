@@ -78,6 +78,9 @@ function buildLibrary(native, abi, hasFfmpeg) {
     CARGO_ENCODED_RUSTFLAGS: flags.join('\x1f'),
     FFMPEG_DIR: folderOf('FFmpeg', abi),
     LIBASS_DIR: folderOf('libass', abi),
+    // For ring's C code. FFmpeg's recipe has left these, which call the SDK's.
+    TARGET_CC: join(folderOf('FFmpeg', abi), 'cc'),
+    TARGET_AR: join(folderOf('FFmpeg', abi), 'ar'),
     BINDGEN_EXTRA_CLANG_ARGS: clangArguments(native, abi).map((argument) => JSON.stringify(argument)).join(' '),
   };
   const call = ['build', '--locked', '--release', '-p', 'zeroplay-napi', '--target', abi.target, '--target-dir', TARGET_DIR];

@@ -132,20 +132,27 @@ test("the system's language steers the guess of an encoding, and letters that no
   await until('the notice', () => phone.view.notice?.kind === 'subtitleNotice');
 }));
 
-test('the lite build offers no picture subtitles, and a web address no tracks', withPhone('api23', async (phone) => {
+test('the lite build offers no picture subtitles, and only the full one has the tracks of a web address', withPhone('api23', async (phone) => {
   phone.isLite = true;
   await phone.open(inLibrary(phone, { 'film.sup': fs.readFileSync(join(folder, 'bar.sup')), 'film.fr.srt': srt('français') }));
   await shows(phone, 'français');
   assert.deepEqual(labelsOf(phone), ['1 · eng', '2 · ger', 'film.fr.srt']);
   await phone.app.closePlayer();
 
-  phone.isLite = false;
   const server = createServer((_, response) => response.end(fs.readFileSync(subtitledFilm)));
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   try {
-    await phone.app.openUri(`http://127.0.0.1:${server.address().port}/film.mkv`);
+    const address = `http://127.0.0.1:${server.address().port}/film.mkv`;
+    await phone.app.openUri(address);
     await until('playback', () => phone.view.state === 'playing' && phone.picture !== undefined);
     assert.deepEqual([labelsOf(phone), inkOf(phone.picture)], [[], undefined]);
+    await phone.app.closePlayer();
+
+    phone.isLite = false;
+    await phone.app.openUri(address);
+    await until('the tracks', () => labelsOf(phone).includes('2 · ger'));
+    phone.player.subtitles.choose('subtitle', 2);
+    await until('a line on the picture', () => phone.picture !== undefined && inkOf(phone.picture) !== undefined);
   } finally {
     server.close();
     server.closeAllConnections();

@@ -11,7 +11,8 @@ use zeroplay_core::backend::DemuxedPacket;
 use zeroplay_core::container::{Container, encrypted};
 use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{ErrorKind, Result, Source, Url};
+use zeroplay_core::{Error, ErrorKind, Result, Source, Url};
+use zeroplay_net::{LastFailure, RemoteFile};
 
 use crate::raw_bytes::RawBytes;
 use crate::{Trust, h264_headers, input, log, tracks};
@@ -22,6 +23,8 @@ pub const MICROSECONDS: Rational = Rational(1, 1_000_000);
 pub struct AvContainer {
     input: Input,
     is_remote: bool,
+    /// Only our own client has causes to tell.
+    last_failure: LastFailure,
     /// The container's own timestamp for media time zero.
     origin: Span,
     selected: Vec<u32>,
@@ -52,6 +55,12 @@ impl AvContainer {
         input::from_url(url, trust).map(|input| Self::new(input, true))
     }
 
+    pub(crate) fn from_remote_file(file: RemoteFile) -> Result<Self> {
+        log::initialise();
+        let last_failure = file.last_failure();
+        input::from_remote_file(file).map(|input| Self { last_failure, ..Self::new(input, true) })
+    }
+
     pub fn from_reader(reader: impl Read + Seek + Send + 'static) -> Result<Self> {
         log::initialise();
         input::from_reader(reader, "", None).map(|input| Self::new(input, false))
@@ -61,7 +70,15 @@ impl AvContainer {
         // SAFETY: the context is open.
         let start = unsafe { (*input.as_ptr()).start_time };
         let origin = Span::from_micros(if start == ffi::AV_NOPTS_VALUE { 0 } else { start });
-        Self { input, is_remote, origin, selected: Vec::new(), is_mid_picture: false, resume_at: None }
+        Self {
+            input,
+            is_remote,
+            last_failure: LastFailure::default(),
+            origin,
+            selected: Vec::new(),
+            is_mid_picture: false,
+            resume_at: None,
+        }
     }
 
     pub fn input(&self) -> &Input {
@@ -175,8 +192,8 @@ impl AvContainer {
         loop {
             let mut packet = ffmpeg_next::Packet::empty();
             let outcome = packet.read(&mut self.input);
-            if let Some(cause) = self.connection_error().filter(|_| outcome.is_err() || packet.is_corrupt()) {
-                return Err(input::network_error("the connection broke", cause));
+            if let Some(error) = self.connection_error().filter(|_| outcome.is_err() || packet.is_corrupt()) {
+                return Err(error);
             }
             match outcome {
                 Ok(()) => {}
@@ -235,18 +252,19 @@ impl AvContainer {
                 self.resume_at = None;
                 return Ok(());
             }
-            if let Some(cause) = self.connection_error() {
-                return Err(input::network_error("the connection broke", cause));
+            if let Some(error) = self.connection_error() {
+                return Err(error);
             }
         }
         Err(ErrorKind::Unsupported.because("this file cannot be sought in"))
     }
 
     /// Demuxers take a broken connection for the end of the file, or for damage.
-    fn connection_error(&self) -> Option<AvError> {
+    fn connection_error(&self) -> Option<Error> {
         // SAFETY: the context is open, and so is its I/O context if it has one.
         let code = unsafe { (*self.input.as_ptr()).pb.as_ref() }?.error;
-        (self.is_remote && code < 0).then(|| code.into())
+        let by_code = || input::network_error("the connection broke", code.into());
+        (self.is_remote && code < 0).then(|| self.last_failure.get().unwrap_or_else(by_code))
     }
 
     /// A seek makes a new connection, which must not be blamed for the last one's end.

@@ -8,7 +8,8 @@ use zeroplay_core::backend::{Catalogue, DemuxedPacket, Demuxer, DemuxerFactory};
 use zeroplay_core::container::{Container, SubtitleIndex, has_hole};
 use zeroplay_core::media::{Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{ErrorKind, FileRange, Result, Source, limits};
+use zeroplay_core::{ErrorKind, FileRange, Result, Source, Url, limits};
+use zeroplay_net::{Network, RemoteFile};
 
 use crate::catalogue::catalogue_of;
 use crate::closed_captions::WithClosedCaptions;
@@ -22,8 +23,22 @@ pub struct Demuxers;
 
 impl DemuxerFactory for Demuxers {
     fn open(&self, source: &Source, kind: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
-        let mut container = AvContainer::open(source, kind)?;
-        if let Some(file) = source.file().filter(|_| container.format_name() == "mpeg") {
+        Self::prepare(AvContainer::open(source, kind)?, source.file(), kind)
+    }
+}
+
+impl Demuxers {
+    /// Through our own client, for a libavformat that has no network protocols.
+    pub fn open_remote(&self, url: &Url, network: &Network) -> Result<(Box<dyn Demuxer>, Catalogue)> {
+        Self::prepare(AvContainer::from_remote_file(RemoteFile::open(url, network)?)?, None, None)
+    }
+
+    fn prepare(
+        mut container: AvContainer,
+        file: Option<&FileRange>,
+        kind: Option<Container>,
+    ) -> Result<(Box<dyn Demuxer>, Catalogue)> {
+        if let Some(file) = file.filter(|_| container.format_name() == "mpeg") {
             dvd_subtitles::discover(&mut container, file)?;
         }
         limits::require_tracks(container.input().nb_streams() as usize)?;
@@ -41,8 +56,7 @@ impl DemuxerFactory for Demuxers {
         let audio =
             catalogue.description.info.tracks.iter().filter(|track| matches!(track.kind, TrackKind::Audio { .. }));
         let counted_length = catalogue.description.info.duration.filter(|_| container.counts_its_samples());
-        let mut demuxer =
-            FfmpegDemuxer::new(container, source.file().filter(|_| kind == Some(Container::MpegTs)).cloned());
+        let mut demuxer = FfmpegDemuxer::new(container, file.filter(|_| kind == Some(Container::MpegTs)).cloned());
         demuxer.bundled_tracks = audio.filter(|_| is_transport_stream).map(|track| track.index).collect();
         demuxer.promised_end = counted_length.map(|length| MediaTime::at(length - LENGTH_TOLERANCE));
         Ok((WithClosedCaptions::wrap(Box::new(demuxer), &mut catalogue, video)?, catalogue))

@@ -6,6 +6,7 @@ use ffmpeg_next::format::context::{Input, StreamIo};
 use ffmpeg_next::{Dictionary, Error as AvError, ffi};
 use zeroplay_core::container::{Container, unopenable};
 use zeroplay_core::{Error, ErrorKind, Result, Url, limits};
+use zeroplay_net::RemoteFile;
 
 /// libavformat plays these as video, but they are text.
 const TEXT_FORMATS: [&str; 5] = ["tty", "bin", "xbin", "adf", "idf"];
@@ -31,11 +32,26 @@ pub fn from_reader_with(
     reader: impl Read + Seek + Send + 'static,
     extension: &str,
     container: Option<Container>,
+    options: Dictionary,
+) -> Result<Input> {
+    from_stream(StreamIo::from_read_seek(reader), extension, container, options)
+}
+
+pub fn from_remote_file(file: RemoteFile) -> Result<Input> {
+    let last_failure = file.last_failure();
+    let stream = if file.is_seekable() { StreamIo::from_read_seek(file) } else { StreamIo::from_read(file) };
+    from_stream(stream, "", None, Dictionary::new()).map_err(|error| last_failure.get().unwrap_or(error))
+}
+
+fn from_stream(
+    stream: Result<StreamIo, AvError>,
+    extension: &str,
+    container: Option<Container>,
     mut options: Dictionary,
 ) -> Result<Input> {
     // Playlists and references inside a file would have libavformat open other files and URLs.
     options.set("protocol_whitelist", "none");
-    let input = StreamIo::from_read_seek(reader)
+    let input = stream
         .and_then(|io| ffmpeg_next::format::input_from_stream(io, Some(&format!("input.{extension}")), Some(options)))
         .map_err(|_| unopenable(container))?;
     // With a low score, the format was guessed from little more than the file's name.

@@ -9,19 +9,22 @@ use zeroplay_core::backend::{
 use zeroplay_core::container::Container;
 use zeroplay_core::signal::Waker;
 use zeroplay_core::stats::Counters;
-use zeroplay_core::{Result, Source};
+use zeroplay_core::{ErrorKind, Result, Source};
 
 use crate::decoder::{self, Decoder};
 use crate::frames::Frames;
 use crate::reader::SystemDemuxer;
 use crate::{SurfaceBuffer, Window, audio, ndk};
 
+/// With these anywhere in an address, the system takes it for a playlist and opens what that lists.
+const PLAYLIST_MARKS: [&str; 2] = ["m3u8", ".mpd"];
+
 #[derive(Clone, Copy, Default)]
 pub enum Media {
     /// The system's demuxer and decoders alone.
     #[cfg_attr(not(feature = "ffmpeg"), default)]
     Lite,
-    /// FFmpeg's demuxer for files, and its decoders behind the system's.
+    /// FFmpeg's demuxer, and its decoders behind the system's.
     #[cfg(feature = "ffmpeg")]
     #[default]
     Full,
@@ -41,10 +44,14 @@ impl Media {
 impl DemuxerFactory for Media {
     fn open(&self, source: &Source, container: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
         match (self, source) {
+            (_, Source::Url(url)) if PLAYLIST_MARKS.iter().any(|mark| url.as_str().contains(mark)) => {
+                Err(ErrorKind::Unsupported.because("HLS and DASH playlists cannot be played"))
+            }
             #[cfg(feature = "ffmpeg")]
             (Self::Full, Source::File(_)) => zeroplay_ffmpeg::Demuxers.open(source, container),
-            // The app's FFmpeg has no network protocols.
-            _ => SystemDemuxer::open(source, container),
+            #[cfg(feature = "ffmpeg")]
+            (Self::Full, Source::Url(url)) => zeroplay_ffmpeg::Demuxers.open_remote(url, &ndk::network()),
+            (Self::Lite, _) => SystemDemuxer::open(source, container),
         }
     }
 }

@@ -12,8 +12,6 @@ use zeroplay_core::{ErrorKind, Result, Source};
 use crate::blocking_worker::BlockingWorker;
 use crate::demuxer::TrackReader;
 
-/// With these anywhere in an address, the system takes it for a playlist and opens what that lists.
-const PLAYLIST_MARKS: [&str; 2] = ["m3u8", ".mpd"];
 /// A read fails when the system's buffer has been empty for a while, and may then be tried again.
 const READ_TRIES: usize = 3;
 /// An end this close to the stated one is believed.
@@ -79,9 +77,6 @@ impl SystemDemuxer {
         let (reader, catalogue) = match source {
             Source::File(_) => TrackReader::open(source.clone(), container)
                 .map(|(track, catalogue)| (Reader::Local(track), catalogue))?,
-            Source::Url(url) if PLAYLIST_MARKS.iter().any(|mark| url.as_str().contains(mark)) => {
-                return Err(ErrorKind::Unsupported.because("HLS and DASH playlists cannot be played"));
-            }
             Source::Url(url) => {
                 let source = source.clone();
                 let (worker, catalogue) = BlockingWorker::new(url.cancelled.clone(), INDEX_TIMEOUT, move || {

@@ -19,6 +19,7 @@ mod graphics;
 mod handles;
 mod loader;
 mod media;
+mod network;
 mod opencl;
 mod profile;
 mod system;

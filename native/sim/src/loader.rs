@@ -24,7 +24,8 @@ struct Library {
     symbol: fn(&CStr) -> Option<*mut c_void>,
 }
 
-static LIBRARIES: [Library; 8] = [
+static LIBRARIES: [Library; 9] = [
+    Library { name: c"libnet_connection.so", is_installed: || true, symbol: crate::network::symbol },
     Library { name: c"libnative_drawing.so", is_installed: || true, symbol: graphics::fonts::symbol },
     Library { name: c"libnative_display_manager.so", is_installed: || true, symbol: graphics::display::symbol },
     Library { name: c"libOpenCL.so", is_installed: opencl::is_installed, symbol: opencl::symbol },

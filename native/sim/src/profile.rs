@@ -1,5 +1,6 @@
 //! Which device is simulated, and what goes wrong on it.
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -80,6 +81,8 @@ pub struct Profile {
     pub dedicated_only: bool,
     /// Where the system's fonts are; `None` for all the host's. With an empty list, the system cannot tell.
     pub font_folders: Option<Vec<PathBuf>>,
+    /// The proxy of the network's settings.
+    pub http_proxy: Option<SocketAddr>,
     pub faults: Vec<Fault>,
 }
 
@@ -126,6 +129,7 @@ impl Default for Profile {
             nt_handles: true,
             dedicated_only: true,
             font_folders: None,
+            http_proxy: None,
             faults: Vec::new(),
         }
     }

@@ -152,7 +152,7 @@ fn a_cue_that_began_long_before_a_seeks_target_shows_and_little_is_read_for_it()
     for (subtitles, name, expected) in cases {
         fixtures.ffmpeg(&format!("-copyts -i long.mp4 {subtitles} -map 0 -map 1:s {name}"));
         let url = format!("{}/clip", serve(fixtures.read(name), usize::MAX));
-        for (program, source) in [(BOTH[0], name), (BOTH[1], name), (DESKTOP, &url)] {
+        for (program, source) in [(BOTH[0], name), (BOTH[1], name), (BOTH[0], &url), (BOTH[1], &url)] {
             let script = "pause; seek 175; seek 198; seek 176; quit";
             let played = program.play(&fixtures, &format!("{source} --sub-track 1 --untimed --script '{script}'"));
             let halves = |picture| [0..90, 90..180].map(|half| ink(picture).iter().any(|(_, y)| half.contains(y)));

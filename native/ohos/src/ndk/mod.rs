@@ -14,6 +14,8 @@ mod display;
 mod fonts;
 mod format;
 mod hdr_metadata;
+#[cfg(feature = "ffmpeg")]
+mod network;
 mod ports;
 #[cfg(feature = "ffmpeg")]
 mod producer;
@@ -36,6 +38,8 @@ pub use display::is_hdr_display;
 pub use fonts::font_config;
 pub use format::{Format, FormatRef, Key};
 pub use hdr_metadata::HdrMetadata;
+#[cfg(feature = "ffmpeg")]
+pub use network::network;
 use ohos_media_sys::averrors::OH_AVErrCode;
 #[cfg(feature = "ffmpeg")]
 pub use producer::{Dequeued, Producer};

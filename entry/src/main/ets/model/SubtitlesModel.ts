@@ -80,10 +80,10 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
     this.host = host;
   }
 
-  /** The track to open a file with. One beside the video is loaded afterwards, and a web address's are not offered. */
+  /** The track to open a file with. One beside the video is loaded afterwards. */
   wishFor(uri: string): number | undefined {
     const { subtitle } = this.memory.chosenTracks(uri);
-    return isUrl(uri) || (subtitle !== undefined && subtitle >= FIRST_SIDECAR) ? OFF : subtitle;
+    return !this.readsTracksOf(uri) || (subtitle !== undefined && subtitle >= FIRST_SIDECAR) ? OFF : subtitle;
   }
 
   /** Calls off what is under way for the file that was open. */
@@ -96,7 +96,7 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
   async load(uri: string, tracks: Track[]): Promise<void> {
     const { viewing } = this;
     const draws = this.player.canDrawSubtitles();
-    const inside = menuOf(tracks.filter((track) => !isUrl(uri) && (track.isText || (draws && track.isDrawnOnly))), true);
+    const inside = menuOf(tracks.filter((track) => this.readsTracksOf(uri) && (track.isText || (draws && track.isDrawnOnly))), true);
     const { subtitle, secondSubtitle } = this.memory.chosenTracks(uri);
     this.chosen = { subtitle, secondSubtitle };
     viewing.shown.subtitle = inside.chosen;
@@ -143,6 +143,11 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
   nudgeDelay(seconds: number): void {
     this.update({ delay: tenths(this.view.delay + seconds) });
     this.host.ask(this.player.setSubtitleDelay(this.view.delay));
+  }
+
+  /** The lite build has only the system's demuxer, which hands on no subtitles from a web address. */
+  private readsTracksOf(uri: string): boolean {
+    return !isUrl(uri) || this.player.canDrawSubtitles();
   }
 
   private choiceAt(index: number | undefined): SubtitleChoice | undefined {
