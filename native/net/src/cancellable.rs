@@ -48,8 +48,9 @@ impl<T: Transport> Transport for Cancellable<T> {
     fn await_input(&mut self, _: NextTimeout) -> Result<bool, Error> {
         let began = Instant::now();
         loop {
+            self.cancelled.check().map_err(std::io::Error::other)?;
             match self.socket.await_input(after(CHECK_EVERY)) {
-                Err(Error::Timeout(_)) if began.elapsed() < NETWORK_SILENCE && self.cancelled.check().is_ok() => {}
+                Err(Error::Timeout(_)) if began.elapsed() < NETWORK_SILENCE => {}
                 outcome => return outcome,
             }
         }

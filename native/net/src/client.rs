@@ -1,44 +1,45 @@
 //! Asks a server for one file, from any byte on.
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
-use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
-use ureq::http::{HeaderMap, StatusCode, header};
+use ureq::http::{self, HeaderMap, StatusCode, header};
 use ureq::unversioned::resolver::DefaultResolver;
 use ureq::unversioned::transport::{ConnectProxyConnector, Connector, TcpConnector};
-use ureq::{Agent, BodyReader, ProxyProtocol};
+use ureq::{Agent, Body, BodyReader, ProxyProtocol};
 use zeroplay_core::Url;
 use zeroplay_core::limits::{NETWORK_SILENCE, REDIRECTS};
 
+use crate::address::Address;
 use crate::cancellable::Cancellable;
 use crate::failure::Failure;
 use crate::tls::TlsConnector;
 use crate::{Network, Proxy};
 
-/// People paste addresses as a browser shows them, with these and with letters that are not ASCII.
-const UNFIT_FOR_REQUEST: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
-
 pub struct Client {
     agent: Agent,
-    /// Without the user's name and password.
-    address: String,
-    /// ureq sends it to that address alone, and not along a redirect.
-    authorization: Option<String>,
+    given: Address,
+    /// Where the redirects led, so that each range comes from the same mirror.
+    found: Option<Address>,
 }
 
 /// What tells one state of a file from another.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Version {
     pub length: Option<u64>,
     /// Not the entity tag, in which the servers behind one name often differ.
     modified: Option<String>,
 }
 
+impl Version {
+    pub fn contradicts(&self, other: &Self) -> bool {
+        let dates = self.modified.as_ref().zip(other.modified.as_ref());
+        self.length != other.length || dates.is_some_and(|(own, other)| own != other)
+    }
+}
+
 pub struct Response {
     pub body: BodyReader<'static>,
     /// The place in the file of the body's next byte. A server that ignores ranges begins at 0.
     pub position: u64,
-    pub is_range: bool,
+    pub has_ranges: bool,
     pub version: Version,
 }
 
@@ -47,8 +48,8 @@ impl Client {
         let config = Agent::config_builder()
             .user_agent(concat!("zeroplay/", env!("CARGO_PKG_VERSION")))
             .proxy(network.proxy.as_ref().map(to_ureq).transpose()?)
-            .https_only(url.as_str().starts_with("https"))
-            .max_redirects(REDIRECTS)
+            // ureq would refuse a redirect to a name that is not ASCII, and heeds no port when it passes a password on.
+            .max_redirects(0)
             .timeout_resolve(Some(NETWORK_SILENCE))
             .timeout_connect(Some(NETWORK_SILENCE))
             .build();
@@ -56,16 +57,20 @@ impl Client {
         let connector = Connector::<()>::chain(connector, TcpConnector::default())
             .chain(Cancellable::new(url.cancelled.clone()))
             .chain(TlsConnector::new(network.roots.clone()));
-        let (address, authorization) = split_login(&utf8_percent_encode(url.as_str(), UNFIT_FOR_REQUEST).to_string());
-        Ok(Self { agent: Agent::with_parts(config, connector, DefaultResolver::default()), address, authorization })
+        let agent = Agent::with_parts(config, connector, DefaultResolver::default());
+        Ok(Self { agent, given: Address::parse(url.as_str().as_bytes())?, found: None })
     }
 
-    pub fn get(&self, from: u64) -> Result<Response, Failure> {
-        let mut request = self.agent.get(&self.address).header(header::RANGE, format!("bytes={from}-"));
-        if let Some(authorization) = &self.authorization {
-            request = request.header(header::AUTHORIZATION, authorization);
-        }
-        let (head, body) = request.header(header::ACCEPT_ENCODING, "identity").call()?.into_parts();
+    pub fn get(&mut self, from: u64) -> Result<Response, Failure> {
+        let (head, body) = match self.found.take().filter(|found| *found != self.given) {
+            // A link that a server has signed may run out before the film does.
+            Some(found) => self.follow(found, from).or_else(|failure| match failure.may_pass {
+                true => Err(failure),
+                false => self.follow(self.given.clone(), from),
+            }),
+            None => self.follow(self.given.clone(), from),
+        }?
+        .into_parts();
         let (position, length) = match head.status {
             StatusCode::OK => (0, body.content_length()),
             StatusCode::PARTIAL_CONTENT => text(&head.headers, header::CONTENT_RANGE)
@@ -74,20 +79,32 @@ impl Client {
                 .ok_or_else(|| Failure::lasting("the server sends another part of the file than was asked for"))?,
             other => return Err(Failure::of_status(other.as_u16())),
         };
-        let version = Version { length, modified: text(&head.headers, header::LAST_MODIFIED).map(str::to_owned) };
-        let is_range = head.status == StatusCode::PARTIAL_CONTENT;
-        Ok(Response { body: body.into_reader(), position, is_range, version })
+        // A script stamps its answer with the time of the request.
+        let modified =
+            text(&head.headers, header::LAST_MODIFIED).filter(|&it| Some(it) != text(&head.headers, header::DATE));
+        let version = Version { length, modified: modified.map(str::to_owned) };
+        let promises_ranges = from == 0 && text(&head.headers, header::ACCEPT_RANGES) == Some("bytes");
+        let has_ranges = head.status == StatusCode::PARTIAL_CONTENT || promises_ranges;
+        Ok(Response { body: body.into_reader(), position, has_ranges, version })
     }
-}
 
-/// The address without `name:password@`, and those for Basic authentication. ureq would leave their escapes in.
-fn split_login(address: &str) -> (String, Option<String>) {
-    let (scheme, rest) = address.split_once("://").unwrap_or_default();
-    let authority = rest.split(['/', '?', '#']).next().unwrap_or_default();
-    let Some((login, _)) = authority.rsplit_once('@') else { return (address.to_owned(), None) };
-    let (name, password) = login.split_once(':').unwrap_or((login, ""));
-    let decoded: Vec<u8> = percent_decode_str(&format!("{name}:{password}")).collect();
-    (format!("{scheme}://{}", &rest[login.len() + 1..]), Some(format!("Basic {}", BASE64_STANDARD.encode(decoded))))
+    fn follow(&mut self, mut address: Address, from: u64) -> Result<http::Response<Body>, Failure> {
+        for _ in 0..=REDIRECTS {
+            let mut request = self.agent.get(address.for_request()).header(header::RANGE, format!("bytes={from}-"));
+            if let Some(authorization) = &address.authorization {
+                request = request.header(header::AUTHORIZATION, authorization);
+            }
+            let response = request.header(header::ACCEPT_ENCODING, "identity").call()?;
+            match response.headers().get(header::LOCATION).filter(|_| response.status().is_redirection()) {
+                Some(location) => address = address.follow(location.as_bytes())?,
+                None => {
+                    self.found = Some(address);
+                    return Ok(response);
+                }
+            }
+        }
+        Err(Failure::lasting(format!("there are more than {REDIRECTS} redirects")))
+    }
 }
 
 fn to_ureq(proxy: &Proxy) -> Result<ureq::Proxy, ureq::Error> {

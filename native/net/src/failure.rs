@@ -2,7 +2,7 @@
 
 use std::io;
 
-use zeroplay_core::limits::{NETWORK_SILENCE, REDIRECTS};
+use zeroplay_core::limits::NETWORK_SILENCE;
 
 pub struct Failure {
     pub cause: String,
@@ -38,10 +38,9 @@ impl From<ureq::Error> for Failure {
             Error::Timeout(_) => Self::passing(format!("the server was silent for {} s", NETWORK_SILENCE.as_secs())),
             Error::HostNotFound => Self::passing("the server's name is not known"),
             Error::ConnectionFailed => Self::passing("the server cannot be reached"),
-            Error::TooManyRedirects => Self::lasting(format!("there are more than {REDIRECTS} redirects")),
-            Error::RequireHttpsOnly(_) => Self::lasting("the server redirects from HTTPS to HTTP"),
+            Error::BodyStalled => Self::passing("the server hung up"),
             Error::ConnectProxyFailed(_) | Error::InvalidProxyUrl => Self::lasting("the proxy refuses the request"),
-            Error::BadUri(_) | Error::Http(_) | Error::RedirectFailed => Self::lasting("the address is malformed"),
+            Error::BadUri(_) | Error::Http(_) => Self::lasting("the address is malformed"),
             Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
                 Some(rustls::Error::General(cause)) => Self::lasting(cause),
                 Some(other) => Self::lasting(format!("TLS failed: {other}")),

@@ -6,6 +6,7 @@
 //!
 //! This crate is internal: it serves the project's back ends, and may change in any release.
 
+mod address;
 mod cache;
 mod cancellable;
 mod client;
@@ -21,7 +22,7 @@ pub use remote_file::{LastFailure, RemoteFile};
 /// What a system says of its network.
 #[derive(Clone, Debug, Default)]
 pub struct Network {
-    /// Files of certificates in PEM, or folders of such files. The file that `SSL_CERT_FILE` names is trusted too.
+    /// Files of certificates in PEM or DER, or folders of such files. The file that `SSL_CERT_FILE` names is trusted too.
     pub roots: Vec<PathBuf>,
     pub proxy: Option<Proxy>,
 }

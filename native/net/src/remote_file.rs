@@ -47,14 +47,14 @@ pub struct RemoteFile {
 
 impl RemoteFile {
     pub fn open(url: &Url, network: &Network) -> Result<Self> {
-        let opened = Client::new(url, network).and_then(|client| Ok((client.get(0)?, client)));
+        let opened = Client::new(url, network).and_then(|mut client| Ok((client.get(0)?, client)));
         url.cancelled.check()?;
         let (response, client) = opened.map_err(|failure| network_error("the connection failed", &failure))?;
         Ok(Self {
             client,
             cancelled: url.cancelled.clone(),
             version: response.version.clone(),
-            has_ranges: response.is_range,
+            has_ranges: response.has_ranges,
             download: Some(response),
             last_arrival: Instant::now(),
             cache: Cache::new(DOWNLOAD_CACHE_BYTES),
@@ -105,7 +105,7 @@ impl RemoteFile {
             Some(download) => download,
             None => self.client.get(self.position)?,
         };
-        if download.version != self.version {
+        if download.version.contradicts(&self.version) {
             return Err(Failure::lasting("the file has changed on the server"));
         }
         let count = download.body.read(&mut self.chunk)?;
@@ -121,7 +121,7 @@ impl RemoteFile {
 
     fn leads_to_position(&self, download: &Response) -> bool {
         let Some(gap) = self.position.checked_sub(download.position) else { return false };
-        let may_be_replaced = download.is_range && self.is_seekable();
+        let may_be_replaced = download.has_ranges && self.is_seekable();
         !may_be_replaced || (gap <= SHORT_GAP && self.last_arrival.elapsed() < LONGEST_IDLE)
     }
 }

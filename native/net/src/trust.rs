@@ -15,7 +15,7 @@ pub fn client_config(places: &[PathBuf]) -> Result<Arc<ClientConfig>, Error> {
     let named = std::env::var_os("SSL_CERT_FILE").map(PathBuf::from);
     let trusted: Vec<_> = places.iter().chain(&named).flat_map(|place| certificates_at(place)).collect();
     let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(trusted.iter().cloned());
+    roots.add_parsable_certificates(trusted.iter().filter(|certificate| may_sign(certificate)).cloned());
     // The provider that rustls prefers needs CMake and the SDK's toolchain file.
     #[allow(deprecated)]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
@@ -33,8 +33,20 @@ fn certificates_at(place: &Path) -> Vec<CertificateDer<'static>> {
         Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
         Err(_) => vec![place.to_owned()],
     };
-    let texts = files.iter().filter_map(|file| std::fs::read(file).ok());
-    texts.flat_map(|text| CertificateDer::pem_slice_iter(&text).flatten().collect::<Vec<_>>()).collect()
+    let contents = files.iter().filter_map(|file| std::fs::read(file).ok());
+    let in_file = |bytes: Vec<u8>| -> Vec<_> {
+        let in_pem: Vec<_> = CertificateDer::pem_slice_iter(&bytes).flatten().collect();
+        if in_pem.is_empty() { vec![bytes.into()] } else { in_pem }
+    };
+    contents.flat_map(in_file).collect()
+}
+
+/// webpki would take any certificate for an authority, even a server's own.
+fn may_sign(certificate: &[u8]) -> bool {
+    /// The extension `basicConstraints`, in DER: its name, perhaps the mark that it is critical, and then `CA:FALSE`.
+    const NO_AUTHORITY: [&[u8]; 2] =
+        [b"\x06\x03\x55\x1d\x13\x04\x02\x30\x00", b"\x06\x03\x55\x1d\x13\x01\x01\xff\x04\x02\x30\x00"];
+    !NO_AUTHORITY.iter().any(|mark| certificate.windows(mark.len()).any(|bytes| bytes == *mark))
 }
 
 /// rustls's own, but for a server whose very certificate is trusted, and with causes that a user can act on.

@@ -133,6 +133,23 @@ fn a_password_goes_to_its_own_server_and_not_along_a_redirect() {
 }
 
 #[test]
+fn ranges_come_from_where_the_redirect_led_until_that_link_runs_out() {
+    let whole = reply("200 OK", &format!("Accept-Ranges: bytes\r\nContent-Length: {LENGTH}\r\n"), &content());
+    let (mirror, mirror_requests) = serve(move |count, from| match count {
+        0 => whole.clone(),
+        2 => reply("403 No", "Content-Length: 0\r\n", &[]),
+        _ => range(from, LENGTH, "Monday"),
+    });
+    let (host, requests) = serve(move |_, _| redirect(&format!("http://{mirror}/电影 1")));
+    let mut file = open(&host).unwrap();
+    for (from, expected) in [(900_000, [1, 2]), (500_000, [2, 4])] {
+        file.seek(SeekFrom::Start(from as u64)).unwrap();
+        assert!(read_all(&mut file) == content()[from..]);
+        assert_eq!([requests.lock().len(), mirror_requests.lock().len()], expected);
+    }
+}
+
+#[test]
 fn each_refusal_is_named() {
     let cases = [
         (reply("401 No", "Content-Length: 0\r\n", &[]), "password"),
@@ -196,6 +213,7 @@ fn https_needs_a_certificate_that_is_trusted_current_and_for_that_host() {
     write("here", b"subjectAltName=IP:127.0.0.1");
     write("there", b"subjectAltName=IP:127.0.0.2");
     write("authority", b"subjectAltName=IP:127.0.0.1\nbasicConstraints=CA:TRUE");
+    write("leaf", b"subjectAltName=IP:127.0.0.1\nbasicConstraints=CA:FALSE");
     let by_root = "x509 -req -in request -CA roots/root -CAkey root-key";
     let by_itself = "x509 -req -in request -signkey key -extfile authority";
     for arguments in [
@@ -207,6 +225,9 @@ fn https_needs_a_certificate_that_is_trusted_current_and_for_that_host() {
         &format!("{by_itself} -out roots/own"),
         &format!("{by_itself} -days -1 -out roots/old"),
         &format!("{by_itself} -out stranger"),
+        "x509 -req -in request -signkey key -extfile leaf -subj /CN=Leaf -out leaf-itself",
+        "x509 -in leaf-itself -outform der -out roots/leaf",
+        "x509 -req -in request -CA leaf-itself -CAkey key -extfile here -out by-leaf",
     ] {
         assert!(openssl(folder, arguments).status().expect("openssl is installed").success(), "{arguments}");
     }
@@ -217,6 +238,8 @@ fn https_needs_a_certificate_that_is_trusted_current_and_for_that_host() {
     let cases = [
         ("good", "film", None),
         ("roots/own", "film", None),
+        ("leaf-itself", "film", None),
+        ("by-leaf", "film", Some("not trusted")),
         ("good", "downgrade", Some("from HTTPS to HTTP")),
         ("expired", "film", Some("has expired")),
         ("roots/old", "film", Some("has expired")),
