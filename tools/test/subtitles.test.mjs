@@ -175,6 +175,7 @@ test('the player hears what hides its surface, and only of changes', withPhone('
   player.zoom.move(4, { x: 0, y: 0 });
   assert.deepEqual(areas.splice(0), [[22, 14, 0], [30, 14, 6], [0, 14, 0], [25, 14, 33]]);
   player.choosePath('direct');
+  await until('the direct path', () => phone.view.path === 'direct');
   player.toggleFit();
   assert.deepEqual(areas.splice(0).at(-1).slice(3), [phone.room.width, phone.room.height], 'the surface overhangs the page');
   phone.setFloating(true);

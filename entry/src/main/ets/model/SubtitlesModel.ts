@@ -199,6 +199,10 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
     try {
       if (await (choice.source === undefined ? player.selectTrack(slot, choice.index).then(() => true) : readSubtitles(player, ports.files, choice.source, reading))) {
         viewing.shown[slot] = choice.index;
+        // A picked file that has been read stays in the menu, even if the user has chosen another meanwhile.
+        if (viewing === this.viewing && this.choiceAt(choice.index) === undefined) {
+          this.offer(choice);
+        }
       }
     } catch (error) {
       if (isStillWanted()) {
