@@ -49,7 +49,10 @@ fn titles_and_cues_cannot_steer_a_terminal_or_break_json() {
     let [text, json] = ["", "--json"]
         .map(|form| DESKTOP.succeed(&fixtures, &format!("probe cue.srt --sub-encoding utf-8 {form}")).stdout);
     assert_inert(&(text + &json));
-    assert_eq!(serde_json::from_str::<Value>(&json).unwrap()["cues"][0]["text"], "%s%n[2J31m\u{202e}\"x\" ÿþ.");
+    assert_eq!(
+        serde_json::from_str::<Value>(&json).unwrap()["cues"][0]["text"],
+        "%s%n[2J31m\u{202e}\"x\" \u{fffd}\u{fffd}."
+    );
 }
 
 #[test]
