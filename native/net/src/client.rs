@@ -83,8 +83,9 @@ impl Client {
         let modified =
             text(&head.headers, header::LAST_MODIFIED).filter(|&it| Some(it) != text(&head.headers, header::DATE));
         let version = Version { length, modified: modified.map(str::to_owned) };
-        let promises_ranges = from == 0 && text(&head.headers, header::ACCEPT_RANGES) == Some("bytes");
-        let has_ranges = head.status == StatusCode::PARTIAL_CONTENT || promises_ranges;
+        let promises_ranges = text(&head.headers, header::ACCEPT_RANGES) == Some("bytes");
+        // Asking again would not help with a server that has begun earlier than it was asked to.
+        let has_ranges = position == from && (head.status == StatusCode::PARTIAL_CONTENT || promises_ranges);
         Ok(Response { body: body.into_reader(), position, has_ranges, version })
     }
 

@@ -122,6 +122,15 @@ fn a_server_without_ranges_or_without_a_length_is_read_once() {
 }
 
 #[test]
+fn a_server_that_begins_each_range_at_zero_is_read_on_from_there() {
+    let (host, requests) = serve(|_, _| range(0, LENGTH, "Monday"));
+    let mut file = open(&host).unwrap();
+    file.seek(SeekFrom::Start(900_000)).unwrap();
+    assert!(read_all(&mut file) == content()[900_000..]);
+    assert_eq!(requests.lock().len(), 2);
+}
+
+#[test]
 fn a_password_goes_to_its_own_server_and_not_along_a_redirect() {
     let (other, other_requests) = serve(|_, from| range(from, LENGTH, "Monday"));
     let (host, requests) = serve(move |_, _| redirect(&format!("http://{other}/moved")));

@@ -38,7 +38,7 @@ fn answer(mut stream: &TcpStream, bytes: &[u8], cut: usize) -> std::io::Result<(
     }
     let from = request
         .iter()
-        .find_map(|line| line.strip_prefix("Range: bytes=")?.split('-').next()?.parse().ok())
+        .find_map(|line| line.to_lowercase().strip_prefix("range: bytes=")?.split('-').next()?.parse().ok())
         .unwrap_or(0);
     let (last, total) = (bytes.len() - 1, bytes.len());
     write!(

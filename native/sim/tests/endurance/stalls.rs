@@ -48,7 +48,8 @@ impl Server {
     fn answer(&self, mut stream: &TcpStream) -> std::io::Result<()> {
         let request: Vec<_> =
             BufReader::new(stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-        let start_of = |line: &String| line.strip_prefix("Range: bytes=")?.split('-').next()?.parse().ok();
+        let start_of =
+            |line: &String| line.to_lowercase().strip_prefix("range: bytes=")?.split('-').next()?.parse().ok();
         let (from, total) = (request.iter().find_map(start_of).unwrap_or(0), self.bytes.len());
         let range = format!("Content-Range: bytes {from}-{}/{total}\r\nContent-Length: {}", total - 1, total - from);
         write!(stream, "HTTP/1.1 206 Partial\r\n{range}\r\n\r\n")?;
