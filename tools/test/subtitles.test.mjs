@@ -174,13 +174,14 @@ test('the player hears what hides its surface, and only of changes', withPhone('
   player.zoom.begin({ x: 0, y: 0 });
   player.zoom.move(4, { x: 0, y: 0 });
   assert.deepEqual(areas.splice(0), [[22, 14, 0], [30, 14, 6], [0, 14, 0], [25, 14, 33]]);
-  player.choosePath('direct');
-  await until('the direct path', () => phone.view.path === 'direct');
-  player.toggleFit();
-  assert.deepEqual(areas.splice(0).at(-1).slice(3), [phone.room.width, phone.room.height], 'the surface overhangs the page');
   phone.setFloating(true);
   player.chrome.showControls();
   assert.deepEqual(areas, [[0, 9, 0]]);
+  phone.setFloating(false);
+  player.choosePath('direct');
+  await until('the direct path', () => phone.view.path === 'direct');
+  player.toggleFit();
+  assert.deepEqual(areas.at(-1).slice(3), [phone.room.width, phone.room.height], 'the surface overhangs the page');
 }));
 
 test('the subtitle surface follows the video, in whatever order the two come and go', () => {
