@@ -199,8 +199,8 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
     try {
       if (await (choice.source === undefined ? player.selectTrack(slot, choice.index).then(() => true) : readSubtitles(player, ports.files, choice.source, reading))) {
         viewing.shown[slot] = choice.index;
-        // A picked file that has been read stays in the menu, even if the user has chosen another meanwhile.
-        if (viewing === this.viewing && this.choiceAt(choice.index) === undefined) {
+        // A picked file that has been read stays in the menu with its encoding, even if the user has chosen another meanwhile.
+        if (viewing === this.viewing) {
           this.offer(choice);
         }
       }
@@ -209,9 +209,6 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
         this.update({ [slot]: viewing.shown[slot] });
         throw error;
       }
-    }
-    if (isStillWanted()) {
-      this.offer(choice);
     }
     return isStillWanted();
   }
