@@ -4,16 +4,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::ass_tags::{self, USUAL_CANVAS, anchor, number, point, size};
 use super::event::ScriptEvent;
 use super::list::Form;
 use super::timestamp::time;
 use super::{Cue, Place, Style, Subtitles};
 use crate::Result;
 
-/// The size that coordinates refer to, unless the script names one.
-const USUAL_CANVAS: [f32; 2] = [384.0, 288.0];
-/// An ASS size is that of a whole line, which is this much taller than the letters.
-pub const LINE_OVER_LETTERS: f32 = 1.17;
 const USUAL_EVENT_FORMAT: &str = "layer,start,end,style,name,marginl,marginr,marginv,effect,text";
 /// The end of every header, since events are kept with their fields in the usual order.
 pub const EVENTS_SECTION: &str =
@@ -113,27 +110,16 @@ impl Script {
 
     /// Carries out a block of tags. Returns whether a drawing begins or ends.
     fn apply(&self, tags: &str, base: Style, style: &mut Style, place: &mut Place) -> Option<bool> {
-        let (mut is_drawing, mut depth) = (None, 0_usize);
-        // The tags inside brackets are an animation's.
-        let is_boundary = |character| {
-            depth = (depth + usize::from(character == '(')).saturating_sub(usize::from(character == ')'));
-            character == '\\' && depth == 0
-        };
-        for tag in tags.split(is_boundary).skip(1) {
-            let tag = tag.strip_prefix('1').unwrap_or(tag);
-            let (name, value) = tag.split_at(tag.find(|it: char| !it.is_ascii_lowercase()).unwrap_or(tag.len()));
+        let mut is_drawing = None;
+        for (name, value) in ass_tags::split(tags) {
             match name {
                 "b" => style.is_bold = number(value).map_or(base.is_bold, |it| it == 1.0 || it >= 600.0),
                 "i" => style.is_italic = number(value).map_or(base.is_italic, |it| it != 0.0),
                 "c" => style.colour = colour(value).unwrap_or(base.colour),
-                "fs" => style.size = self.size(value).unwrap_or(base.size),
+                "fs" => style.size = size(value, self.canvas()).unwrap_or(base.size),
                 "an" => place.anchor = anchor(value, false).unwrap_or(place.anchor),
                 "a" => place.anchor = anchor(value, true).unwrap_or(place.anchor),
-                "pos" | "move" => {
-                    let mut numbers = value.trim_matches(['(', ')', ' ']).split(',').map(number);
-                    let ([width, height], x, y) = (self.canvas(), numbers.next().flatten(), numbers.next().flatten());
-                    place.point = x.zip(y).map(|(x, y)| [x / width, y / height].map(|it| it.clamp(-1.0, 2.0)));
-                }
+                "pos" | "move" => place.point = point(value, self.canvas()),
                 "p" => is_drawing = number(value).map(|it| it != 0.0),
                 "r" => *style = self.named(value).map_or(base, |(style, _)| style),
                 _ => {}
@@ -148,7 +134,7 @@ impl Script {
             colour: field("primarycolour").and_then(colour).unwrap_or(usual.colour),
             is_bold: is_set("bold"),
             is_italic: is_set("italic"),
-            size: field("fontsize").and_then(|it| self.size(it)).unwrap_or(usual.size),
+            size: field("fontsize").and_then(|it| size(it, self.canvas())).unwrap_or(usual.size),
             ..usual
         };
         let place = field("alignment").and_then(|it| anchor(it, is_ssa)).map(|anchor| Place { anchor, point: None });
@@ -166,10 +152,6 @@ impl Script {
                 .map(|(own, other, ratio)| own.or(other.map(|it| it * ratio)).unwrap_or(1.0)),
         }
     }
-
-    fn size(&self, text: &str) -> Option<f32> {
-        number(text).filter(|&it| it > 0.0).map(|it| (it / self.canvas()[1] / LINE_OVER_LETTERS).min(0.5))
-    }
 }
 
 /// Whether a block of tags hides its text for good or shows it again, if it does either.
@@ -178,21 +160,10 @@ fn makes_invisible(tags: &str) -> Option<bool> {
     Some(alpha.trim_start_matches(['&', 'H', 'h']).to_ascii_lowercase().starts_with("ff") && !tags.contains("\\t("))
 }
 
-fn number(text: &str) -> Option<f32> {
-    text.trim().parse().ok().filter(|it: &f32| it.is_finite())
-}
-
 /// `&HAABBGGRR&`, or the same number in decimal.
 fn colour(text: &str) -> Option<[u8; 3]> {
     let text = text.trim_matches(['&', ' ']);
     let code = text.strip_prefix(['H', 'h']).map_or_else(|| text.parse(), |hex| i64::from_str_radix(hex, 16)).ok()?;
     let [red, green, blue, ..] = code.to_le_bytes();
     Some([red, green, blue])
-}
-
-/// ASS numbers the places as a keypad does. SSA has four to a row: bottom, top, then middle.
-fn anchor(text: &str, is_ssa: bool) -> Option<[f32; 2]> {
-    let index = text.trim().parse::<usize>().ok()?.checked_sub(1)?;
-    let (row_length, rows) = if is_ssa { (4, [1.0, 0.0, 0.5]) } else { (3, [1.0, 0.5, 0.0]) };
-    Some([*[0.0, 0.5, 1.0].get(index % row_length)?, *rows.get(index / row_length)?])
 }

@@ -2,6 +2,7 @@
 
 mod appearance;
 mod ass;
+mod ass_tags;
 mod brace_tags;
 mod css_colour;
 mod cue;

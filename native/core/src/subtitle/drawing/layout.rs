@@ -2,7 +2,7 @@
 
 use crate::backend::{TextFrame, TextStyle};
 use crate::geometry::Size;
-use crate::subtitle::ass::LINE_OVER_LETTERS;
+use crate::subtitle::ass_tags::LINE_OVER_LETTERS;
 use crate::subtitle::{AssOverride, Border, SubtitleStyle, USUAL_SIZE};
 
 /// As shares of the letters' height.
