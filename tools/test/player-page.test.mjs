@@ -153,6 +153,7 @@ describe('the player', () => {
     await user.swipe([0.25, 0.25], [0.5, 0.25]);
     user.system('back');
     await user.press('Unlock');
+    await user.driver.button('Lock the screen').waitFor();
     await user.tap(await user.point(0.1, 0.25), 2);
     await user.showsFrameAt(10);
     await user.press('Lock the screen');
