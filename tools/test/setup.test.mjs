@@ -29,7 +29,7 @@ function fakeDebian(t, needs, { suites = [], security = '1.96.0', installing = '
   };
   const program = (path, body) => write(path, `#!/bin/sh\ncd ${root}\n${body}\n`);
   for (const name of ['setup', 'probe', 'debian-mirror']) {
-    write(`scripts/${name}`, fs.readFileSync(join(ROOT, 'scripts', name), 'utf8').replaceAll('/etc/', `${root}/etc/`));
+    write(`scripts/${name}`, fs.readFileSync(join(ROOT, 'scripts', name), 'utf8').replaceAll(/\/(etc|run)\//g, `${root}$&`));
   }
   write('Cargo.toml', 'rust-version = "1.95"\n');
   write('etc/os-release', `ID=debian\nVERSION_ID="${release}"\n`);
@@ -65,6 +65,13 @@ test('only what is missing is installed, and only once', (t) => {
   debian.write('two', '');
   assert.deepEqual([debian.setup().status, debian.setup().status], [0, 0]);
   assert.deepEqual(debian.installed(), ['one three']);
+});
+
+test('a server that the set-up has installed is not left running, and one of the user\'s own is left alone', (t) => {
+  const debian = fakeDebian(t, ['nginx', 'samba', 'one'].map(works), { installing: 'touch "$package"' });
+  ['nginx', 'run/systemd/system/any'].forEach((path) => debian.write(path, ''));
+  debian.write('bin/systemctl', '#!/bin/sh\necho "systemctl $*"');
+  assert.deepEqual(debian.setup().stdout.match(/^systemctl.*/gm), ['systemctl disable --now smbd nmbd samba-ad-dc']);
 });
 
 test('what installing did not mend is named', (t) => {

@@ -1,20 +1,24 @@
-//! Clips, and checks of pictures and sound, for the tests. Everything here panics on failure, with the reason.
+//! Clips, servers, and checks of pictures and sound, for the tests. Everything here panics on failure, with the reason.
 
 mod fixtures;
 mod heap;
+mod link;
 mod pgs;
 mod picture;
 mod real_time;
 mod script;
+mod servers;
 mod sound;
 mod x_server;
 
 pub use fixtures::{Fixtures, Raw};
 pub use heap::CountingHeap;
+pub use link::Link;
 pub use pgs::{Caption, pgs_file};
 pub use picture::Picture;
 pub use real_time::{in_real_time, sharing_the_machine};
 pub use script::{ass_script, heavy_karaoke};
+pub use servers::{LOGIN, Server};
 pub use sound::Sound;
 pub use x_server::XServer;
 

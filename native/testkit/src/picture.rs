@@ -40,6 +40,12 @@ impl Picture {
         (self.width, self.height)
     }
 
+    /// The highest level of any channel.
+    pub fn brightest(&self) -> u8 {
+        let (width, height) = self.size();
+        (0..height).flat_map(|y| (0..width).flat_map(move |x| self.at(x, y))).max().unwrap_or(0)
+    }
+
     pub fn at(&self, x: usize, y: usize) -> [u8; 3] {
         self.pixels[y * self.width + x]
     }
