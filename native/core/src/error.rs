@@ -1,5 +1,7 @@
 //! The one error type that reaches a front end: a kind to act on and a cause to show.
 
+use crate::Certificate;
+
 /// The class of a failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,17 +34,39 @@ pub enum ErrorKind {
     Internal,
 }
 
+/// What a front end can do about a failure, besides trying again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Give a user's name and a password for the address's own server.
+    LogIn,
+    /// Trust this certificate, if the user knows it.
+    Trust(Certificate),
+    /// Play the entries of this list of files or channels.
+    ReadAsList,
+}
+
 /// A failure, with a cause that reads as the end of a sentence about the file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}")]
 pub struct Error {
     kind: ErrorKind,
     cause: String,
+    remedy: Option<Box<Remedy>>,
 }
 
 impl Error {
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into() }
+        Self { kind, cause: cause.into(), remedy: None }
+    }
+
+    #[doc(hidden)]
+    pub fn with_remedy(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(Box::new(remedy)), ..self }
+    }
+
+    pub fn remedy(&self) -> Option<&Remedy> {
+        self.remedy.as_deref()
     }
 
     pub fn kind(&self) -> ErrorKind {

@@ -44,13 +44,15 @@ pub mod text;
 pub mod time;
 pub mod tracks;
 mod video;
+#[doc(hidden)]
+pub mod xml;
 
 #[doc(hidden)]
 pub use demux::{OpenedFile, inspect, retry_past_damage};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Remedy, Result};
 pub use pending::Pending;
 pub use player::{DecoderChoice, Event, Player, Repeat, Settings, State, describe, probe};
-pub use source::{FileRange, FileReader, Source, Url};
+pub use source::{Access, Certificate, FileRange, FileReader, Login, Source, Url};
 pub use tracks::Description;
 /// The first release's name for [`SubtitleRenderer`].
 pub use video::SubtitleRenderer as Captioner;

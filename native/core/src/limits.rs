@@ -15,6 +15,17 @@ pub const NETWORK_SILENCE: std::time::Duration = std::time::Duration::from_secs(
 pub const REDIRECTS: u32 = 10;
 /// Of a file on a server, so that a seek back to its index or over a short way makes no request.
 pub const DOWNLOAD_CACHE_BYTES: usize = 16 << 20;
+/// Of an HLS playlist, a DASH manifest, a list of files, or a WebDAV folder's listing.
+pub const DOCUMENT_BYTES: usize = 32 << 20;
+/// Of a folder on a server, or of a list of files.
+pub const ENTRIES: usize = 50_000;
+/// Of lists within lists.
+pub const LIST_DEPTH: usize = 4;
+/// Of all kinds, in one stream or one DASH period.
+pub const RENDITIONS: usize = 500;
+/// Of one HLS playlist, or all the listed ones of a DASH manifest.
+pub const SEGMENTS: usize = 500_000;
+pub const SEGMENT_BYTES: usize = 128 << 20;
 
 pub(crate) const CHAPTERS: usize = 5_000;
 pub(crate) const SUBTITLE_BYTES: u64 = 64 << 20;
@@ -27,7 +38,7 @@ pub(crate) const CUE_TEXT_BYTES: usize = 4_096;
 /// Of a cue as it is stored in a video, with its markup.
 pub(crate) const CUE_SAMPLE_BYTES: u64 = 1 << 20;
 /// Of a file of picture subtitles.
-pub(crate) const PAGE_FILE_BYTES: u64 = 256 << 20;
+pub const PAGE_FILE_BYTES: u64 = 256 << 20;
 /// Of the coded picture subtitles of a track inside a video. Those that lie furthest off go, and are read again.
 pub(crate) const KEPT_PAGE_BYTES: usize = 32 << 20;
 pub(crate) const EVENTS_AT_ONCE: usize = 20_000;

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use parking_lot::Mutex;
 
 use crate::clock::ClockView;
+use crate::demux::CacheView;
 use crate::platform::Platform;
 use crate::render_path::RenderPath;
 use crate::signal::Waker;
@@ -17,8 +18,9 @@ pub struct Shared<P> {
     pub untimed: bool,
     pub counters: Arc<Counters>,
     pub clock: ClockView,
-    /// The control thread writes it.
+    /// The control thread writes these two.
     pub path: Mutex<RenderPath>,
+    pub cache: Mutex<CacheView>,
     pub render_waker: Waker,
     /// The render thread writes these two.
     pub video_status: Mutex<VideoStatus>,
@@ -38,6 +40,7 @@ impl<P: Platform> Shared<P> {
             counters: Arc::default(),
             clock,
             path: Mutex::new(path),
+            cache: Mutex::default(),
             render_waker,
             video_status: Mutex::default(),
             display_latency: Mutex::default(),

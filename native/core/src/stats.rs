@@ -32,6 +32,11 @@ pub struct Counters {
     pub pipelines: Counter,
     #[doc(hidden)]
     pub subtitle_uploads: Counter,
+    #[doc(hidden)]
+    pub bytes_downloaded: Counter,
+    #[doc(hidden)]
+    pub stream_bit_rate: Mutex<Option<u64>>,
+    pub(crate) stalls: Counter,
     pub(crate) bytes_read: Counter,
     pub(crate) frames_decoded: Counter,
     pub(crate) frames_presented: Counter,
@@ -61,6 +66,11 @@ pub struct Stats {
     pub audio_decoder: Option<String>,
     /// Bytes that the player has read from local files.
     pub bytes_read: u64,
+    pub bytes_downloaded: u64,
+    /// That of the quality that a stream is being read in, in bits a second.
+    pub stream_bit_rate: Option<u64>,
+    /// How often playback has stopped to wait for the source. The wait after an open or a seek is none.
+    pub stalls: u64,
     /// The mode in use, which may be less than the one asked for.
     pub smooth: Smooth,
     /// The name of the filter in use.
@@ -126,6 +136,9 @@ impl Counters {
             video_decoder: self.video_decoder.lock().clone(),
             audio_decoder: self.audio_decoder.lock().clone(),
             bytes_read: self.bytes_read.get(),
+            bytes_downloaded: self.bytes_downloaded.get(),
+            stream_bit_rate: *self.stream_bit_rate.lock(),
+            stalls: self.stalls.get(),
             frames_decoded: self.frames_decoded.get(),
             frames_presented: self.frames_presented.get(),
             frames_dropped: self.frames_dropped.get(),

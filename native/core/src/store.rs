@@ -18,6 +18,7 @@ use crate::render_path::RenderPath;
 use crate::subtitle::SubtitleStyle;
 use crate::time::{MediaTime, Span};
 use crate::tracks::{TrackWish, TrackWishes};
+use crate::{Login, Url};
 
 const VERSION: u64 = 1;
 const MAX_RECENT: usize = 200;
@@ -136,11 +137,22 @@ impl Saved {
         let [video, audio, subtitles] =
             self.recent.iter().find(|file| file.key == key).map(|file| file.tracks).unwrap_or_default();
         let Preferences { audio_languages, subtitle_languages, .. } = self.preferences.clone();
-        TrackWishes { video, audio, subtitles, audio_languages, subtitle_languages }
+        TrackWishes { video, audio, subtitles, audio_languages, subtitle_languages, quality: None }
     }
 
     pub fn forget(&mut self, key: &str) {
         self.recent.retain(|file| file.key != key);
+    }
+
+    /// Takes the passwords out of the addresses that earlier releases stored whole.
+    #[doc(hidden)]
+    pub fn remove_logins(&mut self) {
+        let keys = self.recent.iter_mut().map(|file| &mut file.key).chain(&mut self.library.watched);
+        for key in keys.filter(|key| Url::is_one(key)) {
+            *key = Login::take_from(key).0;
+        }
+        let mut seen = std::collections::BTreeSet::new();
+        self.recent.retain(|file| seen.insert(file.key.clone()));
     }
 
     pub fn resume_position(&self, key: &str) -> Option<MediaTime> {
@@ -267,6 +279,21 @@ mod tests {
             ];
             assert_eq!(recent.collect::<Vec<_>>(), expected);
         }
+    }
+
+    #[test]
+    fn an_address_loses_its_password_and_keeps_its_place() {
+        let mut saved = Saved::default();
+        [("http://nas/a", 20.0), ("http://me:pw@nas/a", 50.0)]
+            .into_iter()
+            .for_each(|(key, at)| watch(&mut saved, key, at));
+        saved.library.set_watched("http://me:pw@nas/b", true);
+        saved.remove_logins();
+        assert_eq!(
+            (saved.recent.len(), saved.resume_position("http://nas/a")),
+            (1, Some(MediaTime::from_seconds(50.0)))
+        );
+        assert_eq!(saved.library.watched, ["http://nas/b"]);
     }
 
     #[test]

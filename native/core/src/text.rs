@@ -21,7 +21,8 @@ pub fn printable(text: &str) -> String {
 }
 
 /// `text` as a short name for a menu, unless nothing is left of it.
-pub(crate) fn label(text: &str) -> Option<String> {
+#[doc(hidden)]
+pub fn label(text: &str) -> Option<String> {
     let plain: String = text.chars().take(LABEL_CHARACTERS).map(|it| if steers(it) { ' ' } else { it }).collect();
     Some(plain.trim().to_owned()).filter(|label| !label.is_empty())
 }

@@ -2,19 +2,20 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use crate::limits::{self, too_many_subtitles};
-use crate::{ErrorKind, Result};
+use crate::{Error, ErrorKind, Result};
 
 const DEEPEST: usize = 64;
 /// Of an element and all around it together.
 const MAX_ATTRIBUTES: usize = 256;
+const MAX_NODES: u32 = 4_000_000;
 
-pub fn parse(text: &str) -> Result<Document<'_>> {
+/// `subject` is what an error calls the text, as in `the manifest's`.
+pub fn parse<'a>(text: &'a str, subject: &str) -> Result<Document<'a>> {
     let text = text.trim_matches(|it: char| it.is_whitespace() || it == '\u{feff}' || it == '\0');
-    require_bounds(text)?;
-    let options = ParsingOptions { nodes_limit: limits::SUBTITLE_LINES as u32, ..ParsingOptions::default() };
+    require_bounds(text, subject)?;
+    let options = ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() };
     Document::parse_with_options(text, options)
-        .map_err(|error| ErrorKind::Unreadable.because(format!("the subtitles' XML cannot be read: {error}")))
+        .map_err(|error| ErrorKind::Unreadable.because(format!("{subject} XML cannot be read: {error}")))
 }
 
 /// In whatever namespace, since each draft of TTML had its own.
@@ -22,7 +23,16 @@ pub fn attribute<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
     node.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value().trim())
 }
 
-fn require_bounds(mut rest: &str) -> Result<()> {
+/// The child elements with this name, in whatever namespace.
+pub fn children<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
+    node.children().filter(move |child| child.is_element() && child.tag_name().name() == name)
+}
+
+fn over_limit(subject: &str, limit: usize, unit: &str) -> Error {
+    ErrorKind::Unreadable.because(format!("{subject} XML is over the limit of {limit} {unit}"))
+}
+
+fn require_bounds(mut rest: &str, subject: &str) -> Result<()> {
     // For each open element, how many attributes it and those around it have.
     let mut open: Vec<usize> = Vec::new();
     while let Some((_, tag)) = rest.split_once('<') {
@@ -39,10 +49,10 @@ fn require_bounds(mut rest: &str) -> Result<()> {
             open.push(attributes);
         }
         if open.len() > DEEPEST {
-            return Err(too_many_subtitles(DEEPEST, "levels of nesting"));
+            return Err(over_limit(subject, DEEPEST, "levels of nesting"));
         }
         if attributes > MAX_ATTRIBUTES {
-            return Err(too_many_subtitles(MAX_ATTRIBUTES, "nested attributes"));
+            return Err(over_limit(subject, MAX_ATTRIBUTES, "nested attributes"));
         }
         rest = &tag[length..];
     }

@@ -53,6 +53,9 @@ pub struct CodecParameters {
     pub channel_mask: u64,
     pub block_align: i32,
 
+    /// Whether all this is only a guess from a manifest. The packets then bring the true parameters.
+    pub is_provisional: bool,
+
     /// What the first release's `prefer_software` and `forgo_software` have decided. The player does not use it.
     pub prefers_software: Option<bool>,
     /// Anything else that a back end's demuxer wants to tell the same back end's decoder.
@@ -60,6 +63,12 @@ pub struct CodecParameters {
 }
 
 impl CodecParameters {
+    /// Whether one audio decoder can go on from this track to the other.
+    pub fn has_same_sound(&self, other: &Self) -> bool {
+        let shape = |codec: &Self| (codec.is_provisional, codec.sample_rate, codec.channels);
+        self.name == other.name && self.config == other.config && shape(self) == shape(other)
+    }
+
     /// The error for a track of this `kind`, video or audio, that nothing can decode.
     pub fn no_decoder(&self, kind: &str) -> Error {
         ErrorKind::Unsupported.because(format!("there is no decoder for the {kind} codec {}", self.name))

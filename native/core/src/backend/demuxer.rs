@@ -38,12 +38,39 @@ pub struct DemuxedPacket {
     pub position: Option<u64>,
     /// Whether it is incomplete, or something before it had to be skipped.
     pub is_damaged: bool,
+    /// For the sound of a stream, whose codec can change from one segment to the next.
+    pub codec: Option<Arc<CodecParameters>>,
+    /// What to add to the times that are written inside a TTML document.
+    pub text_shift: Span,
+}
+
+/// How playback stands, for a demuxer that reads from a network.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Demand {
+    /// How much has been read and is yet to be played.
+    pub buffered: Span,
+    pub speed: f64,
+    /// The one that the user has fixed.
+    pub quality: Option<usize>,
+    /// The subtitle tracks that are showing.
+    pub subtitles: [Option<u32>; 2],
+}
+
+impl Default for Demand {
+    fn default() -> Self {
+        Self { buffered: Span::ZERO, speed: 1.0, quality: None, subtitles: [None; 2] }
+    }
 }
 
 /// Any call may block for as long as the source does.
 pub trait Demuxer: Send {
     /// Has only these tracks read from now on. Seeks go by the first. A seek follows, unless nothing has been read.
     fn select(&mut self, tracks: &[u32]) -> Result<()>;
+
+    /// Comes before each read from a network. False after a short wait in vain, so that a seek need not wait longer.
+    fn prepare(&mut self, _demand: Demand) -> Result<bool> {
+        Ok(true)
+    }
 
     /// The next packet in the file's order, or `None` at the end.
     ///
@@ -55,6 +82,11 @@ pub trait Demuxer: Send {
     /// It may land late or between keyframes, and the caller then tries an earlier time. If a seek to zero fails,
     /// the caller opens the source again. An error of the kind `Network` is not retried.
     fn seek(&mut self, time: MediaTime) -> Result<()>;
+
+    /// Whether nothing is to be had from before the last seek's time, as at the start of a live stream's window.
+    fn is_at_earliest(&self) -> bool {
+        false
+    }
 
     /// The packets of a subtitle track that may show at these times, and that a seek to the last would pass over. It
     /// does not disturb the reading. `None` if they can only be found by reading from an earlier time.

@@ -11,7 +11,7 @@ mod video_decoder;
 
 pub use audio_decoder::{AudioDecoder, AudioDecoderFactory, NextPacket};
 pub use codec::{CodecParameters, ContainerCrop, DecoderKind, PixelFormat};
-pub use demuxer::{Catalogue, DemuxedPacket, Demuxer, DemuxerFactory};
+pub use demuxer::{Catalogue, Demand, DemuxedPacket, Demuxer, DemuxerFactory};
 pub(crate) use media_backend::AudioBackend;
 pub use media_backend::MediaBackend;
 pub use subtitles::{

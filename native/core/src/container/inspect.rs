@@ -15,10 +15,19 @@ const TS_PACKET: u64 = 188;
 /// Blu-ray streams put four bytes of time before each packet.
 const M2TS_PACKET: u64 = 192;
 const TS_SYNC: u8 = 0x47;
+/// Enough for the starts of three such packets.
+pub const SIGNATURE_BYTES: usize = 400;
+
 impl Container {
     /// Recognises a video container by its signature.
     pub fn of(source: &FileRange) -> Option<Self> {
-        let head = read::<12>(source, 0)?;
+        Self::of_start(&start_of(source))
+    }
+
+    /// From a file's first [`SIGNATURE_BYTES`].
+    #[doc(hidden)]
+    pub fn of_start(start: &[u8]) -> Option<Self> {
+        let head: [u8; 12] = *start.first_chunk()?;
         Some(match head {
             _ if matches!(&head[4..8], b"ftyp" | b"moov" | b"mdat" | b"styp" | b"wide") => Self::Mp4,
             [0x1a, 0x45, 0xdf, 0xa3, ..] => Self::Matroska,
@@ -32,7 +41,7 @@ impl Container {
             _ if head.starts_with(b"nut/multi") => Self::Nut,
             _ if head.starts_with(b"YUV4MPEG2") => Self::Y4m,
             _ if head.starts_with(b"GIF8") => Self::Gif,
-            _ if ts_packet_size(source).is_some() => Self::MpegTs,
+            _ if ts_packet_size(start).is_some() => Self::MpegTs,
             [0, 0, 1, 0xba, ..] => Self::MpegPs,
             [0, 0, 1, ..] | [0, 0, 0, 1, ..] => Self::RawStream,
             _ => return None,
@@ -110,7 +119,7 @@ impl Container {
             Self::Mp4 => mp4::length(source),
             Self::Matroska => Element::segment(source)?.end,
             Self::Avi => avi_length(source),
-            Self::MpegTs => ts_packet_size(source).map(|size| source.length().next_multiple_of(size)),
+            Self::MpegTs => ts_packet_size(&start_of(source)).map(|size| source.length().next_multiple_of(size)),
             Self::Flv => flv_ends_in_a_whole_tag(source).is_none().then_some(source.length() + 1),
             _ => None,
         }?;
@@ -136,16 +145,20 @@ pub fn unopenable(container: Option<Container>) -> Error {
 /// Whether a place early in `range` of a transport stream should begin a packet and does not.
 pub fn has_hole(source: &FileRange, range: Range<u64>) -> bool {
     const MOST_CHECKED: u64 = 1 << 20;
-    let Some(size) = ts_packet_size(source) else { return false };
+    let Some(size) = ts_packet_size(&start_of(source)) else { return false };
     let (start, length) = (range.start / size * size + size - TS_PACKET, range.end.saturating_sub(range.start));
     let bytes = source.read_range(start, length.min(MOST_CHECKED)).unwrap_or_default();
     bytes.iter().step_by(size as usize).any(|&byte| byte != TS_SYNC)
 }
 
-fn ts_packet_size(source: &FileRange) -> Option<u64> {
+fn start_of(source: &FileRange) -> Vec<u8> {
+    source.read_range(0, SIGNATURE_BYTES as u64).unwrap_or_default()
+}
+
+fn ts_packet_size(start: &[u8]) -> Option<u64> {
     [TS_PACKET, M2TS_PACKET]
         .into_iter()
-        .find(|size| (0..3).all(|packet| read(source, packet * size + size - TS_PACKET) == Some([TS_SYNC])))
+        .find(|size| (0..3).all(|packet| start.get((packet * size + size - TS_PACKET) as usize) == Some(&TS_SYNC)))
 }
 
 /// A recording of a multiplex can hold a scrambled programme beside a clear one, so nearly all must be scrambled.
@@ -153,7 +166,7 @@ fn ts_is_scrambled(source: &FileRange) -> bool {
     const PACKETS_CHECKED: u64 = 1_000;
     const FIRST_STREAM_PID: u16 = 0x20;
     const NULL_PID: u16 = 0x1fff;
-    let Some(size) = ts_packet_size(source) else { return false };
+    let Some(size) = ts_packet_size(&start_of(source)) else { return false };
     let bytes = source.read_range(size - TS_PACKET, PACKETS_CHECKED * size).unwrap_or_default();
     let (mut packets, mut scrambled) = (0, 0);
     for &[sync, high, low, control] in bytes.chunks(size as usize).filter_map(<[u8]>::first_chunk) {

@@ -15,7 +15,7 @@ mod walk;
 #[doc(hidden)]
 pub use bytes::Bytes;
 #[doc(hidden)]
-pub use inspect::encrypted;
+pub use inspect::{SIGNATURE_BYTES, encrypted};
 pub use inspect::{has_hole, unopenable};
 pub use kind::Container;
 #[doc(hidden)]

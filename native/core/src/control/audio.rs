@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Control;
-use super::media::AudioChain;
+use super::media::{AudioChain, Media};
 use crate::audio::{AudioCommand, AudioTrack, OpenTrack, QueuedTrack};
 use crate::backend::{AudioBackend, DecoderKind};
 use crate::compat::audio_track::ReleasedAudioTrack;
@@ -80,7 +80,9 @@ impl<P: Platform> Control<P> {
     /// For a file whose sound and pictures lie too far apart to be queued together.
     pub(super) fn read_audio_apart(&mut self) -> Result<()> {
         let plays_video = self.plays_video();
-        let Some(media) = self.media.as_mut().filter(|media| plays_video && !media.reads_audio_apart) else {
+        // A second demuxer would join a live stream at another place.
+        let may_split = |media: &&mut Media| !media.reads_audio_apart && !media.file.description().is_stream();
+        let Some(media) = self.media.as_mut().filter(|media| plays_video && may_split(media)) else {
             return Ok(());
         };
         tracing::info!("reading the sound apart from the pictures, because the file is badly interleaved");

@@ -24,6 +24,9 @@ impl<P: Platform> Control<P> {
         let is_underrun = is_audio_underrun || video == Some(VideoStatus::Underrun);
         let has_picture =
             matches!(video, Some(VideoStatus::Ready | VideoStatus::Drained(_))) && media.pending_seek().is_none();
+        if is_underrun && self.state() == State::Playing && self.clock.lock().is_running() {
+            self.shared.counters.stalls.add(1);
+        }
         self.change_state(if is_underrun { Trigger::Underrun } else { Trigger::Refill })?;
 
         let is_playing = self.state() == State::Playing && (video.is_none() || has_picture);

@@ -20,6 +20,10 @@ impl<P: Platform> DemuxHost for Host<P> {
         self.shared.playhead()
     }
 
+    fn speed(&self) -> f64 {
+        self.shared.clock.read().speed()
+    }
+
     fn traced(&self, name: &CStr, work: &mut dyn FnMut()) {
         self.shared.platform.traced(name, work);
     }

@@ -121,7 +121,9 @@ impl Media {
         let mut others = Vec::new();
         if self.file.catalogue.is_multitrack && video.or(audio).is_some() {
             let tracks = &self.file.description().info.tracks;
-            let sounds = tracks.iter().filter(|track| reads_audio && matches!(track.kind, TrackKind::Audio { .. }));
+            let queues_spare_sound = reads_audio && !self.file.description().is_stream();
+            let sounds =
+                tracks.iter().filter(|track| queues_spare_sound && matches!(track.kind, TrackKind::Audio { .. }));
             let texts = tracks.iter().filter(|track| self.file.delivers_subtitles(track.index));
             others.extend(sounds.take(MAX_SPARE_TRACKS).chain(texts.take(MAX_SPARE_TRACKS)).map(|track| track.index));
         }

@@ -62,12 +62,14 @@ impl<P: Platform> Control<P> {
         self.failures = Failures::default();
         *self.shared.counters.video_decoder.lock() = None;
         *self.shared.counters.audio_decoder.lock() = None;
+        *self.shared.counters.stream_bit_rate.lock() = None;
         self.change_state(Trigger::Open)?;
         self.hold_clock_at(start.position());
         self.presenter.tell(move |presenter| presenter.mark_open(now))?;
         let (source, serial) = (source.for_playback(&self.shared.counters), self.next_serial());
         let _download = if let Source::Url(url) = &source { Some(CancelOnDrop(url.cancelled.clone())) } else { None };
         let input = Input { _download, demux: self.spawn_demux(&source, None, serial)?, serial, source };
+        *self.shared.cache.lock() = input.demux.cache_view();
         // The last file may have ended because every path failed.
         if self.lacks_renderer()? {
             self.connect()?;
@@ -124,6 +126,7 @@ impl<P: Platform> Control<P> {
         if let Some(track) = audio.filter(|&track| picture.is_none() && !self.can_decode_audio(&file, track)) {
             return Err(file.codec(track).no_decoder("audio"));
         }
+        input.demux.set_quality(wishes.quality);
         let has_own_readers = matches!(self.backend.audio, AudioBackend::Readers(_));
         self.media = Some(Media {
             video: match video {

@@ -80,6 +80,15 @@ impl<P: Platform> Control<P> {
         if self.state() == State::Ended { Ok(()) } else { self.go_to(position) }
     }
 
+    pub fn set_quality(&mut self, quality: Option<usize>) -> Result<()> {
+        let media = self.open_media()?;
+        if let Some(index) = quality.filter(|&index| index >= media.file.description().qualities.len()) {
+            return Err(ErrorKind::InvalidCall.because(format!("there is no quality {index}")));
+        }
+        media.input.demux.set_quality(quality);
+        if quality.is_none() || self.state() == State::Ended { Ok(()) } else { self.go_to(self.shared.position()) }
+    }
+
     pub fn set_video_enabled(&mut self, is_enabled: bool) -> Result<()> {
         if self.shows_video == is_enabled {
             return Ok(());

@@ -3,6 +3,7 @@
 //! Nothing here blocks or reads a clock.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::search::KeyframeSearch;
 use super::track_queue::TrackQueue;
@@ -41,7 +42,7 @@ impl BufferLimits {
     pub const REMOTE: Self = Self {
         read_ahead: Span::from_millis(30_000),
         read_ahead_bytes: 32 << 20,
-        max_back_bytes: 16 << 20,
+        max_back_bytes: 32 << 20,
         ..Self::LOCAL
     };
 }
@@ -81,6 +82,7 @@ pub struct PacketBuffer {
     /// Whether reading began at the first packet of the file.
     began_at_start: bool,
     has_looped: bool,
+    is_stale: bool,
     is_filling: bool,
     audio_delay: Span,
     is_audio_out_of_reach: bool,
@@ -96,6 +98,7 @@ impl PacketBuffer {
             landing: Landing::default(),
             began_at_start: false,
             has_looped: false,
+            is_stale: false,
             is_filling: true,
             audio_delay: Span::ZERO,
             is_audio_out_of_reach: false,
@@ -133,6 +136,11 @@ impl PacketBuffer {
         self.audio_delay = delay;
     }
 
+    /// Has the next seek go to the source, which has something else to give now.
+    pub fn invalidate(&mut self) {
+        self.is_stale = true;
+    }
+
     /// Returns whether the queues could serve the seek. If not, they are emptied.
     pub fn seek(&mut self, selection: Selection, request: SeekRequest) -> bool {
         let has_all_tracks = selection.tracks().iter().all(|track| self.queues.contains_key(track));
@@ -145,7 +153,7 @@ impl PacketBuffer {
             Some(_) => KeyframeSearch::for_video(target, request.keyframe_limit),
             None => KeyframeSearch::for_audio(target - request.audio_delay.unwrap_or_default() - AUDIO_PREROLL),
         });
-        if has_all_tracks && self.seek_in_queues(request, search) {
+        if !std::mem::take(&mut self.is_stale) && has_all_tracks && self.seek_in_queues(request, search) {
             return true;
         }
         let for_video = search.map_or(MediaTime::ZERO, |search| search.keyframe_limit() - TIME_TOLERANCE);
@@ -202,6 +210,11 @@ impl PacketBuffer {
             Err(error) if self.began_at_start || is_final(&error) => self.phase = Phase::Failed(error),
             Err(_) => self.retreat(seek),
         }
+    }
+
+    /// The seek that is due cannot land any earlier than it will, so it is not tried again.
+    pub fn note_earliest(&mut self) {
+        self.began_at_start = true;
     }
 
     fn retreat(&mut self, seek: SourceSeek) {
@@ -318,6 +331,24 @@ impl PacketBuffer {
     /// How much of the lead track is queued and not yet read.
     pub fn lead_span(&self) -> Span {
         self.lead().map_or(Span::ZERO, TrackQueue::forward_span)
+    }
+
+    /// How much is queued beyond `playhead`.
+    pub fn span_after(&self, playhead: MediaTime) -> Span {
+        let newest = self.lead().and_then(TrackQueue::newest_time).filter(|_| !self.is_seeking());
+        newest.map_or(Span::ZERO, |newest| (newest - playhead).max(Span::ZERO))
+    }
+
+    /// The times to which a seek needs nothing of the source.
+    pub fn cached_times(&self) -> Option<Range<MediaTime>> {
+        let lead = self.lead().filter(|_| !self.is_seeking() && !self.has_looped)?;
+        let (_, first) = lead.iter().find(|(_, queued)| queued.packet.is_key || self.selection.video.is_none())?;
+        Some(first.time..lead.newest_time()?)
+    }
+
+    /// Whether the track's queue has every packet since the file's start.
+    pub fn has_from_start(&self, track: u32) -> bool {
+        self.began_at_start && self.queues.get(&track).is_some_and(|queue| queue.first() == 0)
     }
 
     pub fn is_half_full(&self) -> bool {

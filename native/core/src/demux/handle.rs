@@ -1,6 +1,7 @@
 //! The control thread's handle on a demux thread. None of its methods waits for the source.
 
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, Weak};
 
 use super::queues::{Queues, SubtitleSink};
 use super::{DemuxSetup, LoopMode, SeekRequest, Selection, TrackReader, thread};
@@ -12,6 +13,16 @@ use crate::time::{MediaTime, Span};
 pub struct Demux {
     queues: Arc<Queues>,
     _thread: IoWorker,
+}
+
+/// Lets any thread see what a demux thread has read from a network.
+#[derive(Default)]
+pub struct CacheView(Weak<Queues>);
+
+impl CacheView {
+    pub fn times(&self) -> Option<Range<MediaTime>> {
+        self.0.upgrade().filter(|queues| queues.is_remote)?.state.lock().buffer.cached_times()
+    }
 }
 
 impl Demux {
@@ -49,6 +60,19 @@ impl Demux {
 
     pub fn has_queue(&self, track: u32) -> bool {
         self.queues.state.lock().buffer.queue(track).is_some()
+    }
+
+    pub fn cache_view(&self) -> CacheView {
+        CacheView(Arc::downgrade(&self.queues))
+    }
+
+    /// What is queued stays until the next seek. After a quality has been fixed, that goes to the source.
+    pub fn set_quality(&self, quality: Option<usize>) {
+        let mut state = self.queues.state.lock();
+        state.quality = quality;
+        if quality.is_some() {
+            state.buffer.invalidate();
+        }
     }
 
     pub fn set_loop_mode(&self, mode: LoopMode) {

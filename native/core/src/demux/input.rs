@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::buffer::is_final;
 use super::{LOOP_PADDING, OpenedFile, QueuedPacket, REORDER_DEPTH, TimestampAdjuster, inspect, retry_past_damage};
-use crate::backend::{DemuxedPacket, Demuxer, DemuxerFactory};
+use crate::backend::{Demand, DemuxedPacket, Demuxer, DemuxerFactory};
 use crate::container::Container;
 use crate::loop_range::LoopRange;
 use crate::media::TrackKind;
@@ -50,7 +50,8 @@ impl Input {
 
     /// A second way into a file that is open.
     pub fn beside(factory: Arc<dyn DemuxerFactory>, source: Source, file: Arc<OpenedFile>) -> Self {
-        let may_leap = file.container().is_some_and(Container::timestamps_may_leap);
+        // A stream's demuxer has joined its segments up already.
+        let may_leap = file.container().is_some_and(Container::timestamps_may_leap) && !file.description().is_stream();
         let mut timestamps = TimestampAdjuster::new(may_leap, file.duration());
         if let Some(segments) = &file.segments {
             timestamps.learn(segments);
@@ -98,7 +99,8 @@ impl Input {
         self.timestamps.restart(time);
         let file = Arc::clone(&self.file);
         self.demuxer()?;
-        if self.is_at_start && time == MediaTime::ZERO {
+        // A stream is sought even so, since it was opened before its quality was chosen.
+        if self.is_at_start && time == MediaTime::ZERO && !file.description().is_stream() {
             return Ok(());
         }
         self.is_at_start = false;
@@ -136,6 +138,15 @@ impl Input {
         Ok(&mut **self.demuxer.insert(demuxer))
     }
 
+    /// As [`Demuxer::prepare`].
+    pub fn prepare(&mut self, demand: Demand) -> Result<bool> {
+        self.demuxer()?.prepare(demand)
+    }
+
+    pub fn is_at_earliest(&self) -> bool {
+        self.demuxer.as_ref().is_some_and(|demuxer| demuxer.is_at_earliest())
+    }
+
     /// The next packet and its track, or `None` at the end.
     pub fn read(&mut self) -> Result<Option<(u32, QueuedPacket)>> {
         let demuxer = self.demuxer()?;
@@ -154,10 +165,11 @@ impl Input {
         times: RangeInclusive<MediaTime>,
     ) -> Result<Option<Vec<QueuedPacket>>> {
         let time = *times.start();
-        let queued = |DemuxedPacket { packet, duration, .. }| QueuedPacket {
+        let queued = |DemuxedPacket { packet, duration, text_shift, .. }| QueuedPacket {
             time: packet.pts.unwrap_or(time),
             packet,
             duration,
+            text_shift,
             ..QueuedPacket::default()
         };
         Ok(self.demuxer()?.subtitles_showing(track, times).map(|packets| packets.into_iter().map(queued).collect()))
@@ -165,7 +177,7 @@ impl Input {
 
     fn adjust(
         &mut self,
-        DemuxedPacket { track, mut packet, dts, duration, is_damaged, .. }: DemuxedPacket,
+        DemuxedPacket { track, mut packet, dts, duration, is_damaged, codec, text_shift, .. }: DemuxedPacket,
     ) -> QueuedPacket {
         let (lead, frame_duration) = (self.tracks.first().copied(), self.file.frame_duration(track));
         let is_subtitle = self.file.description().track(track).is_some_and(|it| matches!(it.kind, TrackKind::Subtitle));
@@ -188,7 +200,7 @@ impl Input {
         let time = if is_subtitle { time } else { time + self.loop_offset };
         packet.pts = packet.pts.map(|_| time);
         let loop_start = self.unannounced_loop.remove(&track).then_some(self.loop_start);
-        QueuedPacket { packet, time, duration, is_damaged, loop_start }
+        QueuedPacket { packet, time, duration, is_damaged, loop_start, codec, text_shift }
     }
 
     /// At the end of the file: the part that a gapless loop repeats, if there is any.

@@ -24,7 +24,7 @@ mod timestamps;
 mod track_queue;
 
 pub use damage::retry_past_damage;
-pub use handle::Demux;
+pub use handle::{CacheView, Demux};
 pub use open::{OpenedFile, inspect};
 pub use reader::TrackReader;
 pub use request::{AUDIO_PREROLL, LOOP_PADDING, Landing, LoopMode, SeekRequest, Selection};

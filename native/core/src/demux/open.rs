@@ -84,7 +84,7 @@ pub fn inspect<D>(
         open(container).map_err(|error| encryption.clone().or(damage.clone()).unwrap_or(error))?;
 
     catalogue.description.damage = damage;
-    catalogue.description.info.container = container;
+    catalogue.description.info.container = container.or(catalogue.description.info.container);
     catalogue.description.info.complete(listed);
     if let Some((file, container)) = known {
         add_container_facts(&mut catalogue, file, container);

@@ -7,6 +7,7 @@ use parking_lot::{Condvar, Mutex};
 use super::buffer::{BufferLimits, PacketBuffer, Phase};
 use super::{LoopMode, QueuedPacket};
 use crate::Result;
+use crate::backend::Demand;
 use crate::signal::Waker;
 use crate::subtitle::TrackDecoder;
 use crate::time::{MediaTime, Span};
@@ -37,6 +38,7 @@ pub struct QueueState {
     /// From this time on, the lists lack no subtitle that began earlier.
     pub looked_back_at: Option<MediaTime>,
     pub subtitle_delay: Span,
+    pub quality: Option<usize>,
     pub is_closed: bool,
 }
 
@@ -48,7 +50,7 @@ pub struct SubtitleSink {
 
 impl SubtitleSink {
     pub fn add(&mut self, queued: &QueuedPacket) -> Result<()> {
-        self.decoder.decode(&queued.packet.data, queued.time, queued.duration)
+        self.decoder.decode_shifted(&queued.packet.data, queued.time, queued.duration, queued.text_shift)
     }
 }
 
@@ -64,6 +66,7 @@ impl Queues {
             look_back: None,
             looked_back_at: None,
             subtitle_delay: Span::ZERO,
+            quality: None,
             is_closed: false,
         };
         Self { state: Mutex::new(state), work: Condvar::new(), is_remote }
@@ -79,6 +82,11 @@ impl QueueState {
 
     pub fn wants_packet(&mut self) -> bool {
         self.buffer.wants_packet(!self.waiting.is_empty()) || self.lacks_early_subtitles()
+    }
+
+    pub fn demand(&self, playhead: MediaTime, speed: f64) -> Demand {
+        let subtitles = self.subtitles.each_ref().map(|sink| sink.as_ref().map(|sink| sink.track));
+        Demand { buffered: self.buffer.span_after(playhead), speed, quality: self.quality, subtitles }
     }
 
     /// Subtitles with a negative delay show before the pictures that they are stored with.

@@ -36,6 +36,8 @@ pub trait DemuxHost: Send {
     /// The time on the player's clock.
     fn playhead(&self) -> MediaTime;
 
+    fn speed(&self) -> f64;
+
     /// Runs `work` as a named slice in the system's profiler.
     fn traced(&self, name: &CStr, work: &mut dyn FnMut());
 
@@ -64,8 +66,14 @@ pub fn run(DemuxSetup { factory, source, file, host }: DemuxSetup, queues: &Queu
             input
         }
     };
-    let mut thread =
-        DemuxThread { input, host, calls: calls.clone(), has_reported_overflow: false, preroll_from: None };
+    let mut thread = DemuxThread {
+        input,
+        host,
+        calls: calls.clone(),
+        is_remote: queues.is_remote,
+        has_reported_overflow: false,
+        preroll_from: None,
+    };
     thread.serve(queues);
     // Closing a connection can block too.
     calls.run(|| drop(thread));
@@ -75,6 +83,7 @@ struct DemuxThread {
     input: Input,
     host: Box<dyn DemuxHost>,
     calls: BlockingCalls,
+    is_remote: bool,
     has_reported_overflow: bool,
     /// Where the seek that is due must begin at the latest, for the sake of subtitles.
     preroll_from: Option<MediaTime>,
@@ -92,7 +101,9 @@ impl DemuxThread {
 
     /// False if there is nothing to do.
     fn take_step(&mut self, state: &mut Locked) -> bool {
-        if let Some(time) = state.look_back.take().filter(|&time| time > MediaTime::ZERO) {
+        // A stream has downloaded no subtitles that were not showing, so there even the start needs a look.
+        let is_stream = self.input.file.description().is_stream();
+        if let Some(time) = state.look_back.take().filter(|&time| time > MediaTime::ZERO || is_stream) {
             self.look_back(state, time);
             return true;
         }
@@ -136,13 +147,26 @@ impl DemuxThread {
         let tracks = state.buffer.selection().tracks();
         if let Some(outcome) = self.call(state, c"zeroplay: seek", |input| input.seek(tracks.clone(), from)) {
             self.has_reported_overflow = false;
+            if self.input.file.description().is_stream() {
+                state.looked_back_at = Some(from);
+            }
+            if self.input.is_at_earliest() {
+                state.buffer.note_earliest();
+            }
             state.buffer.note_seek(outcome);
             state.wake_readers();
         }
     }
 
     fn read(&mut self, state: &mut Locked) {
-        let Some(outcome) = self.call(state, c"zeroplay: read", Input::read) else { return };
+        let demand = self.is_remote.then(|| state.demand(self.host.playhead(), self.host.speed()));
+        let read_if_ready = |input: &mut Input| match demand {
+            Some(demand) if !input.prepare(demand)? => Ok(None),
+            _ => input.read().map(Some),
+        };
+        let Some(outcome) = self.call(state, c"zeroplay: read", read_if_ready).and_then(Result::transpose) else {
+            return;
+        };
         match outcome {
             Ok(Some((track, packet))) => {
                 self.decode_cue(state, track, &packet);
@@ -160,11 +184,16 @@ impl DemuxThread {
 
     fn look_back(&mut self, state: &mut Locked, time: MediaTime) {
         let from = (time - state.subtitle_delay.clamp(Span::ZERO, LONGEST_FETCHED_DELAY)).max(MediaTime::ZERO);
-        if state.looked_back_at.is_some_and(|done| done <= from) {
+        let is_stream = self.input.file.description().is_stream();
+        // A stream's seek fetches the subtitles with all else.
+        if state.looked_back_at.is_some_and(|done| done <= from) || (is_stream && state.buffer.is_seeking()) {
             return;
         }
         (self.preroll_from, state.looked_back_at) = (None, Some(from));
         for track in state.subtitles.each_ref().map(|sink| sink.as_ref().map(|it| it.track)).into_iter().flatten() {
+            if state.buffer.has_from_start(track) && !is_stream {
+                continue;
+            }
             match self.call(state, c"zeroplay: look back", |input| input.subtitles_showing(track, from..=time)) {
                 Some(Ok(Some(packets))) => packets.iter().for_each(|packet| self.decode_cue(state, track, packet)),
                 Some(Ok(None)) if matches!(state.buffer.phase(), Phase::SeekDue(_)) => {

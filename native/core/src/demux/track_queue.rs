@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use crate::backend::CodecParameters;
 use crate::media::Packet;
 use crate::time::{MediaTime, Span};
 
@@ -18,6 +19,9 @@ pub struct QueuedPacket {
     pub is_damaged: bool,
     /// On a track's first packet after the file has looped, the time at which the new pass begins.
     pub loop_start: Option<MediaTime>,
+    /// These two are the demuxer's.
+    pub codec: Option<Arc<CodecParameters>>,
+    pub text_shift: Span,
 }
 
 impl QueuedPacket {

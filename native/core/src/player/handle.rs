@@ -1,6 +1,6 @@
 //! The handle on a player. Behind it are the control, demux, video and audio threads.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender, TrySendError, bounded};
@@ -144,6 +144,11 @@ impl<P: Platform> Player<P> {
 
     pub fn set_repeat(&self, repeat: Repeat) -> Pending<()> {
         self.ask(move |control| control.set_repeat(repeat))
+    }
+
+    /// Fixes one of a stream's [`Description::qualities`] at once, or with `None` lets it adapt from now on.
+    pub fn set_quality(&self, quality: Option<usize>) -> Pending<()> {
+        self.ask_of_file(move |control| control.set_quality(quality))
     }
 
     pub fn select_video(&self, track: u32) -> Pending<()> {
@@ -315,6 +320,11 @@ impl<P: Platform> Player<P> {
 
     pub fn position(&self) -> MediaTime {
         self.shared.position()
+    }
+
+    /// What has been downloaded around the position, so that a seek there needs no request. A local file has none.
+    pub fn cached(&self) -> Option<Range<MediaTime>> {
+        self.shared.cache.lock().times()
     }
 
     pub fn stats(&self) -> Stats {

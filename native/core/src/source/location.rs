@@ -1,12 +1,17 @@
 //! Where the media comes from.
 
+use std::any::Any;
 use std::fs::File;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
 
 use crate::signal::CancelToken;
 use crate::stats::Counters;
-use crate::{ErrorKind, FileRange, Result};
+use crate::{Access, ErrorKind, FileRange, Result};
+
+const SCHEMES: [&str; 5] = ["http", "https", "dav", "davs", "smb"];
 
 #[derive(Clone)]
 pub enum Source {
@@ -26,19 +31,19 @@ impl Source {
     }
 
     pub fn from_url(text: &str) -> Result<Self> {
-        let rest = text.split_once("://").map(|(_, rest)| rest).filter(|_| Url::is_one(text));
-        let Some(rest) = rest.filter(|rest| !rest.is_empty() && !rest.contains(char::is_control)) else {
-            return Err(ErrorKind::Unreadable.because("this is not an http or https address"));
-        };
-        let scheme = text[..text.len() - rest.len()].to_ascii_lowercase();
-        Ok(Self::Url(Url { text: scheme + &rest.replace(' ', "%20"), cancelled: CancelToken::default() }))
+        Url::new(text, Access::default()).map(Self::Url)
     }
 
     /// The source as one opening of it uses it. A URL gets a token of its own, since its clones may be opened again.
     pub(crate) fn for_playback(&self, counters: &Arc<Counters>) -> Self {
         match self {
             Self::File(file) => Self::File(file.for_playback(counters)),
-            Self::Url(url) => Self::Url(Url { text: url.text.clone(), cancelled: CancelToken::default() }),
+            Self::Url(url) => Self::Url(Url {
+                cancelled: CancelToken::default(),
+                counters: Arc::clone(counters),
+                shared: Arc::default(),
+                ..url.clone()
+            }),
         }
     }
 
@@ -47,21 +52,54 @@ impl Source {
     }
 }
 
-/// An HTTP or HTTPS address, with no control characters.
+/// An address on the web, on a WebDAV server or on an SMB share, with no control characters.
 #[derive(Clone)]
 pub struct Url {
     text: String,
+    access: Access,
     /// Triggered when the player has moved on, so that a back end can stop waiting for the server.
     pub cancelled: CancelToken,
+    counters: Arc<Counters>,
+    shared: Arc<Mutex<Option<Weak<dyn Any + Send + Sync>>>>,
 }
 
 impl Url {
+    pub fn new(text: &str, access: Access) -> Result<Self> {
+        let rest = text.split_once("://").map(|(_, rest)| rest).filter(|_| Self::is_one(text));
+        let Some(rest) = rest.filter(|rest| !rest.is_empty() && !rest.contains(char::is_control)) else {
+            return Err(ErrorKind::Unreadable.because("this is not an http, https, dav, davs or smb address"));
+        };
+        let scheme = text[..text.len() - rest.len()].to_ascii_lowercase();
+        let (cancelled, counters, shared) = Default::default();
+        Ok(Self { text: scheme + &rest.replace(' ', "%20"), access, cancelled, counters, shared })
+    }
+
     pub fn is_one(text: &str) -> bool {
-        text.split_once("://").is_some_and(|(scheme, _)| ["http", "https"].contains(&&*scheme.to_ascii_lowercase()))
+        text.split_once("://").is_some_and(|(scheme, _)| SCHEMES.contains(&&*scheme.to_ascii_lowercase()))
     }
 
     pub fn as_str(&self) -> &str {
         &self.text
+    }
+
+    pub fn access(&self) -> &Access {
+        &self.access
+    }
+
+    #[doc(hidden)]
+    pub fn counters(&self) -> &Arc<Counters> {
+        &self.counters
+    }
+
+    /// What another demuxer of the same playback has passed to [`Self::share`], while that still holds it.
+    #[doc(hidden)]
+    pub fn shared<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.shared.lock().as_ref()?.upgrade()?.downcast().ok()
+    }
+
+    #[doc(hidden)]
+    pub fn share<T: Any + Send + Sync>(&self, value: &Arc<T>) {
+        *self.shared.lock() = Some(Arc::downgrade(value) as _);
     }
 }
 

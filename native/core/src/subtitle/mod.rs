@@ -39,7 +39,6 @@ mod ttml;
 mod ttml_style;
 mod ttml_time;
 mod vobsub_file;
-mod xml;
 
 pub(crate) use appearance::Slot;
 pub use appearance::{AssOverride, Border, SubtitleStyle};
@@ -49,4 +48,6 @@ pub use drawing::CuePainter;
 pub use drawing::SubtitleArea;
 pub use file::ReadOptions;
 pub use list::Subtitles;
+#[doc(hidden)]
+pub use timed_text::{RawCue, raw_cues};
 pub(crate) use track_decoder::TrackDecoder;

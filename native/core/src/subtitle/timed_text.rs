@@ -13,15 +13,29 @@ fn is_webvtt(lines: &[&str]) -> bool {
     lines.iter().find(|line| !line.is_empty()).is_some_and(|line| line.starts_with("WEBVTT"))
 }
 
+/// A cue as a file writes it.
+pub struct RawCue<'a> {
+    pub start: MediaTime,
+    pub end: MediaTime,
+    pub settings: &'a str,
+    /// With its tags.
+    pub text: String,
+}
+
 pub fn parse(lines: &[&str], add: impl Fn(Cue) -> Result<()>) -> Result<()> {
+    raw_cues(lines).try_for_each(|RawCue { start, end, settings, text }| {
+        add(markup::styled(Cue { start, end, place: place(settings), ..Cue::default() }, &text))
+    })
+}
+
+pub fn raw_cues<'a>(lines: &'a [&str]) -> impl Iterator<Item = RawCue<'a>> {
     let is_web = is_webvtt(lines);
     let mut timings = lines.iter().enumerate().filter_map(|(at, line)| Some((at, timing(line)?))).peekable();
-    while let Some((at, (start, end, settings))) = timings.next() {
+    std::iter::from_fn(move || {
+        let (at, (start, end, settings)) = timings.next()?;
         let next = timings.peek().map_or(lines.len(), |&(next, _)| next);
-        let text = text_of(&lines[at + 1..next], is_web, next < lines.len());
-        add(markup::styled(Cue { start, end, place: place(settings), ..Cue::default() }, &text))?;
-    }
-    Ok(())
+        Some(RawCue { start, end, settings, text: text_of(&lines[at + 1..next], is_web, next < lines.len()) })
+    })
 }
 
 /// The text among the lines between two timings, which may end with the next cue's number or name.

@@ -55,6 +55,11 @@ impl TrackDecoder {
     }
 
     pub fn decode(&mut self, data: &[u8], start: MediaTime, duration: Option<Span>) -> Result<()> {
+        self.decode_shifted(data, start, duration, Span::ZERO)
+    }
+
+    /// `shift` is added to the times that are written inside the data.
+    pub fn decode_shifted(&mut self, data: &[u8], start: MediaTime, duration: Option<Span>, shift: Span) -> Result<()> {
         // Rounded, so that a cue that is read twice, by ways that round differently, is known to be the same.
         let rounded = |time: MediaTime| MediaTime::from_seconds((time.seconds() * 1e3).round() / 1e3);
         let (start, end) = (rounded(start), rounded(start + duration.unwrap_or(USUAL_DURATION)));
@@ -91,7 +96,9 @@ impl TrackDecoder {
                 let Some((length, rest)) = data.split_first_chunk() else { return Ok(()) };
                 add_text("", &text_of(rest.get(..u16::from_be_bytes(*length).into()).unwrap_or(rest)))
             }
-            Codec::Ttml => ttml::parse(&text_of(data), |cue| subtitles.add(Cue { end: cue.end.min(end), ..cue })),
+            Codec::Ttml => ttml::parse(&text_of(data), |cue| {
+                subtitles.add(Cue { start: cue.start + shift, end: (cue.end + shift).min(end), ..cue })
+            }),
             Codec::Pgs { display_time } => {
                 if packets::begins_display_set(data) {
                     *display_time = Some(start);

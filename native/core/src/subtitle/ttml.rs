@@ -4,8 +4,8 @@ use roxmltree::Node;
 
 use super::ttml_style::{Properties, Sheet};
 use super::ttml_time::{Interval, Rates};
-use super::xml::{self, attribute};
 use super::{Cue, Place, Style};
+use crate::xml::{self, attribute};
 use crate::{ErrorKind, Result};
 
 /// A paragraph whose words come and go more often than this shows whole.
@@ -18,7 +18,7 @@ pub fn is_one(text: &str) -> bool {
 
 /// A text that nothing ends gets the latest end there is.
 pub(super) fn parse(text: &str, add: impl Fn(Cue) -> Result<()>) -> Result<()> {
-    let document = xml::parse(text)?;
+    let document = xml::parse(text, "the subtitles'")?;
     let root = document.root_element();
     if root.tag_name().name() != "tt" {
         return Err(ErrorKind::Unreadable.because("this XML is not TTML"));

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use roxmltree::Node;
 
-use super::xml::attribute;
 use super::{Place, Style, css_colour};
+use crate::xml::attribute;
 
 /// Of styles that refer to styles.
 const LONGEST_CHAIN: usize = 16;

@@ -2,8 +2,8 @@
 
 use roxmltree::Node;
 
-use super::xml::attribute;
 use crate::time::{MediaTime, Span};
+use crate::xml::attribute;
 use crate::{ErrorKind, Result};
 
 #[derive(Clone, Copy)]

@@ -35,6 +35,8 @@ pub struct TrackWishes {
     /// The most wanted first. `de`, `ger`, `deu` and `de-AT` all match each other.
     pub audio_languages: Vec<String>,
     pub subtitle_languages: Vec<String>,
+    /// Fixes one of a stream's [`Description::qualities`]. Beyond the last, it means the last.
+    pub quality: Option<usize>,
 }
 
 /// The tracks in use.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Error;
+use crate::geometry::Size;
 use crate::media::{MediaInfo, Titles, Track};
 use crate::time::{MediaTime, Span};
 
@@ -22,6 +23,25 @@ pub struct Description {
     pub flags: BTreeMap<u32, TrackFlags>,
     /// In order of their starts.
     pub chapters: Vec<Chapter>,
+    /// Those of an HLS or DASH stream, the lowest bit rate first. A file has none.
+    pub qualities: Vec<Quality>,
+    pub is_live: bool,
+}
+
+/// One of the forms in which a stream is offered.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Quality {
+    /// In bits a second. 0 if the stream does not tell.
+    pub bit_rate: u64,
+    pub size: Option<Size>,
+}
+
+impl Quality {
+    #[doc(hidden)]
+    pub fn new(bit_rate: u64, size: Option<Size>) -> Self {
+        Self { bit_rate, size }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +75,11 @@ impl Chapter {
 impl Description {
     pub fn flags_of(&self, track: u32) -> TrackFlags {
         self.flags.get(&track).copied().unwrap_or_default()
+    }
+
+    /// Each track of a stream may be a download of its own.
+    pub(crate) fn is_stream(&self) -> bool {
+        !self.qualities.is_empty()
     }
 
     pub(crate) fn track(&self, index: u32) -> Option<&Track> {
