@@ -27,6 +27,14 @@ impl Cache {
         Self { runs: VecDeque::new(), max_runs: capacity.div_ceil(RUN_BYTES) }
     }
 
+    pub fn grow_to(&mut self, capacity: usize) {
+        self.max_runs = self.max_runs.max(capacity.div_ceil(RUN_BYTES));
+    }
+
+    pub fn capacity(&self) -> u64 {
+        (self.max_runs * RUN_BYTES) as u64
+    }
+
     /// `None` unless it has the byte at `position`.
     pub fn read(&mut self, position: u64, buffer: &mut [u8]) -> Option<usize> {
         let place = self.runs.iter().rposition(|run| (run.start..run.end()).contains(&position))?;

@@ -1,36 +1,33 @@
-//! Files over HTTP and verified HTTPS.
+//! Files and folders over HTTP, verified HTTPS, WebDAV and SMB.
 //!
 //! ```text
-//! RemoteFile (cache, resuming) -> Client (ranges, redirects) -> ureq -> TLS -> cancellable socket
+//! RemoteFile (cache, resuming) -+-> http::Client (ranges, redirects) -> ureq -> TLS -> cancellable socket
+//!                               +-> smb::Session (reads in flight)   -> smb2
 //! ```
 //!
-//! This crate is internal: it serves the project's back ends, and may change in any release.
+//! This crate is internal: it serves the project's back ends and front ends, and may change in any release.
 
 mod address;
 mod cache;
-mod cancellable;
-mod client;
 mod failure;
+mod file_list;
+mod folder;
+mod http;
+mod network;
+mod open;
 mod remote_file;
-mod tls;
-mod trust;
+mod server;
+mod smb;
+mod wait;
+mod webdav;
 
-use std::path::PathBuf;
-
-pub use remote_file::{LastFailure, RemoteFile};
-
-/// What a system says of its network.
-#[derive(Clone, Debug, Default)]
-pub struct Network {
-    /// Files of certificates in PEM or DER, or folders of such files. The file that `SSL_CERT_FILE` names is trusted too.
-    pub roots: Vec<PathBuf>,
-    pub proxy: Option<Proxy>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Proxy {
-    pub host: String,
-    pub port: u16,
-    /// The hosts that are reached without it. A `*` may begin or end each.
-    pub exclusions: Vec<String>,
-}
+pub use address::Address;
+pub use failure::Failure;
+pub use file_list::{FileList, ListEntry};
+pub use folder::{FolderEntry, list_folder};
+pub use http::{Client, Document};
+pub use network::{Network, Proxy};
+pub use open::{Content, Manifest, ManifestKind, Opened, download, open, read_list};
+pub use remote_file::RemoteFile;
+pub use wait::{Retry, Wait};
+pub use webdav::parse_listing;

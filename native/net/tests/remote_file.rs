@@ -7,8 +7,8 @@ use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use zeroplay_core::{ErrorKind, Result, Source};
-use zeroplay_net::{Network, Proxy, RemoteFile};
+use zeroplay_core::{Access, Certificate, ErrorKind, Remedy, Result, Url};
+use zeroplay_net::{Network, Opened, Proxy, RemoteFile};
 
 const LENGTH: usize = 1_000_000;
 
@@ -30,11 +30,7 @@ fn serve(answer: impl Fn(usize, usize) -> Vec<u8> + Send + Sync + 'static) -> (S
     let (address, log, answer) = (listener.local_addr().unwrap().to_string(), Arc::clone(&requests), Arc::new(answer));
     std::thread::spawn(move || {
         for mut stream in listener.incoming().flatten() {
-            let mut head = read_head(&stream);
-            if head.starts_with("connect") {
-                stream.write_all(b"HTTP/1.1 200 OK\r\n\r\n").unwrap();
-                head += &read_head(&stream);
-            }
+            let head = read_head(&stream);
             let from = head.split_once("range: bytes=").unwrap().1.split('-').next().unwrap().parse().unwrap();
             let bytes = answer(log.lock().len(), from);
             log.lock().push(head);
@@ -62,8 +58,12 @@ fn redirect(to: &str) -> Vec<u8> {
 }
 
 fn open_with(address: &str, network: &Network) -> Result<RemoteFile> {
-    let Source::Url(url) = Source::from_url(address)? else { unreachable!() };
-    RemoteFile::open(&url, network)
+    open_as(address, network, Access::default())
+}
+
+fn open_as(address: &str, network: &Network, access: Access) -> Result<RemoteFile> {
+    let Opened::File(file, _) = zeroplay_net::open(&Url::new(address, access)?, network)? else { panic!() };
+    Ok(file)
 }
 
 fn open(host: &str) -> Result<RemoteFile> {
@@ -92,7 +92,7 @@ fn a_seek_asks_for_a_range_unless_the_cache_has_it() {
         assert_eq!(read_all(&mut file), content()[LENGTH - 10..]);
         file.rewind().unwrap();
         assert!(read_all(&mut file) == content());
-        assert_eq!(requests.lock().len(), 3);
+        assert_eq!(requests.lock().len(), 2);
     }
 }
 
@@ -105,7 +105,7 @@ fn a_dropped_connection_is_resumed_unless_the_file_has_changed() {
     let (host, _) = serve(|count, from| range(from, 50_000, if count == 0 { "Monday" } else { "Tuesday" }));
     let (mut file, mut bytes) = (open(&host).unwrap(), Vec::new());
     assert!(file.read_to_end(&mut bytes).is_err() && bytes.len() == 50_000);
-    assert!(file.last_failure().get().unwrap().to_string().contains("has changed"));
+    assert!(file.last_failure().unwrap().to_string().contains("has changed"));
 }
 
 #[test]
@@ -133,12 +133,21 @@ fn a_server_that_begins_each_range_at_zero_is_read_on_from_there() {
 #[test]
 fn a_password_goes_to_its_own_server_and_not_along_a_redirect() {
     let (other, other_requests) = serve(|_, from| range(from, LENGTH, "Monday"));
-    let (host, requests) = serve(move |_, _| redirect(&format!("http://{other}/moved")));
+    let (host, requests) = serve(move |count, _| match count {
+        0 => reply("302 Found", "Location: /again\r\nSet-Cookie: session=1; Path=/\r\nContent-Length: 0\r\n", &[]),
+        _ => redirect(&format!("http://{other}/moved")),
+    });
+    let mut access = Access::default();
+    [("Referer", "page"), ("X-Key", "secret")].iter().for_each(|(name, value)| access.add_header(name, value).unwrap());
     let address = format!("http://me:secr%65t@{host}/电影 1.mkv");
-    assert!(read_all(&mut open_with(&address, &Network::default()).unwrap()) == content());
+    assert!(read_all(&mut open_as(&address, &Network::default(), access).unwrap()) == content());
     let (first, second) = (requests.lock()[0].clone(), other_requests.lock()[0].clone());
     assert!(first.starts_with("get /%e7%94%b5%e5%bd%b1%201.mkv ") && first.contains("basic bwu6c2vjcmv0"), "{first}");
-    assert!(!second.contains("authorization"), "{second}");
+    assert!(["basic", "cookie: session=1", "x-key"].iter().all(|word| requests.lock()[1].contains(word)));
+    assert!(
+        second.contains("referer: page") && !["authorization", "cookie", "x-key"].iter().any(|it| second.contains(it)),
+        "{second}"
+    );
 }
 
 #[test]
@@ -151,7 +160,7 @@ fn ranges_come_from_where_the_redirect_led_until_that_link_runs_out() {
     });
     let (host, requests) = serve(move |_, _| redirect(&format!("http://{mirror}/电影 1")));
     let mut file = open(&host).unwrap();
-    for (from, expected) in [(900_000, [1, 2]), (500_000, [2, 4])] {
+    for (from, expected) in [(900_000, [1, 2]), (700_000, [2, 4])] {
         file.seek(SeekFrom::Start(from as u64)).unwrap();
         assert!(read_all(&mut file) == content()[from..]);
         assert_eq!([requests.lock().len(), mirror_requests.lock().len()], expected);
@@ -161,7 +170,9 @@ fn ranges_come_from_where_the_redirect_led_until_that_link_runs_out() {
 #[test]
 fn each_refusal_is_named() {
     let cases = [
-        (reply("401 No", "Content-Length: 0\r\n", &[]), "password"),
+        (reply("401 No", "Content-Length: 0\r\n", &[]), "refuses this user name or password"),
+        (reply("401 No", "WWW-Authenticate: Digest\r\nContent-Length: 0\r\n", &[]), "another kind of login"),
+        (reply("200 OK", "", b"\n<!DOCTYPE html><form>"), "web page"),
         (reply("404 No", "Content-Length: 0\r\n", &[]), "no such file"),
         (redirect("/again"), "redirects"),
         (range(5, LENGTH, "Monday"), "another part"),
@@ -179,10 +190,12 @@ fn the_proxy_is_used_but_for_its_exclusions() {
     let [(host, direct), (proxy, proxied)] = [(); 2].map(|()| serve(|_, from| range(from, LENGTH, "Monday")));
     let port = proxy.rsplit(':').next().unwrap().parse().unwrap();
     for (exclusions, expected) in [(vec![], [0, 1]), (vec!["127.*".to_owned()], [1, 1])] {
-        let network = Network { proxy: Some(Proxy { host: "127.0.0.1".into(), port, exclusions }), roots: vec![] };
+        let http_proxy = Some(Proxy { host: "127.0.0.1".into(), port, login: None, exclusions });
+        let network = Network { http_proxy, ..Network::default() };
         assert!(read_all(&mut open_with(&format!("http://{host}/film"), &network).unwrap()) == content());
         assert_eq!([direct.lock().len(), proxied.lock().len()], expected);
     }
+    assert!(proxied.lock()[0].starts_with(&format!("get http://{host}/film ")));
 }
 
 fn openssl(folder: &Path, arguments: &str) -> Command {
@@ -243,7 +256,7 @@ fn https_needs_a_certificate_that_is_trusted_current_and_for_that_host() {
     let fingerprint = openssl(folder, "x509 -in stranger -noout -fingerprint -sha256").output().unwrap().stdout;
     let fingerprint = String::from_utf8(fingerprint).unwrap();
 
-    let network = Network { roots: vec![folder.join("missing"), folder.join("roots")], proxy: None };
+    let network = Network { roots: vec![folder.join("missing"), folder.join("roots")], ..Network::default() };
     let cases = [
         ("good", "film", None),
         ("roots/own", "film", None),
@@ -264,4 +277,17 @@ fn https_needs_a_certificate_that_is_trusted_current_and_for_that_host() {
         }
     }
     assert!(plain_requests.lock().is_empty());
+
+    // The user's exception holds for one certificate on one host.
+    let [stranger, expired] = ["stranger", "expired"].map(|certificate| TlsServer::start(folder, certificate));
+    let trusting = |server: &TlsServer, certificate: &Certificate| {
+        let mut access = Access::default();
+        access.trusted.push(certificate.clone());
+        open_as(&format!("{}/film", server.1), &Network::default(), access)
+    };
+    let error = open_with(&format!("{}/film", stranger.1), &network).err().unwrap();
+    let Some(Remedy::Trust(shown)) = error.remedy() else { panic!("{error}") };
+    assert!(read_all(&mut trusting(&stranger, shown).unwrap()) == content());
+    assert_refused(trusting(&expired, shown), "certificate");
+    assert_refused(trusting(&stranger, &Certificate::new("other", &shown.fingerprint).unwrap()), "not trusted");
 }

@@ -1,63 +1,84 @@
 //! A socket that gives up when the player has moved on, or when the server has been silent for too long.
 
-use std::time::{Duration, Instant};
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::time::Duration;
 
-use ureq::unversioned::transport::{Buffers, ConnectionDetails, Connector, NextTimeout, Transport};
+use ureq::unversioned::transport::{
+    Buffers, ConnectionDetails, Connector, Either, NextTimeout, TcpConnector, Transport,
+};
 use ureq::{Error, Timeout};
-use zeroplay_core::limits::NETWORK_SILENCE;
 use zeroplay_core::signal::CancelToken;
 
-/// A blocked read cannot be woken, so it is cut into waits of this length.
-const CHECK_EVERY: Duration = Duration::from_millis(100);
+use crate::wait::Wait;
 
-/// It wraps the sockets of the connector before it.
-pub struct Cancellable<T = ()> {
-    socket: T,
-    cancelled: CancelToken,
+thread_local! {
+    /// A kept connection serves one request after another, and ureq passes nothing of ours down to it.
+    // OpenHarmony has no native thread-local storage, and there clippy overlooks the `const`.
+    #[allow(clippy::missing_const_for_thread_local)]
+    static WAIT: RefCell<Option<Wait>> = const { RefCell::new(None) };
 }
 
-impl Cancellable {
-    pub fn new(cancelled: CancelToken) -> Self {
-        Self { socket: (), cancelled }
+/// Has every socket that `work` uses obey `wait`.
+pub fn within<T>(wait: &Wait, work: impl FnOnce() -> T) -> T {
+    WAIT.set(Some(wait.clone()));
+    let outcome = work();
+    WAIT.set(None);
+    outcome
+}
+
+fn current_wait() -> Wait {
+    WAIT.with_borrow(Clone::clone).unwrap_or_else(|| Wait::usual(&CancelToken::default()))
+}
+
+#[derive(Debug)]
+pub struct CancellableConnector;
+
+impl<T: Transport> Connector<T> for CancellableConnector {
+    type Out = Either<T, Cancellable>;
+
+    fn connect(&self, details: &ConnectionDetails, to_proxy: Option<T>) -> Result<Option<Self::Out>, Error> {
+        if let Some(socket) = to_proxy {
+            return Ok(Some(Either::A(socket)));
+        }
+        let in_time = ConnectionDetails {
+            addrs: details.addrs.clone(),
+            timeout: after(current_wait().left().max(Wait::SLICE)),
+            current_time: Arc::clone(&details.current_time),
+            run_connector: Arc::clone(&details.run_connector),
+            register_shutdown: Arc::clone(&details.register_shutdown),
+            ..*details
+        };
+        let socket = Connector::<()>::connect(&TcpConnector::default(), &in_time, None)?;
+        Ok(socket.map(|socket| Either::B(Cancellable(socket.boxed()))))
     }
 }
 
-impl<T> std::fmt::Debug for Cancellable<T> {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("Cancellable")
-    }
-}
+#[derive(Debug)]
+pub struct Cancellable(Box<dyn Transport>);
 
-impl<T: Transport> Connector<T> for Cancellable {
-    type Out = Cancellable<T>;
-
-    fn connect(&self, _: &ConnectionDetails, socket: Option<T>) -> Result<Option<Self::Out>, Error> {
-        Ok(socket.map(|socket| Cancellable { socket, cancelled: self.cancelled.clone() }))
-    }
-}
-
-impl<T: Transport> Transport for Cancellable<T> {
+impl Transport for Cancellable {
     fn buffers(&mut self) -> &mut dyn Buffers {
-        self.socket.buffers()
+        self.0.buffers()
     }
 
     fn transmit_output(&mut self, amount: usize, _: NextTimeout) -> Result<(), Error> {
-        self.socket.transmit_output(amount, after(NETWORK_SILENCE))
+        self.0.transmit_output(amount, after(current_wait().left().max(Wait::SLICE)))
     }
 
     fn await_input(&mut self, _: NextTimeout) -> Result<bool, Error> {
-        let began = Instant::now();
+        let wait = current_wait();
         loop {
-            self.cancelled.check().map_err(std::io::Error::other)?;
-            match self.socket.await_input(after(CHECK_EVERY)) {
-                Err(Error::Timeout(_)) if began.elapsed() < NETWORK_SILENCE => {}
+            wait.cancelled.check().map_err(std::io::Error::other)?;
+            match self.0.await_input(after(Wait::SLICE)) {
+                Err(Error::Timeout(_)) if !wait.left().is_zero() => {}
                 outcome => return outcome,
             }
         }
     }
 
     fn is_open(&mut self) -> bool {
-        self.socket.is_open()
+        self.0.is_open()
     }
 }
 

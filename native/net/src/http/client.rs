@@ -1,125 +1,168 @@
-//! Asks a server for one file, from any byte on.
+//! Makes the requests of one playback: over kept connections, along redirects, and with secrets only for their server.
 
-use ureq::http::{self, HeaderMap, StatusCode, header};
+use std::sync::Arc;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use parking_lot::Mutex;
+use ureq::http::{self, StatusCode, header};
 use ureq::unversioned::resolver::DefaultResolver;
-use ureq::unversioned::transport::{ConnectProxyConnector, Connector, TcpConnector};
-use ureq::{Agent, Body, BodyReader, ProxyProtocol};
-use zeroplay_core::Url;
+use ureq::unversioned::transport::{ConnectProxyConnector, Connector};
+use ureq::{Agent, Body, ProxyProtocol};
 use zeroplay_core::limits::{NETWORK_SILENCE, REDIRECTS};
+use zeroplay_core::stats::Counters;
+use zeroplay_core::{Access, Login, Url};
 
-use crate::address::Address;
-use crate::cancellable::Cancellable;
-use crate::failure::Failure;
-use crate::tls::TlsConnector;
-use crate::{Network, Proxy};
+use super::cancellable::{CancellableConnector, within};
+use super::cookies::Cookies;
+use super::plain_proxy::PlainProxyConnector;
+use super::response::Response;
+use super::tls::TlsConnector;
+use super::trust::Trusted;
+use crate::{Address, Failure, Network, Proxy, Wait};
 
-pub struct Client {
-    agent: Agent,
-    given: Address,
-    /// Where the redirects led, so that each range comes from the same mirror.
-    found: Option<Address>,
+/// A stream downloads pictures, sound and two tracks of subtitles at once.
+const KEPT_CONNECTIONS_TO_A_HOST: usize = 4;
+/// Servers close an idle connection themselves, most of them after a minute or more.
+const LONGEST_KEPT: std::time::Duration = std::time::Duration::from_secs(45);
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub method: &'static str,
+    pub headers: &'a [(&'static str, String)],
+    pub body: &'static str,
 }
 
-/// What tells one state of a file from another.
-#[derive(Clone)]
-pub struct Version {
-    pub length: Option<u64>,
-    /// Not the entity tag, in which the servers behind one name often differ.
-    modified: Option<String>,
-}
-
-impl Version {
-    pub fn contradicts(&self, other: &Self) -> bool {
-        let dates = self.modified.as_ref().zip(other.modified.as_ref());
-        self.length != other.length || dates.is_some_and(|(own, other)| own != other)
+impl<'a> Request<'a> {
+    pub fn get(headers: &'a [(&'static str, String)]) -> Self {
+        Self { method: "GET", headers, body: "" }
     }
 }
 
-pub struct Response {
-    pub body: BodyReader<'static>,
-    /// The place in the file of the body's next byte. A server that ignores ranges begins at 0.
-    pub position: u64,
-    pub has_ranges: bool,
-    pub version: Version,
+#[derive(Clone)]
+pub struct Client(Arc<Inner>);
+
+struct Inner {
+    plain: Agent,
+    encrypted: Agent,
+    /// The address that the user gave, and so the one server that gets the secrets.
+    home: Address,
+    at_home: Access,
+    elsewhere: Access,
+    cookies: Mutex<Cookies>,
+    counters: Arc<Counters>,
 }
 
 impl Client {
     pub fn new(url: &Url, network: &Network) -> Result<Self, Failure> {
-        let config = Agent::config_builder()
-            .user_agent(concat!("zeroplay/", env!("CARGO_PKG_VERSION")))
-            .proxy(network.proxy.as_ref().map(to_ureq).transpose()?)
-            // ureq would refuse a redirect to a name that is not ASCII, and heeds no port when it passes a password on.
-            .max_redirects(0)
-            .timeout_resolve(Some(NETWORK_SILENCE))
-            .timeout_connect(Some(NETWORK_SILENCE))
-            .build();
-        let connector = ConnectProxyConnector::default();
-        let connector = Connector::<()>::chain(connector, TcpConnector::default())
-            .chain(Cancellable::new(url.cancelled.clone()))
-            .chain(TlsConnector::new(network.roots.clone()));
-        let agent = Agent::with_parts(config, connector, DefaultResolver::default());
-        Ok(Self { agent, given: Address::parse(url.as_str().as_bytes())?, found: None })
+        let (home, mut at_home) = (Address::parse(url.as_str())?, url.access().clone());
+        at_home.login = home.login().cloned().or(at_home.login);
+        let trusted = Trusted { roots: network.roots.clone(), exceptions: at_home.trusted.clone() };
+        Ok(Self(Arc::new(Inner {
+            plain: agent(network.http_proxy.as_ref(), trusted.clone())?,
+            encrypted: agent(network.https_proxy.as_ref(), trusted)?,
+            home,
+            elsewhere: at_home.without_secrets(),
+            at_home,
+            cookies: Mutex::default(),
+            counters: Arc::clone(url.counters()),
+        })))
     }
 
-    pub fn get(&mut self, from: u64) -> Result<Response, Failure> {
-        let (head, body) = match self.found.take().filter(|found| *found != self.given) {
-            // A link that a server has signed may run out before the film does.
-            Some(found) => self.follow(found, from).or_else(|failure| match failure.may_pass {
-                true => Err(failure),
-                false => self.follow(self.given.clone(), from),
-            }),
-            None => self.follow(self.given.clone(), from),
-        }?
-        .into_parts();
-        let (position, length) = match head.status {
-            StatusCode::OK => (0, body.content_length()),
-            StatusCode::PARTIAL_CONTENT => text(&head.headers, header::CONTENT_RANGE)
-                .and_then(start_and_length)
-                .filter(|&(start, _)| start <= from)
-                .ok_or_else(|| Failure::lasting("the server sends another part of the file than was asked for"))?,
-            other => return Err(Failure::of_status(other.as_u16())),
-        };
-        // A script stamps its answer with the time of the request.
-        let modified =
-            text(&head.headers, header::LAST_MODIFIED).filter(|&it| Some(it) != text(&head.headers, header::DATE));
-        let version = Version { length, modified: modified.map(str::to_owned) };
-        let promises_ranges = text(&head.headers, header::ACCEPT_RANGES) == Some("bytes");
-        // Asking again would not help with a server that has begun earlier than it was asked to.
-        let has_ranges = position == from && (head.status == StatusCode::PARTIAL_CONTENT || promises_ranges);
-        Ok(Response { body: body.into_reader(), position, has_ranges, version })
+    pub fn home(&self) -> &Address {
+        &self.0.home
     }
 
-    fn follow(&mut self, mut address: Address, from: u64) -> Result<http::Response<Body>, Failure> {
+    pub fn counters(&self) -> &Counters {
+        &self.0.counters
+    }
+
+    /// Fails unless the status is a success.
+    pub(crate) fn send(&self, address: &Address, request: Request, wait: &Wait) -> Result<Response, Failure> {
+        let mut address = address.clone();
         for _ in 0..=REDIRECTS {
-            let mut request = self.agent.get(address.for_request()).header(header::RANGE, format!("bytes={from}-"));
-            if let Some(authorization) = &address.authorization {
-                request = request.header(header::AUTHORIZATION, authorization);
+            let (head, body) = self.send_once(&address, request, wait)?.into_parts();
+            for cookie in head.headers.get_all(header::SET_COOKIE).iter().filter_map(|value| value.to_str().ok()) {
+                self.0.cookies.lock().set(&address, cookie);
             }
-            let response = request.header(header::ACCEPT_ENCODING, "identity").call()?;
-            match response.headers().get(header::LOCATION).filter(|_| response.status().is_redirection()) {
-                Some(location) => address = address.follow(location.as_bytes())?,
-                None => {
-                    self.found = Some(address);
-                    return Ok(response);
-                }
-            }
+            let location = head.headers.get(header::LOCATION).filter(|_| head.status.is_redirection());
+            let next = match (head.status, location) {
+                (status, _) if status.is_success() => return Ok(Response::new(address, head, body)),
+                (_, Some(location)) => address.follow(location),
+                (StatusCode::UNAUTHORIZED, _) if address.is_on_server_of(self.home()) => Err(self.refusal(&head)),
+                (status, None) => Err(Failure::of_status(status.as_u16())),
+            };
+            Response::new(address, head, body).discard(wait);
+            address = next?;
         }
         Err(Failure::lasting(format!("there are more than {REDIRECTS} redirects")))
     }
+
+    fn refusal(&self, head: &http::response::Parts) -> Failure {
+        let challenges = head.headers.get_all(header::WWW_AUTHENTICATE).iter().filter_map(|value| value.to_str().ok());
+        let challenges = challenges.collect::<String>().to_ascii_lowercase();
+        if challenges.is_empty() || challenges.contains("basic") {
+            return Failure::of_login(self.0.at_home.login.is_some());
+        }
+        Failure::lasting("the server wants another kind of login than Basic authentication")
+    }
+
+    fn send_once(&self, address: &Address, request: Request, wait: &Wait) -> Result<http::Response<Body>, Failure> {
+        let inner = &*self.0;
+        let access = if address.is_on_server_of(&inner.home) { &inner.at_home } else { &inner.elsewhere };
+        let mut headers: Vec<_> = request.headers.iter().map(|(name, value)| (*name, value.clone())).collect();
+        let mut cookies = inner.cookies.lock().pairs_for(address);
+        for (name, value) in access.headers() {
+            match name.as_str() {
+                "cookie" => cookies.push(value.clone()),
+                name => headers.push((name, value.clone())),
+            }
+        }
+        headers.extend((!cookies.is_empty()).then(|| ("cookie", cookies.join("; "))));
+        if headers.iter().all(|(name, _)| *name != "authorization") {
+            let login = address.login().or(access.login.as_ref());
+            headers.extend(login.map(|login| ("authorization", basic_authorization(login))));
+        }
+        headers.push(("accept-encoding", "identity".to_owned()));
+
+        let builder = http::Request::builder().method(request.method).uri(address.for_request());
+        let builder = headers.into_iter().fold(builder, |builder, (name, value)| builder.header(name, value));
+        let agent = if address.is_encrypted() { &inner.encrypted } else { &inner.plain };
+        let response = within(wait, || match request.body {
+            "" => agent.run(builder.body(())?),
+            body => agent.run(builder.body(body)?),
+        });
+        Ok(response?)
+    }
+}
+
+fn agent(proxy: Option<&Proxy>, trusted: Trusted) -> Result<Agent, ureq::Error> {
+    let config = Agent::config_builder()
+        .user_agent(concat!("zeroplay/", env!("CARGO_PKG_VERSION")))
+        .proxy(proxy.map(to_ureq).transpose()?)
+        // ureq would refuse a redirect to a name that is not ASCII, and heeds no port when it passes a password on.
+        .max_redirects(0)
+        .http_status_as_error(false)
+        .allow_non_standard_methods(true)
+        .max_idle_connections_per_host(KEPT_CONNECTIONS_TO_A_HOST)
+        .max_idle_age(LONGEST_KEPT)
+        .timeout_resolve(Some(NETWORK_SILENCE))
+        .build();
+    let connector = PlainProxyConnector::new(proxy)
+        .chain(ConnectProxyConnector::default())
+        .chain(CancellableConnector)
+        .chain(TlsConnector::new(trusted));
+    Ok(Agent::with_parts(config, connector, DefaultResolver::default()))
 }
 
 fn to_ureq(proxy: &Proxy) -> Result<ureq::Proxy, ureq::Error> {
-    let builder = ureq::Proxy::builder(ProxyProtocol::Http).host(&proxy.host).port(proxy.port);
+    let mut builder = ureq::Proxy::builder(ProxyProtocol::Http).host(&proxy.host).port(proxy.port);
+    if let Some(login) = &proxy.login {
+        builder = builder.username(&login.user).password(&login.password);
+    }
     proxy.exclusions.iter().fold(builder, |builder, host| builder.no_proxy(host)).build()
 }
 
-fn text(headers: &HeaderMap, name: header::HeaderName) -> Option<&str> {
-    headers.get(name)?.to_str().ok()
-}
-
-/// From `bytes 100-199/1000`, or `bytes 100-199/*` if the length is not known.
-fn start_and_length(content_range: &str) -> Option<(u64, Option<u64>)> {
-    let (range, length) = content_range.strip_prefix("bytes")?.split_once('/')?;
-    let start = range.trim_start_matches([' ', '=']).split_once('-')?.0.parse().ok()?;
-    Some((start, length.trim().parse().ok().filter(|&length: &u64| i64::try_from(length).is_ok())))
+pub fn basic_authorization(login: &Login) -> String {
+    format!("Basic {}", BASE64_STANDARD.encode(format!("{}:{}", login.user, login.password)))
 }

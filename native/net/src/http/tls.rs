@@ -1,7 +1,6 @@
 //! TLS for ureq. Its own connector cannot be given a verifier.
 
 use std::io::{self, Read, Write};
-use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use rustls::pki_types::ServerName;
@@ -11,18 +10,18 @@ use ureq::unversioned::transport::{
     Buffers, ConnectionDetails, Connector, Either, LazyBuffers, NextTimeout, Transport, TransportAdapter,
 };
 
-use crate::trust::client_config;
+use super::trust::Trusted;
 
 #[derive(Debug)]
 pub struct TlsConnector {
-    roots: Vec<PathBuf>,
+    trusted: Trusted,
     /// Made for the first connection that needs it, since that reads the roots.
     config: OnceLock<Result<Arc<ClientConfig>, rustls::Error>>,
 }
 
 impl TlsConnector {
-    pub fn new(roots: Vec<PathBuf>) -> Self {
-        Self { roots, config: OnceLock::new() }
+    pub fn new(trusted: Trusted) -> Self {
+        Self { trusted, config: OnceLock::new() }
     }
 }
 
@@ -36,7 +35,7 @@ impl<T: Transport> Connector<T> for TlsConnector {
         };
         let host = details.uri.host().unwrap_or_default().trim_matches(['[', ']']);
         let name = ServerName::try_from(host.to_owned()).map_err(|_| Error::HostNotFound)?;
-        let config = self.config.get_or_init(|| client_config(&self.roots)).clone();
+        let config = self.config.get_or_init(|| self.trusted.client_config()).clone();
         let connection = config.and_then(|config| ClientConnection::new(config, name)).map_err(io::Error::other)?;
         let socket = TransportAdapter::new(socket.boxed(), Arc::clone(&details.current_time));
         let mut stream = StreamOwned::new(connection, socket);

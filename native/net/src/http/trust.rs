@@ -5,26 +5,53 @@ use std::sync::Arc;
 
 use ring::digest::{SHA256, digest};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::client::{WebPkiServerVerifier, verify_server_name};
+use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
+use rustls::crypto::{WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
-use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
+use rustls::{
+    CertificateError, ClientConfig, DigitallySignedStruct, Error, OtherError, RootCertStore, SignatureScheme,
+};
+use zeroplay_core::Certificate;
 
-pub fn client_config(places: &[PathBuf]) -> Result<Arc<ClientConfig>, Error> {
-    let named = std::env::var_os("SSL_CERT_FILE").map(PathBuf::from);
-    let trusted: Vec<_> = places.iter().chain(&named).flat_map(|place| certificates_at(place)).collect();
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(trusted.iter().filter(|certificate| may_sign(certificate)).cloned());
-    // The provider that rustls prefers needs CMake and the SDK's toolchain file.
-    #[allow(deprecated)]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
-    let chains = WebPkiServerVerifier::builder_with_provider(Arc::new(roots), Arc::clone(&provider))
-        .build()
-        .map_err(|_| Error::General("the system has no certificates to check the server's against".to_owned()))?;
-    let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
-    let verifier = Arc::new(Verifier { chains, trusted });
-    Ok(Arc::new(builder.dangerous().with_custom_certificate_verifier(verifier).with_no_client_auth()))
+#[derive(Clone, Debug)]
+pub struct Trusted {
+    /// As [`crate::Network::roots`].
+    pub roots: Vec<PathBuf>,
+    /// The user has vouched for these, whatever their names, dates and issuers.
+    pub exceptions: Vec<Certificate>,
+}
+
+impl Trusted {
+    pub fn client_config(&self) -> Result<Arc<ClientConfig>, Error> {
+        let named = std::env::var_os("SSL_CERT_FILE").map(PathBuf::from);
+        let installed: Vec<_> = self.roots.iter().chain(&named).flat_map(|place| certificates_at(place)).collect();
+        let mut roots = RootCertStore::empty();
+        roots.add_parsable_certificates(installed.iter().filter(|certificate| may_sign(certificate)).cloned());
+        // The provider that rustls prefers needs CMake and the SDK's toolchain file.
+        #[allow(deprecated)]
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let algorithms = provider.signature_verification_algorithms;
+        let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
+        let verifier = Arc::new(Verifier { roots, algorithms, installed, exceptions: self.exceptions.clone() });
+        Ok(Arc::new(builder.dangerous().with_custom_certificate_verifier(verifier).with_no_client_auth()))
+    }
+}
+
+/// Why a server's certificate is refused.
+#[derive(Debug)]
+pub struct Refusal {
+    fault: &'static str,
+    pub certificate: Certificate,
+}
+
+impl std::error::Error for Refusal {}
+
+impl std::fmt::Display for Refusal {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "the server's certificate {} (SHA-256 {})", self.fault, self.certificate.fingerprint)
+    }
 }
 
 /// A system need not have each of its places, nor let an app read it.
@@ -49,11 +76,33 @@ fn may_sign(certificate: &[u8]) -> bool {
     !NO_AUTHORITY.iter().any(|mark| certificate.windows(mark.len()).any(|bytes| bytes == *mark))
 }
 
-/// rustls's own, but for a server whose very certificate is trusted, and with causes that a user can act on.
+/// rustls's own checks, but for a server whose very certificate is trusted, and with causes that a user can act on.
 #[derive(Debug)]
 struct Verifier {
-    chains: Arc<WebPkiServerVerifier>,
-    trusted: Vec<CertificateDer<'static>>,
+    roots: RootCertStore,
+    algorithms: WebPkiSupportedAlgorithms,
+    installed: Vec<CertificateDer<'static>>,
+    exceptions: Vec<Certificate>,
+}
+
+impl Verifier {
+    fn check(
+        &self,
+        certificate: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        now: UnixTime,
+    ) -> Result<(), Error> {
+        let parsed = ParsedCertificate::try_from(certificate)?;
+        match verify_server_cert_signed_by_trust_anchor(&parsed, &self.roots, intermediates, now, self.algorithms.all) {
+            // A self-signed certificate often calls itself an authority, which a server's may not. Its dates have
+            // been checked before that.
+            Err(Error::InvalidCertificate(CertificateError::Other(_) | CertificateError::UnknownIssuer))
+                if self.installed.contains(certificate) => {}
+            outcome => outcome?,
+        }
+        verify_server_name(&parsed, name)
+    }
 }
 
 impl ServerCertVerifier for Verifier {
@@ -62,21 +111,18 @@ impl ServerCertVerifier for Verifier {
         certificate: &CertificateDer<'_>,
         intermediates: &[CertificateDer<'_>],
         name: &ServerName<'_>,
-        ocsp_response: &[u8],
+        _ocsp_response: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        let outcome = match self.chains.verify_server_cert(certificate, intermediates, name, ocsp_response, now) {
-            // A self-signed certificate often calls itself an authority, which a server's may not. Its dates have
-            // been checked before that.
-            Err(Error::InvalidCertificate(CertificateError::Other(_) | CertificateError::UnknownIssuer))
-                if self.trusted.contains(certificate) =>
-            {
-                verify_server_name(&ParsedCertificate::try_from(certificate)?, name)
-                    .map(|()| ServerCertVerified::assertion())
+        let digits: String = digest(&SHA256, certificate).as_ref().iter().map(|byte| format!("{byte:02X}")).collect();
+        let shown = Certificate::new(&name.to_str(), &digits).map_err(|error| Error::General(error.to_string()))?;
+        match self.check(certificate, intermediates, name, now) {
+            Err(error) if !self.exceptions.contains(&shown) => {
+                let refusal = Refusal { fault: fault_of(&error), certificate: shown };
+                Err(CertificateError::Other(OtherError(Arc::new(refusal))).into())
             }
-            outcome => outcome,
-        };
-        outcome.map_err(|error| Error::General(explain(&error, certificate)))
+            _ => Ok(ServerCertVerified::assertion()),
+        }
     }
 
     fn verify_tls12_signature(
@@ -85,7 +131,7 @@ impl ServerCertVerifier for Verifier {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.chains.verify_tls12_signature(message, certificate, signature)
+        verify_tls12_signature(message, certificate, signature, &self.algorithms)
     }
 
     fn verify_tls13_signature(
@@ -94,25 +140,20 @@ impl ServerCertVerifier for Verifier {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.chains.verify_tls13_signature(message, certificate, signature)
+        verify_tls13_signature(message, certificate, signature, &self.algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.chains.supported_verify_schemes()
+        self.algorithms.supported_schemes()
     }
 }
 
-fn explain(error: &Error, certificate: &[u8]) -> String {
+fn fault_of(error: &Error) -> &'static str {
     use CertificateError::{Expired, ExpiredContext, NotValidForNameContext, NotValidYetContext};
-    let fault = match error {
-        Error::InvalidCertificate(Expired | ExpiredContext { .. }) => "has expired".to_owned(),
-        Error::InvalidCertificate(NotValidYetContext { .. }) => "is not valid yet".to_owned(),
-        Error::InvalidCertificate(NotValidForNameContext { .. }) => "is for another host".to_owned(),
-        _ => {
-            let bytes = digest(&SHA256, certificate);
-            let fingerprint: Vec<_> = bytes.as_ref().iter().map(|byte| format!("{byte:02X}")).collect();
-            format!("is not trusted (SHA-256 {})", fingerprint.join(":"))
-        }
-    };
-    format!("the server's certificate {fault}")
+    match error {
+        Error::InvalidCertificate(Expired | ExpiredContext { .. }) => "has expired",
+        Error::InvalidCertificate(NotValidYetContext { .. }) => "is not valid yet",
+        Error::InvalidCertificate(NotValidForNameContext { .. }) => "is for another host",
+        _ => "is not trusted",
+    }
 }

@@ -1,0 +1,9 @@
+//! SMB 2 and 3, on the `smb2` crate.
+
+mod executor;
+mod file;
+mod folder;
+mod session;
+
+pub use file::SharedFile;
+pub use folder::list;
