@@ -63,6 +63,7 @@ fn codec_of(container: &AvContainer, stream: &Stream, track: &Track) -> CodecPar
         channels: raw.ch_layout.nb_channels.unsigned_abs(),
         channel_mask: container.channel_layout(track.index).unwrap_or(0),
         block_align: raw.block_align,
+        is_provisional: false,
         prefers_software: None,
         private: Some(Arc::new(StreamParameters(Mutex::new(stream.parameters().clone())))),
     }

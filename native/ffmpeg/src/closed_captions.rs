@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
 use zeroplay_core::Result;
-use zeroplay_core::backend::{Catalogue, CodecParameters, DemuxedPacket, Demuxer};
+use zeroplay_core::backend::{Catalogue, CodecParameters, Demand, DemuxedPacket, Demuxer};
 use zeroplay_core::media::{Packet, Track, TrackKind};
 use zeroplay_core::time::MediaTime;
 
@@ -39,7 +39,9 @@ impl WithClosedCaptions {
             return Ok(inner);
         };
         let tracks = &mut catalogue.description.info.tracks;
-        let others = tracks.iter().map(|track| track.index).filter(|&index| index != video);
+        // A stream is sought before it is read, and would download each track that is selected.
+        let is_stream = !catalogue.description.qualities.is_empty();
+        let others = tracks.iter().map(|track| track.index).filter(|&index| index != video && !is_stream);
         inner.select(&[video].into_iter().chain(others).collect::<Vec<_>>())?;
         let (mut read_ahead, mut has_captions) = (VecDeque::new(), false);
         while read_ahead.len() < MAX_PACKETS_BEFORE_PICTURE {
@@ -78,6 +80,14 @@ impl Demuxer for WithClosedCaptions {
         self.selected = tracks.to_vec();
         let real: Vec<_> = tracks.iter().copied().filter(|&track| Some(track) != self.track).collect();
         self.inner.select(&real)
+    }
+
+    fn prepare(&mut self, demand: Demand) -> Result<bool> {
+        if self.captions.is_some() || !self.read_ahead.is_empty() { Ok(true) } else { self.inner.prepare(demand) }
+    }
+
+    fn is_at_earliest(&self) -> bool {
+        self.inner.is_at_earliest()
     }
 
     fn read(&mut self) -> Result<Option<DemuxedPacket>> {

@@ -12,7 +12,7 @@ use zeroplay_core::container::{Container, encrypted};
 use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{Error, ErrorKind, Result, Source, Url};
-use zeroplay_net::{LastFailure, RemoteFile};
+use zeroplay_net::RemoteFile;
 
 use crate::raw_bytes::RawBytes;
 use crate::{Trust, h264_headers, input, log, tracks};
@@ -23,8 +23,8 @@ pub const MICROSECONDS: Rational = Rational(1, 1_000_000);
 pub struct AvContainer {
     input: Input,
     is_remote: bool,
-    /// Only our own client has causes to tell.
-    last_failure: LastFailure,
+    /// What libavformat reads from, if that is our own client.
+    remote_file: Option<RemoteFile>,
     /// The container's own timestamp for media time zero.
     origin: Span,
     selected: Vec<u32>,
@@ -55,10 +55,15 @@ impl AvContainer {
         input::from_url(url, trust).map(|input| Self::new(input, true))
     }
 
-    pub(crate) fn from_remote_file(file: RemoteFile) -> Result<Self> {
+    pub(crate) fn from_remote_file(file: RemoteFile, container: Option<Container>) -> Result<Self> {
         log::initialise();
-        let last_failure = file.last_failure();
-        input::from_remote_file(file).map(|input| Self { last_failure, ..Self::new(input, true) })
+        input::from_remote_file(&file, container)
+            .map(|input| Self { remote_file: Some(file), ..Self::new(input, true) })
+    }
+
+    pub(crate) fn from_segment(bytes: impl Read + Send + 'static, needs_codecs: bool) -> Result<Self> {
+        log::initialise();
+        input::from_segment(bytes, needs_codecs).map(|input| Self::new(input, false))
     }
 
     pub fn from_reader(reader: impl Read + Seek + Send + 'static) -> Result<Self> {
@@ -73,7 +78,7 @@ impl AvContainer {
         Self {
             input,
             is_remote,
-            last_failure: LastFailure::default(),
+            remote_file: None,
             origin,
             selected: Vec::new(),
             is_mid_picture: false,
@@ -83,6 +88,10 @@ impl AvContainer {
 
     pub fn input(&self) -> &Input {
         &self.input
+    }
+
+    pub(crate) fn remote_file(&self) -> Option<&RemoteFile> {
+        self.remote_file.as_ref()
     }
 
     pub(crate) fn is_remote(&self) -> bool {
@@ -264,11 +273,13 @@ impl AvContainer {
         // SAFETY: the context is open, and so is its I/O context if it has one.
         let code = unsafe { (*self.input.as_ptr()).pb.as_ref() }?.error;
         let by_code = || input::network_error("the connection broke", code.into());
-        (self.is_remote && code < 0).then(|| self.last_failure.get().unwrap_or_else(by_code))
+        (self.is_remote && code < 0)
+            .then(|| self.remote_file().and_then(RemoteFile::last_failure).unwrap_or_else(by_code))
     }
 
     /// A seek makes a new connection, which must not be blamed for the last one's end.
     fn clear_connection_error(&mut self) {
+        self.remote_file.iter().for_each(RemoteFile::forget_failure);
         // SAFETY: as above.
         if let Some(io) = unsafe { (*self.input.as_mut_ptr()).pb.as_mut() } {
             io.error = 0;
@@ -314,7 +325,7 @@ impl AvContainer {
             dts: packet.dts().map(time),
             duration: ticks.map(|ticks| Span::from_micros(ticks.rescale(stream.time_base(), MICROSECONDS))),
             position: packet.position().try_into().ok(),
-            is_damaged: false,
+            ..DemuxedPacket::default()
         }
     }
 }

@@ -4,33 +4,54 @@ use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use zeroplay_core::backend::{Catalogue, DemuxedPacket, Demuxer, DemuxerFactory};
+use zeroplay_core::backend::{Catalogue, Demand, DemuxedPacket, Demuxer, DemuxerFactory};
 use zeroplay_core::container::{Container, SubtitleIndex, has_hole};
 use zeroplay_core::media::{Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{ErrorKind, FileRange, Result, Source, Url, limits};
-use zeroplay_net::{Network, RemoteFile};
+use zeroplay_net::{Network, Opened};
 
 use crate::catalogue::catalogue_of;
 use crate::closed_captions::WithClosedCaptions;
-use crate::{AvContainer, dvd_subtitles, log};
+use crate::segments::FfmpegSegments;
+use crate::{AvContainer, SoftwareDecoder, dvd_subtitles, log};
 
 /// Sound that begins no more than this before the first picture is the encoder's priming.
 const LONGEST_PRIMING: Span = Span::from_millis(50);
 const LENGTH_TOLERANCE: Span = Span::from_millis(500);
 
+/// As a factory, it has the network of a Linux system.
 pub struct Demuxers;
 
 impl DemuxerFactory for Demuxers {
     fn open(&self, source: &Source, kind: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
-        Self::prepare(AvContainer::open(source, kind)?, source.file(), kind)
+        match source {
+            Source::File(file) => Self::prepare(AvContainer::open(source, kind)?, Some(file), kind),
+            Source::Url(url) => self.open_remote(url, &Network::of_linux(), &SoftwareDecoder::exists),
+        }
     }
 }
 
 impl Demuxers {
-    /// Through our own client, for a libavformat that has no network protocols.
-    pub fn open_remote(&self, url: &Url, network: &Network) -> Result<(Box<dyn Demuxer>, Catalogue)> {
-        Self::prepare(AvContainer::from_remote_file(RemoteFile::open(url, network)?)?, None, None)
+    /// `can_decode` is asked with a codec's short name, to choose between a stream's variants.
+    pub fn open_remote(
+        &self,
+        url: &Url,
+        network: &Network,
+        can_decode: &dyn Fn(&str) -> bool,
+    ) -> Result<(Box<dyn Demuxer>, Catalogue)> {
+        match zeroplay_net::open(url, network)? {
+            Opened::File(file, kind) => {
+                let (demuxer, mut catalogue) = Self::prepare(AvContainer::from_remote_file(file, kind)?, None, kind)?;
+                catalogue.description.info.container = kind;
+                Ok((demuxer, catalogue))
+            }
+            Opened::Manifest(manifest) => {
+                let (demuxer, mut catalogue) = zeroplay_stream::open(*manifest, url, FfmpegSegments, can_decode)?;
+                let video = catalogue.codecs.iter().find(|(_, codec)| codec.video.is_some()).map(|(&track, _)| track);
+                Ok((WithClosedCaptions::wrap(demuxer, &mut catalogue, video)?, catalogue))
+            }
+        }
     }
 
     fn prepare(
@@ -121,6 +142,11 @@ impl Demuxer for FfmpegDemuxer {
             (self.lead, self.changed_config) = (lead, None);
         }
         self.container.select(tracks)
+    }
+
+    fn prepare(&mut self, demand: Demand) -> Result<bool> {
+        self.container.remote_file().iter().for_each(|file| file.heed(demand));
+        Ok(true)
     }
 
     fn read(&mut self) -> Result<Option<DemuxedPacket>> {

@@ -18,6 +18,7 @@ mod input;
 mod log;
 mod pages;
 mod raw_bytes;
+mod segments;
 mod still_colour;
 mod stills;
 mod threaded;

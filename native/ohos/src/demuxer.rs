@@ -5,20 +5,17 @@ use zeroplay_core::backend::Catalogue;
 use zeroplay_core::container::{Container, unopenable};
 use zeroplay_core::media::{MediaInfo, Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{Error, ErrorKind, Result, Source, limits};
+use zeroplay_core::{Error, ErrorKind, Result, limits};
 
-use crate::ndk::{self, Key, api_level};
+use crate::ndk::{self, DataSource, Key, api_level};
 use crate::tracks;
 
 /// A sample that is larger than this, and than a raw picture, arrives in several pieces.
 const LEAST_READ_SIZE: usize = 1 << 20;
 
 /// The NDK refuses a file without saying why.
-fn explain_refusal(is_remote: bool, container: Option<Container>) -> Error {
+fn explain_refusal(container: Option<Container>) -> Error {
     use Container::*;
-    if is_remote {
-        return ErrorKind::Network.because("the connection failed, or the address is not that of a video file");
-    }
     let is_supported = |container| match container {
         Mp4 | Matroska | MpegTs | MpegPs | Flv | Avi => true,
         Asf => api_level() >= 22,
@@ -55,9 +52,8 @@ pub struct TrackReader {
 }
 
 impl TrackReader {
-    pub fn open(source: Source, container: Option<Container>) -> Result<(Self, Catalogue)> {
-        let is_remote = source.file().is_none();
-        let file = ndk::Demuxer::open(source).ok_or_else(|| explain_refusal(is_remote, container))?;
+    pub fn open(source: DataSource, container: Option<Container>) -> Result<(Self, Catalogue)> {
+        let file = ndk::Demuxer::open(source).ok_or_else(|| explain_refusal(container))?;
         let format = file.source_format()?;
         let micros = |key| format.get().long(key).map(Span::from_micros);
         let track_count = format.get().int(Key::TrackCount).unwrap_or(0).max(0).unsigned_abs();
@@ -70,8 +66,7 @@ impl TrackReader {
         for index in 0..track_count {
             let format = file.track_format(index)?;
             let track = tracks::describe(index, format.get());
-            // A URL's container is not known, and the others take no harm from a seek by their video.
-            if matches!((&track.kind, container), (TrackKind::Video(_), Some(Container::Matroska) | None)) {
+            if matches!((&track.kind, container), (TrackKind::Video(_), Some(Container::Matroska))) {
                 indexed_track
                     .get_or_insert((index, format.get().long(Key::TrackStartTime).map_or(start, Span::from_micros)));
             }
@@ -83,10 +78,6 @@ impl TrackReader {
             Self { file, sample, ahead: None, track: 0, start, track_start: start, indexed_track, is_video: false },
             catalogue,
         ))
-    }
-
-    pub fn is_video(&self) -> bool {
-        self.is_video
     }
 
     pub fn select(&mut self, track: u32) -> Result<()> {

@@ -4,7 +4,6 @@
 
 mod annex_b;
 mod audio;
-mod blocking_worker;
 #[cfg(feature = "ffmpeg")]
 mod built_in;
 mod colour;
@@ -20,6 +19,7 @@ mod output;
 mod pcm;
 mod reader;
 mod refresh_rate;
+mod segments;
 mod stills;
 #[cfg(feature = "ffmpeg")]
 mod subtitle_surface;
@@ -33,6 +33,8 @@ use std::sync::Arc;
 use crossbeam_channel::Sender;
 pub use frames::SurfaceBuffer;
 pub use log::log_to_hilog;
+#[doc(hidden)]
+pub use ndk::network;
 pub use ndk::{Window, api_level};
 use rustix::time::{ClockId, clock_gettime};
 #[doc(hidden)]

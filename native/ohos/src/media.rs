@@ -9,15 +9,15 @@ use zeroplay_core::backend::{
 use zeroplay_core::container::Container;
 use zeroplay_core::signal::Waker;
 use zeroplay_core::stats::Counters;
-use zeroplay_core::{ErrorKind, Result, Source};
+use zeroplay_core::{Result, Source};
+use zeroplay_net::Opened;
 
 use crate::decoder::{self, Decoder};
 use crate::frames::Frames;
+use crate::mime::mime_of;
 use crate::reader::SystemDemuxer;
+use crate::segments::SystemSegments;
 use crate::{SurfaceBuffer, Window, audio, ndk};
-
-/// With these anywhere in an address, the system takes it for a playlist and opens what that lists.
-const PLAYLIST_MARKS: [&str; 2] = ["m3u8", ".mpd"];
 
 #[derive(Clone, Copy, Default)]
 pub enum Media {
@@ -39,19 +39,31 @@ impl Media {
             .find(|&kind| VideoDecoderFactory::supports(&self, codec, kind));
         kind.ok_or_else(|| codec.no_decoder("video"))
     }
+
+    /// Whether to prefer a stream's variants in this codec. Video that needs software would drain the battery.
+    fn streams_well(self, name: &str) -> bool {
+        let codec = CodecParameters { name: name.to_owned(), ..CodecParameters::default() };
+        let is_video = mime_of(&codec).is_some_and(|mime| mime.to_bytes().starts_with(b"video/"));
+        if is_video {
+            return decoder::is_supported(&codec, DecoderKind::Hardware);
+        }
+        DecoderKind::ALL.into_iter().any(|kind| AudioDecoderFactory::supports(&self, &codec, kind))
+    }
 }
 
 impl DemuxerFactory for Media {
     fn open(&self, source: &Source, container: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
+        let can_decode = |name: &str| self.streams_well(name);
         match (self, source) {
-            (_, Source::Url(url)) if PLAYLIST_MARKS.iter().any(|mark| url.as_str().contains(mark)) => {
-                Err(ErrorKind::Unsupported.because("HLS and DASH playlists cannot be played"))
-            }
             #[cfg(feature = "ffmpeg")]
             (Self::Full, Source::File(_)) => zeroplay_ffmpeg::Demuxers.open(source, container),
             #[cfg(feature = "ffmpeg")]
-            (Self::Full, Source::Url(url)) => zeroplay_ffmpeg::Demuxers.open_remote(url, &ndk::network()),
-            (Self::Lite, _) => SystemDemuxer::open(source, container),
+            (Self::Full, Source::Url(url)) => zeroplay_ffmpeg::Demuxers.open_remote(url, &ndk::network(), &can_decode),
+            (Self::Lite, Source::File(file)) => SystemDemuxer::open(file, container),
+            (Self::Lite, Source::Url(url)) => match zeroplay_net::open(url, &ndk::network())? {
+                Opened::File(file, container) => SystemDemuxer::open_remote(file, container),
+                Opened::Manifest(manifest) => zeroplay_stream::open(*manifest, url, SystemSegments, &can_decode),
+            },
         }
     }
 }

@@ -1,93 +1,45 @@
-//! One track of a file or of a URL. A URL's calls can block for half a minute, so they run on a worker.
+//! One track of a file or of a URL, through the system's demuxer.
 
-use std::time::Duration;
-
-use zeroplay_core::backend::{Catalogue, DemuxedPacket, Demuxer};
+use zeroplay_core::Result;
+use zeroplay_core::backend::{Catalogue, Demand, DemuxedPacket, Demuxer};
 use zeroplay_core::container::Container;
-use zeroplay_core::limits::NETWORK_SILENCE;
-use zeroplay_core::media::Packet;
-use zeroplay_core::time::{MediaTime, Span};
-use zeroplay_core::{ErrorKind, Result, Source};
+use zeroplay_core::time::MediaTime;
+use zeroplay_core::{ErrorKind, FileRange};
+use zeroplay_net::RemoteFile;
 
-use crate::blocking_worker::BlockingWorker;
 use crate::demuxer::TrackReader;
+use crate::ndk::DataSource;
 
-/// A read fails when the system's buffer has been empty for a while, and may then be tried again.
-const READ_TRIES: usize = 3;
-/// An end this close to the stated one is believed.
-const END_SLACK: Span = Span::from_millis(1_000);
-/// Opening and seeking can download an index of many megabytes, and the system tells of no progress meanwhile.
-const INDEX_TIMEOUT: Duration = Duration::from_secs(180);
+/// The sound's demuxer reads up to 30 s ahead of the pictures'. This holds that much at 17 Mbit/s.
+const SHARED_CACHE_BYTES: usize = 64 << 20;
 
 /// It reads one track. Asked for a sample of one track among several, the system keeps all that it passes of the
 /// others, without limit, so a track that ends early would fill the memory.
 pub struct SystemDemuxer {
-    reader: Reader,
+    reader: TrackReader,
     track: u32,
-}
-
-enum Reader {
-    Local(TrackReader),
-    Remote(BlockingWorker<Download>),
-}
-
-struct Download {
-    track: TrackReader,
-    duration: Option<Span>,
-    /// The latest time read or sought.
-    reached: MediaTime,
-    has_ended: bool,
-}
-
-impl Download {
-    fn read(&mut self) -> Result<Option<Packet>> {
-        if self.has_ended {
-            return Ok(None);
-        }
-        let packet = (1..READ_TRIES).fold(self.track.read(), |outcome, _| outcome.or_else(|_| self.track.read()))?;
-        match &packet {
-            Some(packet) => self.reached = self.reached.max(packet.pts.unwrap_or_default()),
-            None if self.is_real_end() => self.has_ended = true,
-            None => return Err(ErrorKind::Network.because("the connection broke before the end of the file")),
-        }
-        Ok(packet)
-    }
-
-    /// The system reports a lost connection as the end. After a real one, a look at the end finds nothing new.
-    fn is_real_end(&mut self) -> bool {
-        let Some(end) = self.duration.map(|it| MediaTime::at(it - END_SLACK)).filter(|&end| self.reached < end) else {
-            return true;
-        };
-        match self.track.seek(end).and_then(|()| self.track.read()) {
-            Ok(Some(last)) => last.pts <= Some(self.reached),
-            // Matroska is sought by its pictures, so this can land beyond the last sound.
-            Ok(None) => !self.track.is_video(),
-            Err(_) => false,
-        }
-    }
-
-    fn seek(&mut self, time: MediaTime) -> Result<()> {
-        (self.reached, self.has_ended) = (time, false);
-        self.track.seek(time)
-    }
+    remote: Option<RemoteFile>,
 }
 
 impl SystemDemuxer {
-    pub fn open(source: &Source, container: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
-        let (reader, catalogue) = match source {
-            Source::File(_) => TrackReader::open(source.clone(), container)
-                .map(|(track, catalogue)| (Reader::Local(track), catalogue))?,
-            Source::Url(url) => {
-                let source = source.clone();
-                let (worker, catalogue) = BlockingWorker::new(url.cancelled.clone(), INDEX_TIMEOUT, move || {
-                    let (track, catalogue) = TrackReader::open(source, container)?;
-                    let duration = catalogue.description.info.duration;
-                    Ok((Download { track, duration, reached: MediaTime::ZERO, has_ended: false }, catalogue))
-                })?;
-                (Reader::Remote(worker), catalogue)
-            }
-        };
-        Ok((Box::new(Self { reader, track: 0 }), catalogue))
+    pub fn open(file: &FileRange, container: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
+        let (reader, catalogue) = TrackReader::open(DataSource::File(file.clone()), container)?;
+        Ok((Box::new(Self { reader, track: 0, remote: None }), catalogue))
+    }
+
+    pub fn open_remote(file: RemoteFile, container: Option<Container>) -> Result<(Box<dyn Demuxer>, Catalogue)> {
+        file.grow_cache_to(SHARED_CACHE_BYTES);
+        let opened = TrackReader::open(DataSource::Remote(file.clone()), container);
+        let (reader, mut catalogue) = opened.map_err(|error| file.last_failure().unwrap_or(error))?;
+        // Without an index, the system works the duration out from the size, which we have made up.
+        let has_index = matches!(container, Some(Container::Mp4 | Container::Matroska | Container::Flv));
+        catalogue.description.info.duration.take_if(|_| file.length().is_none() && !has_index);
+        Ok((Box::new(Self { reader, track: 0, remote: Some(file) }), catalogue))
+    }
+
+    /// The system takes a broken connection for damage, or for the end.
+    fn unless_broken<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.remote.as_ref().and_then(RemoteFile::last_failure).map_or(outcome, Err)
     }
 }
 
@@ -95,24 +47,23 @@ impl Demuxer for SystemDemuxer {
     fn select(&mut self, tracks: &[u32]) -> Result<()> {
         let &[index] = tracks else { return Err(ErrorKind::Internal.because("the system's demuxer reads one track")) };
         self.track = index;
-        match &mut self.reader {
-            Reader::Local(track) => track.select(index),
-            Reader::Remote(worker) => worker.call(NETWORK_SILENCE, move |download| download.track.select(index)),
-        }
+        self.reader.select(index).or_else(|error| self.unless_broken(Err(error)))
+    }
+
+    fn prepare(&mut self, demand: Demand) -> Result<bool> {
+        self.remote.iter().for_each(|file| file.heed(demand));
+        Ok(true)
     }
 
     fn read(&mut self) -> Result<Option<DemuxedPacket>> {
-        let packet = match &mut self.reader {
-            Reader::Local(track) => track.read(),
-            Reader::Remote(worker) => worker.call(NETWORK_SILENCE, Download::read),
-        };
-        Ok(packet?.map(|packet| DemuxedPacket { track: self.track, packet, ..DemuxedPacket::default() }))
+        let outcome = self.reader.read();
+        let packet = self.unless_broken(outcome)?;
+        Ok(packet.map(|packet| DemuxedPacket { track: self.track, packet, ..DemuxedPacket::default() }))
     }
 
     fn seek(&mut self, time: MediaTime) -> Result<()> {
-        match &mut self.reader {
-            Reader::Local(track) => track.seek(time),
-            Reader::Remote(worker) => worker.call(INDEX_TIMEOUT, move |download| download.seek(time)),
-        }
+        self.remote.iter().for_each(RemoteFile::forget_failure);
+        let outcome = self.reader.seek(time);
+        self.unless_broken(outcome)
     }
 }

@@ -1,9 +1,14 @@
 //! A file's length and small pictures of it, without a player.
 
+#[cfg(not(feature = "ffmpeg"))]
+use zeroplay_core::backend::DemuxerFactory;
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{Result, Source};
+
+#[cfg(not(feature = "ffmpeg"))]
+use crate::media::Media;
 
 #[cfg(feature = "ffmpeg")]
 pub struct Stills(zeroplay_ffmpeg::StillReader);
@@ -30,7 +35,7 @@ pub struct Stills(Option<Span>);
 #[cfg(not(feature = "ffmpeg"))]
 impl Stills {
     pub fn open(source: &Source) -> Result<Self> {
-        let (_, file) = zeroplay_core::inspect(source, |kind| crate::reader::SystemDemuxer::open(source, kind))?;
+        let (_, file) = zeroplay_core::inspect(source, |kind| DemuxerFactory::open(&Media::Lite, source, kind))?;
         Ok(Self(file.duration()))
     }
 

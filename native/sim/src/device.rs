@@ -93,9 +93,7 @@ impl Device {
         Report { misuses: MISUSES.lock().clone(), leaks }
     }
 
-    /// Downloads are cut off first, as a time-out would in the end, so that the app can free their sources.
     pub fn shut_down(self) -> Report {
-        media::cut_network();
         self.inspect()
     }
 }

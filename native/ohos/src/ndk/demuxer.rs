@@ -1,7 +1,8 @@
 //! `OH_AVSource` and `OH_AVDemuxer`, with the file that they borrow.
 
-use std::ffi::{CString, c_void};
+use std::ffi::c_void;
 use std::ptr::NonNull;
+use std::sync::Arc;
 
 use ohos_media_sys::avbuffer::OH_AVBuffer;
 use ohos_media_sys::avbuffer_info::OH_AVCodecBufferFlags as Flag;
@@ -9,8 +10,10 @@ use ohos_media_sys::avcodec_base::{OH_AVDataSourceExt, OH_AVSeekMode};
 use ohos_media_sys::avdemuxer::*;
 use ohos_media_sys::averrors::OH_AVErrCode;
 use ohos_media_sys::avsource::*;
+use zeroplay_core::container::Bytes;
 use zeroplay_core::time::Span;
-use zeroplay_core::{ErrorKind, FileRange, Result, Source};
+use zeroplay_core::{ErrorKind, FileRange, Result};
+use zeroplay_net::RemoteFile;
 
 use super::av_buffer::RawBuffer;
 use super::callbacks::{Registration, with_context};
@@ -21,6 +24,8 @@ const UNTOUCHED: i64 = i64::MIN;
 /// What a data source returns in place of a count. 0 would mean "try again".
 const END_OF_FILE: i32 = -1;
 const IO_ERROR: i32 = -2;
+/// The system takes no source without a size, so one that has none is given this, and ends early.
+const UNKNOWN_LENGTH: u64 = 1 << 40;
 
 pub struct Sample {
     /// The PTS, or the DTS where the container has none.
@@ -30,35 +35,52 @@ pub struct Sample {
     pub fills_buffer: bool,
 }
 
+/// Everything goes through our callback. The system would read a descriptor through its position, which all
+/// duplicates of it share, and its own downloader accepts any certificate.
+#[derive(Clone)]
+pub enum DataSource {
+    File(FileRange),
+    Remote(RemoteFile),
+    Memory(Arc<Vec<u8>>),
+}
+
+impl DataSource {
+    fn length(&self) -> u64 {
+        match self {
+            Self::File(file) => file.length(),
+            Self::Remote(file) => file.length().unwrap_or(UNKNOWN_LENGTH),
+            Self::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    fn read_at(&self, buffer: &mut [u8], position: u64) -> Option<usize> {
+        match self {
+            Self::File(file) => file.read_at(buffer, position).ok(),
+            Self::Remote(file) => file.read_at(buffer, position).ok(),
+            Self::Memory(bytes) => Some(bytes.fill(buffer, position)),
+        }
+    }
+}
+
 struct AvSource {
     raw: NonNull<OH_AVSource>,
-    source: Source,
-    _callback: Option<(Box<OH_AVDataSourceExt>, Registration)>,
+    _table: Box<OH_AVDataSourceExt>,
+    _context: Registration,
 }
 
 impl AvSource {
-    /// A file goes through our callback. The system would read a descriptor through its position, which all
-    /// duplicates of it share, and would pass our cache by.
-    fn new(source: Source) -> Option<Self> {
-        let mut callback = None;
-        // SAFETY: the callback's table is kept with the source, and a URI is copied.
-        let raw = unsafe {
-            match &source {
-                Source::Url(url) => OH_AVSource_CreateWithURI(CString::new(url.as_str()).ok()?.as_ptr().cast_mut()),
-                Source::File(file) => {
-                    let table = Box::new(OH_AVDataSourceExt { size: file.length() as i64, readAt: Some(read_at) });
-                    let (table, context) = callback.insert((table, Registration::new(file.clone())));
-                    OH_AVSource_CreateWithDataSourceExt(&raw mut **table, context.user_data())
-                }
-            }
-        };
-        Some(Self { raw: NonNull::new(raw)?, source, _callback: callback })
+    fn new(source: DataSource) -> Option<Self> {
+        let mut table = Box::new(OH_AVDataSourceExt { size: source.length().try_into().ok()?, readAt: Some(read_at) });
+        let context = Registration::new(source);
+        // SAFETY: the callback's table is kept with the source.
+        let raw = unsafe { OH_AVSource_CreateWithDataSourceExt(&raw mut *table, context.user_data()) };
+        Some(Self { raw: NonNull::new(raw)?, _table: table, _context: context })
     }
 }
 
 unsafe extern "C" fn read_at(buffer: *mut OH_AVBuffer, length: i32, position: i64, user_data: *mut c_void) -> i32 {
     let mut count = IO_ERROR;
-    with_context(user_data, |file: &FileRange| {
+    with_context(user_data, |file: &DataSource| {
         let Some(mut buffer) = NonNull::new(buffer).map(RawBuffer) else { return };
         // SAFETY: the system lends the buffer for this call.
         let memory = unsafe { buffer.memory() };
@@ -87,7 +109,7 @@ unsafe impl Send for Demuxer {}
 
 impl Demuxer {
     /// `None` if the system will not open the file.
-    pub fn open(source: Source) -> Option<Self> {
+    pub fn open(source: DataSource) -> Option<Self> {
         let source = AvSource::new(source)?;
         // SAFETY: the source is valid, and is kept with the demuxer.
         Some(Self { raw: NonNull::new(unsafe { OH_AVDemuxer_CreateWithSource(source.raw.as_ptr()) })?, source })
@@ -125,10 +147,8 @@ impl Demuxer {
         let (capacity, (attributes, data)) = (into.capacity(), into.contents()?);
         let (flags, data) = (attributes.flags, data.to_vec());
         let is_piece = code == OH_AVErrCode::AV_ERR_NO_MEMORY && flags & Flag::INCOMPLETE_FRAME.0 != 0;
-        match self.source.source {
-            _ if is_piece => {}
-            Source::File(_) => check_media(code, ErrorKind::Damaged, "the file is damaged: reading it")?,
-            Source::Url(_) => check_media(code, ErrorKind::Network, "the connection broke: reading")?,
+        if !is_piece {
+            check_media(code, ErrorKind::Damaged, "the file is damaged: reading it")?;
         }
         let decoding_time = || into.parameters().ok()?.get().long(Key::DecodingTime);
         let micros = Some(attributes.pts).filter(|&pts| pts != UNTOUCHED).or_else(decoding_time);

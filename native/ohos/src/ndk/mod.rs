@@ -14,7 +14,6 @@ mod display;
 mod fonts;
 mod format;
 mod hdr_metadata;
-#[cfg(feature = "ffmpeg")]
 mod network;
 mod ports;
 #[cfg(feature = "ffmpeg")]
@@ -32,13 +31,12 @@ pub use av_buffer::AvBuffer;
 pub use buffer::NativeBuffer;
 pub use codec::{Codec, CodecEvent, Output, OutputBuffer, has_hardware_decoder, software_decoder};
 pub use consumer::{Acquired, ConsumerSurface};
-pub use demuxer::{Demuxer, Sample};
+pub use demuxer::{DataSource, Demuxer, Sample};
 pub use display::is_hdr_display;
 #[cfg(feature = "ffmpeg")]
 pub use fonts::font_config;
 pub use format::{Format, FormatRef, Key};
 pub use hdr_metadata::HdrMetadata;
-#[cfg(feature = "ffmpeg")]
 pub use network::network;
 use ohos_media_sys::averrors::OH_AVErrCode;
 #[cfg(feature = "ffmpeg")]

@@ -27,7 +27,8 @@ pub fn network() -> Network {
     // SAFETY: the call has no conditions.
     let user = unsafe { libc::getuid() } / UIDS_OF_A_USER;
     let installed = [0, user].map(|user| format!("{USERS_ROOTS}/{user}").into());
-    Network { roots: SYSTEM_ROOTS.into_iter().map(Into::into).chain(installed).collect(), proxy: proxy() }
+    let (roots, proxy) = (SYSTEM_ROOTS.into_iter().map(Into::into).chain(installed).collect(), proxy());
+    Network { roots, http_proxy: proxy.clone(), https_proxy: proxy }
 }
 
 /// The library is opened by name, because most films are local.
@@ -42,5 +43,5 @@ fn proxy() -> Option<Proxy> {
     let text = |bytes: &[u8; 256]| Some(CStr::from_bytes_until_nul(bytes).ok()?.to_string_lossy().into_owned());
     let host = text(&raw.host).filter(|host| code == 0 && !host.is_empty())?;
     let exclusions = raw.exclusions.iter().take(raw.exclusion_count.try_into().unwrap_or(0)).filter_map(text);
-    Some(Proxy { host, port: raw.port, exclusions: exclusions.collect() })
+    Some(Proxy { host, port: raw.port, login: None, exclusions: exclusions.collect() })
 }

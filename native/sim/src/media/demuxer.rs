@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use zeroplay_core::ErrorKind;
 use zeroplay_core::backend::DemuxedPacket;
 use zeroplay_core::media::{Packet, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
@@ -48,11 +47,7 @@ struct Sample {
 
 impl Reader {
     fn next_sample(&mut self) -> Option<Sample> {
-        let packet = match self.file.read() {
-            // The platform's downloader gives up by ending the stream.
-            Err(error) if matches!(error.kind(), ErrorKind::Network | ErrorKind::Interrupted) => None,
-            read => read.ok()?,
-        };
+        let packet = self.file.read().ok()?;
         let Some(DemuxedPacket { packet: Packet { data, pts, is_key, is_hidden, new_config }, dts, .. }) = packet
         else {
             return Some(Sample { flags: FLAG_EOS, ..Sample::default() });

@@ -16,7 +16,6 @@ mod source;
 pub use decoder::decoder_frame_rates;
 pub use format::c_string;
 pub use keys::optional_symbol;
-pub use source::cut_network;
 
 const OK: i32 = 0;
 const ERR_NO_MEMORY: i32 = 1;

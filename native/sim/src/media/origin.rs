@@ -6,8 +6,8 @@ use std::os::fd::{BorrowedFd, RawFd};
 use std::sync::Arc;
 
 use zeroplay_core::container::Container;
-use zeroplay_core::{FileRange, Source, Url};
-use zeroplay_ffmpeg::{AvContainer, Trust};
+use zeroplay_core::{FileRange, Source};
+use zeroplay_ffmpeg::AvContainer;
 
 use super::av_buffer::{Attributes, AvBuffer};
 use crate::audit::{Checked, Misuse, report, require};
@@ -32,7 +32,6 @@ pub enum Origin {
         size: u64,
     },
     Callback(DataSource, usize),
-    Uri(Url),
 }
 
 pub fn stat(fd: RawFd) -> Option<rustix::fs::Stat> {
@@ -60,7 +59,6 @@ impl Origin {
                 })
             }
             Self::Callback(source, user_data) => AvContainer::from_reader(Caller { source, user_data, position: 0 }),
-            Self::Uri(ref url) => AvContainer::from_url(url, Trust::Anyone),
         };
         Ok(opened.ok())
     }

@@ -1,22 +1,18 @@
 //! `OH_AVSource`: an open file, and the formats that describe it.
 
-use std::ffi::c_char;
 use std::os::fd::RawFd;
-use std::sync::{Arc, LazyLock};
-use std::time::Duration;
+use std::sync::Arc;
 
-use parking_lot::Mutex;
 use zeroplay_core::colour::{Matrix, Primaries, Range, Transfer};
 use zeroplay_core::container::Container;
 use zeroplay_core::media::{MediaInfo, Track, TrackKind, VideoFormat};
-use zeroplay_core::signal::CancelToken;
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_ffmpeg::AvContainer;
 
 use super::OK;
 use super::annex_b::Converter;
 use super::codecs::{PCM_FORMATS, mime_type};
-use super::format::{Format, Value, c_string};
+use super::format::{Format, Value};
 use super::keys::*;
 use super::origin::{self, DataSource, Origin};
 use crate::audit::{Checked, export, given, misuse, require};
@@ -42,18 +38,6 @@ const CONTAINERS: [(&str, i32); 15] = [
     ("asf", 22),
     ("rm", 23),
 ];
-
-static NETWORK: LazyLock<Mutex<CancelToken>> = LazyLock::new(Mutex::default);
-/// Each call that is opening a URI holds a clone.
-static DOWNLOADS: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
-
-/// Ends every wait for a server, and gives the app a while to free the sources that were waiting.
-pub fn cut_network() {
-    std::mem::take(&mut *NETWORK.lock()).trigger();
-    let is_remote = |source: &Arc<Source>| matches!(source.file, Origin::Uri(_));
-    let is_busy = || Arc::strong_count(&DOWNLOADS) > 1 || handles::all::<Source>().iter().any(is_remote);
-    (0..1_000).take_while(|_| is_busy()).for_each(|_| std::thread::sleep(Duration::from_millis(10)));
-}
 
 pub struct Source {
     file: Origin,
@@ -227,18 +211,6 @@ export! {
         let source = *given(source)?;
         require(source.size > 0 && source.read_at.is_some(), "an empty source, or no callback")?;
         create(Origin::Callback(source, user_data))
-    }
-
-    fn OH_AVSource_CreateWithURI(uri: *const c_char) -> Handle {
-        // SAFETY: the header asks for a C string.
-        let uri = unsafe { c_string(uri) }?.to_string_lossy();
-        require(!uri.contains("m3u8") && !uri.contains(".mpd"), "the system would open what this playlist lists")?;
-        let Ok(zeroplay_core::Source::Url(mut url)) = zeroplay_core::Source::from_url(&uri) else {
-            return misuse("the system would open a local file");
-        };
-        let _download = Arc::clone(&DOWNLOADS);
-        url.cancelled = NETWORK.lock().clone();
-        create(Origin::Uri(url))
     }
 
     fn OH_AVSource_Destroy(source: Handle) -> i32 {

@@ -1,6 +1,7 @@
 //! Long and disorderly use, in one process. `make soak` runs these at full length.
 
 mod first_release;
+mod live;
 mod random_use;
 mod session;
 mod soak;

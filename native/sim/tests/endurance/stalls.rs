@@ -10,8 +10,8 @@ use zeroplay_core::limits::NETWORK_SILENCE;
 use zeroplay_core::time::MediaTime;
 use zeroplay_core::{Repeat, Source, Start, State};
 use zeroplay_render::Options;
-use zeroplay_sim::Device;
-use zeroplay_testkit::{Fixtures, H264, Raw};
+use zeroplay_sim::{Device, Speakers};
+use zeroplay_testkit::{Fixtures, H264, Link, Raw, in_real_time};
 
 use crate::TIMEOUT;
 use crate::session::{Linux, Phone, Session, Stage, on_device};
@@ -128,6 +128,35 @@ fn open_a_clone<S: Stage>(_: &Device, fixtures: &Fixtures, options: &Options) {
         session.player.open(source.clone(), Start::Beginning).wait().unwrap();
         session.play(3);
     }
+}
+
+fn drop_in_the_background(device: &Device, fixtures: &Fixtures, options: &Options) {
+    const TONE_SECONDS: f64 = 4.0;
+    let (loud_samples, mut speakers) = (Arc::<AtomicUsize>::default(), Speakers::default());
+    let ear = Arc::clone(&loud_samples);
+    speakers.tap = Some(Arc::new(move |_, frames| {
+        ear.fetch_add(frames.iter().filter(|it| it[0] > 0.25).count(), SeqCst);
+    }));
+    device.set_speakers(speakers);
+    let level = format!("-f lavfi -i aevalsrc=0.5|0.5:d={TONE_SECONDS}:s=48000");
+    fixtures.numbered("tone.mkv", Raw::frames(100), &format!("{level} {H264} -c:a pcm_s16le"));
+    let nginx = zeroplay_testkit::Server::nginx(fixtures.folder());
+    let (session, link) = (Session::<Phone>::open(fixtures, options, 0, false), Link::to(nginx.port));
+    link.conditions().rate = Some(2.5e6);
+    let (player, url) = (&session.player, format!("http://127.0.0.1:{}/tone.mkv", link.port));
+    player.set_repeat(Repeat::Off).wait().unwrap();
+    player.open(Source::from_url(&url).unwrap(), Start::Beginning).wait().unwrap();
+    player.set_video_enabled(false).wait().unwrap();
+    link.drop_at_random(20, fixtures.read("tone.mkv").len() as u64 / 2, 7);
+    player.play().wait().unwrap();
+    wait_until(|| player.state() == State::Ended);
+    let heard = loud_samples.load(SeqCst) as f64 / 48_000.0;
+    assert!(heard > TONE_SECONDS - 0.05 && link.conditions().drops.is_empty(), "{heard} s");
+}
+
+#[test]
+fn a_connection_that_drops_in_the_background_costs_no_sound() {
+    in_real_time(|| on_device(drop_in_the_background));
 }
 
 #[test]
