@@ -6,16 +6,17 @@ use std::path::PathBuf;
 use clap::builder::{FalseyValueParser, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
-use zeroplay_core::DecoderChoice;
 use zeroplay_core::effects::{Filter, HdrMode, Smooth};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::subtitle::{AssOverride, Border, SubtitleStyle};
 use zeroplay_core::text::{printable, steers};
 use zeroplay_core::time::MediaTime;
+use zeroplay_core::{DecoderChoice, Login};
 
 use crate::failure::{Failure, Outcome};
 use crate::script::{Dial, Script};
+use crate::servers::ServerArgs;
 use crate::{filter, manuals, subtitle_style};
 
 const MAX_SIDE: u32 = 16_384;
@@ -33,7 +34,7 @@ Keys:
   s      save the frame      o  i        progress, stats   r        next renderer
   b      next smooth motion  c           next filter
   page down, page up  previous, next chapter               v  V     volume boost
-  f      full screen         q, escape   quit
+  f      full screen         e           a stream's next quality    q, escape   quit
 
 Exit status:
   0  done          1  unreadable or damaged input
@@ -48,6 +49,9 @@ pub struct Call<H: Args> {
 
     #[command(flatten)]
     pub host: H,
+
+    #[command(flatten)]
+    pub servers: ServerArgs,
 
     /// Run Vulkan under the validation layers, and fail on any complaint
     #[arg(long, global = true, env = "ZEROPLAY_VALIDATE", value_parser = FalseyValueParser::new(), help_heading = "Diagnosis")]
@@ -85,12 +89,14 @@ impl<H: Args> Call<H> {
     }
 }
 
-/// clap quotes a wrong argument as it came, and that may be the name of a file from anywhere.
+/// clap quotes a wrong argument as it came, and that may be the name of a file from anywhere, or hold a password.
 fn refuse(error: &clap::Error, words: &[OsString]) -> ! {
-    if !words.iter().any(|word| word.to_string_lossy().contains(steers)) {
+    let words: Vec<_> = words.iter().map(|word| word.to_string_lossy()).collect();
+    let text = words.iter().fold(error.to_string(), |text, word| text.replace(&**word, &Login::take_from(word).0));
+    if text == error.to_string() && !words.iter().any(|word| word.contains(steers)) {
         error.exit();
     }
-    error.to_string().lines().for_each(|line| eprintln!("{}", printable(line)));
+    text.lines().for_each(|line| eprintln!("{}", printable(line)));
     std::process::exit(error.exit_code())
 }
 
@@ -103,13 +109,29 @@ pub enum Command {
     Shot(Shot),
     /// List a file's tracks, colour and chapters, or a subtitle file's cues
     Probe(Probe),
+    /// List a folder on a WebDAV server or an SMB share, or an SMB server's shares
+    #[command(name = "ls")]
+    List(List),
     /// Try each render path on this machine, and say why one does not work
     Doctor,
 }
 
+impl Command {
+    /// The arguments that may be addresses.
+    pub fn files(&mut self) -> Vec<&mut PathBuf> {
+        match self {
+            Self::Play(play) => play.files.iter_mut().chain(&mut play.text.sub).chain(&mut play.sub2).collect(),
+            Self::Shot(shot) => [&mut shot.file].into_iter().chain(&mut shot.text.sub).collect(),
+            Self::Probe(probe) => vec![&mut probe.file],
+            Self::List(list) => vec![&mut list.address],
+            Self::Doctor => Vec::new(),
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Play {
-    /// The videos or the music to play: files, or http and https addresses
+    /// The videos or the music to play: files, M3U lists, or http(s), dav(s) and smb addresses
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
 
@@ -171,6 +193,10 @@ pub struct Play {
     /// The video track, by its number in `probe` [default: as last chosen, else the best]
     #[arg(long, value_name = "N")]
     pub video_track: Option<u32>,
+
+    /// A stream's quality: auto, best, or its number in `probe`
+    #[arg(long, value_name = "N", default_value = "auto", value_parser = quality, help_heading = "Network")]
+    pub quality: QualityChoice,
 
     /// The preferred languages of sound, the most wanted first, as in de,en
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -363,6 +389,31 @@ pub struct Probe {
     /// A subtitle file's encoding [default: guessed]
     #[arg(long, value_name = "NAME")]
     pub sub_encoding: Option<String>,
+}
+
+#[derive(Args)]
+pub struct List {
+    /// As in smb://nas/films or davs://me@nas/films
+    pub address: PathBuf,
+
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// `None` leaves it to the throughput.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct QualityChoice(pub Option<usize>);
+
+pub fn quality(text: &str) -> Result<QualityChoice, String> {
+    match text {
+        "auto" => Ok(QualityChoice(None)),
+        "best" => Ok(QualityChoice(Some(usize::MAX))),
+        _ => text
+            .parse()
+            .map(|index| QualityChoice(Some(index)))
+            .map_err(|_| "expected auto, best or a number".to_owned()),
+    }
 }
 
 fn render_path() -> impl TypedValueParser<Value = RenderPath> {

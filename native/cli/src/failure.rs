@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use zeroplay_core::{Error, ErrorKind};
+use zeroplay_core::{Error, ErrorKind, Remedy};
 
 const BAD_INPUT: u8 = 1;
 const WRONG_CALL: u8 = 2;
@@ -21,7 +21,14 @@ pub struct Failure {
 
 impl Failure {
     pub fn about(file: &Path, error: Error) -> Self {
-        Self { line: Some(format!("{}: {error}", file.display())), ..error.into() }
+        let advice = match error.remedy() {
+            Some(Remedy::LogIn) => "; they go into the address, or into ~/.netrc".to_owned(),
+            Some(Remedy::Trust(certificate)) => {
+                format!("; if you know it, add --trust {}=<that SHA-256>", certificate.host)
+            }
+            _ => String::new(),
+        };
+        Self { line: Some(format!("{}: {error}{advice}", file.display())), ..error.into() }
     }
 
     pub fn cannot_write(file: &Path, error: impl std::fmt::Display) -> Self {

@@ -57,6 +57,11 @@ pub trait Host: Sized + Sync {
         Span::ZERO
     }
 
+    #[doc(hidden)]
+    fn network(&self) -> zeroplay_net::Network {
+        zeroplay_net::Network::of_linux()
+    }
+
     /// One line for `doctor`.
     fn describe(&self) -> String;
 

@@ -57,6 +57,7 @@ pub fn step_for(key: Key<&str>, has_control: bool) -> Option<Step> {
             "o" => Step::ShowProgress,
             "b" => Step::NextSmooth,
             "c" => Step::NextFilter,
+            "e" => Step::NextQuality,
             "r" => Step::NextRenderer,
             "i" | "I" => Step::ToggleStats,
             _ => return None,

@@ -4,53 +4,57 @@ mod args;
 mod doctor;
 mod failure;
 mod filter;
+mod folder;
 mod host;
 mod keys;
 mod log;
 mod manuals;
+mod netrc;
 mod osd;
+mod output;
 mod picture;
 mod play;
 mod probe;
 mod progress;
 mod recorder;
 mod script;
+mod servers;
 mod session;
 mod shot;
 mod subtitle_style;
 mod subtitles;
 mod window;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 pub use host::{Host, Rig, Stage};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::media::{MediaInfo, TrackKind};
-use zeroplay_core::{Source, Url};
 
 use crate::args::{Call, Command};
 use crate::failure::{Failure, Outcome};
 use crate::recorder::Recorder;
+use crate::servers::Servers;
 
 pub fn main<H: Host>() -> ExitCode {
-    let call = Call::<H::Args>::of_process(H::NAME, H::ABOUT);
+    let mut call = Call::<H::Args>::of_process(H::NAME, H::ABOUT);
     log::start(H::NAME, call.verbose);
-    run::<H>(&call.command, &call.host, call.validate).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    run::<H>(&mut call).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }
 
-fn run<H: Host>(command: &Command, host_args: &H::Args, validate: bool) -> Outcome {
-    let play = if let Command::Play(play) = command { Some(&**play) } else { None };
+fn run<H: Host>(call: &mut Call<H::Args>) -> Outcome {
+    let play = if let Command::Play(play) = &call.command { Some(&**play) } else { None };
     let dump = play.and_then(|play| play.dump.as_deref()).map(picture::Dump::new).transpose()?;
     let (sound_file, times_file) =
-        play.map(|play| (play.dump_sound.as_deref(), play.dump_times.as_deref())).unwrap_or_default();
+        play.map(|play| (play.dump_sound.clone(), play.dump_times.clone())).unwrap_or_default();
     let (mut rig, recorder) = (Rig::new(play.and_then(|play| play.refresh)), Recorder::start());
     rig.speakers.is_audible = play.is_some_and(|play| play.audible || !play.headless);
-    rig.speakers.surround_tap = sound_file.map(|_| recorder.tap());
+    rig.speakers.surround_tap = sound_file.as_ref().map(|_| recorder.tap());
     rig.speakers.channel_count = play.and_then(|play| play.audio_channels).map(usize::from);
     rig.options.cache_folder = user_folder("XDG_CACHE_HOME", ".cache");
-    rig.options.validation = validate.then(Default::default);
+    rig.options.validation = call.validate.then(Default::default);
     rig.options.on_present = dump.as_ref().map(|dump| {
         let (save, recorder, period) = (dump.sink(), recorder.clone(), rig.refresh_period.clone());
         Arc::new(move |image| {
@@ -60,12 +64,15 @@ fn run<H: Host>(command: &Command, host_args: &H::Args, validate: bool) -> Outco
         }) as _
     });
     let complaints = rig.options.validation.clone();
-    let host = H::start(host_args, rig)?;
+    let host = H::start(&call.host, rig)?;
+    let servers = Servers::new(&call.servers, host.network())?;
+    call.command.files().into_iter().for_each(|file| servers.note_named(file));
 
-    let outcome = match command {
-        Command::Play(args) => play::run(&host, args),
-        Command::Shot(args) => shot::run(&host, args),
-        Command::Probe(args) => probe::run(&host, args),
+    let outcome = match &call.command {
+        Command::Play(args) => play::run(&host, &servers, args),
+        Command::Shot(args) => shot::run(&host, &servers, args),
+        Command::Probe(args) => probe::run(&host, &servers, args),
+        Command::List(args) => folder::run(&servers, args),
         Command::Doctor => doctor::run(&host),
     };
 
@@ -82,8 +89,8 @@ fn run<H: Host>(command: &Command, host_args: &H::Args, validate: bool) -> Outco
     }
     outcome
         .and(dump.map_or(Ok(()), picture::Dump::finish))
-        .and(sound_file.map_or(Ok(()), |file| recorder.save_sound(file)))
-        .and(times_file.map_or(Ok(()), |file| recorder.save_times(file)))
+        .and(sound_file.map_or(Ok(()), |file| recorder.save_sound(&file)))
+        .and(times_file.map_or(Ok(()), |file| recorder.save_times(&file)))
 }
 
 /// The display size of this track, if it is video.
@@ -92,11 +99,6 @@ fn picture_size(info: &MediaInfo, track: Option<u32>) -> Option<Size> {
         TrackKind::Video(format) => Some(format.display_size()),
         _ => None,
     }
-}
-
-/// A FILE argument, which may be a URL.
-fn source_of(file: &Path) -> zeroplay_core::Result<Source> {
-    file.to_str().filter(|text| Url::is_one(text)).map_or_else(|| Source::open(file), Source::from_url)
 }
 
 /// Ours in one of the XDG base directories, which is `usual` in the home folder unless `variable` is set.

@@ -1,6 +1,7 @@
 //! What the window shows over the picture: stats, messages and the seek bar.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,7 +11,7 @@ use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Stats;
 use zeroplay_core::subtitle::{CuePainter, SubtitleArea, SubtitleStyle};
 use zeroplay_core::text::printable;
-use zeroplay_core::time::Span;
+use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{Result, SubtitleRenderer};
 
 use crate::progress::clock_time;
@@ -21,6 +22,7 @@ const BAR_HEIGHT: u32 = 6;
 /// How far up from the bottom a press still takes hold of the bar.
 const BAR_REACH: f64 = 48.0;
 const PLAYED: [u8; 4] = [255; 4];
+const CACHED: [u8; 4] = [150, 150, 150, 210];
 const TO_COME: [u8; 4] = [70, 70, 70, 170];
 
 /// All that the overlay depends on.
@@ -30,6 +32,8 @@ struct Content {
     text: String,
     /// How many of the seek bar's pixels are played.
     bar: Option<u32>,
+    /// Those of its pixels that have been downloaded.
+    cached: Range<u32>,
 }
 
 thread_local! {
@@ -86,16 +90,20 @@ impl Osd {
         status: Vec<String>,
         position: Span,
         duration: Option<Span>,
+        cached: Option<Range<MediaTime>>,
     ) -> Option<Vec<OverlayBitmap>> {
         self.message.take_if(|(_, until)| *until <= Instant::now());
         self.bar_until.take_if(|until| *until <= Instant::now());
         let duration = self.bar_until.and(duration);
         let time = duration.map(|duration| format!("{} / {}", clock_time(position), clock_time(duration)));
         let lines: Vec<_> = self.message.iter().map(|(message, _)| message.clone()).chain(time).chain(status).collect();
-        let bar =
-            duration.map(|duration| ((position / duration).clamp(0.0, 1.0) * f64::from(bar_width(window))) as u32);
+        let pixel = |time: Span| {
+            duration.map(|duration| ((time / duration).clamp(0.0, 1.0) * f64::from(bar_width(window))) as u32)
+        };
+        let cached = cached.and_then(|times| Some(pixel(times.start.since_zero())?..pixel(times.end.since_zero())?));
+        let (bar, cached) = (pixel(position), cached.unwrap_or_default());
         let window = if lines.is_empty() && bar.is_none() { Size::default() } else { window };
-        let before = std::mem::replace(&mut self.shown, Content { window, text: lines.join("\n"), bar });
+        let before = std::mem::replace(&mut self.shown, Content { window, text: lines.join("\n"), bar, cached });
         (before != self.shown).then(|| self.sprites())
     }
 
@@ -114,7 +122,12 @@ impl Osd {
 
     fn bar(&self) -> Option<OverlayBitmap> {
         let (played, window) = (self.shown.bar?, self.shown.window);
-        let row: Vec<_> = (0..bar_width(window)).flat_map(|x| if x < played { PLAYED } else { TO_COME }).collect();
+        let colour = |x| match x {
+            _ if x < played => PLAYED,
+            _ if self.shown.cached.contains(&x) => CACHED,
+            _ => TO_COME,
+        };
+        let row: Vec<_> = (0..bar_width(window)).flat_map(colour).collect();
         let image = Image { size: Size::new(bar_width(window), BAR_HEIGHT), rgba: row.repeat(BAR_HEIGHT as usize) };
         Some(OverlayBitmap {
             image: Arc::new(image),
@@ -138,9 +151,13 @@ pub fn bar_share(window: Size, [x, y]: [f64; 2]) -> (f64, bool) {
 
 pub fn describe(stats: &Stats) -> String {
     let Stats { frames_presented, frames_dropped, bytes_copied, buffers, imports, pipelines, av_offset_ms, .. } = stats;
+    let network = (stats.bytes_downloaded > 0).then(|| {
+        let quality = stats.stream_bit_rate.map(|rate| format!(", {} kbit/s", rate / 1_000)).unwrap_or_default();
+        format!("\n{:.1} MB downloaded, {} stalls{quality}", stats.bytes_downloaded as f64 / 1e6, stats.stalls)
+    });
     format!(
         "{} on {}\nvideo {}, audio {}\n{frames_presented} frames shown, {frames_dropped} dropped\nsmooth motion {}, filter {}, {} output\n{bytes_copied} bytes copied\n\
-         {imports} imports of {buffers} buffers, {pipelines} pipelines\ntiming error {:.1} ms, p99 {:.1} ms",
+         {imports} imports of {buffers} buffers, {pipelines} pipelines\ntiming error {:.1} ms, p99 {:.1} ms{}",
         stats.renderer.name(),
         stats.driver.as_deref().unwrap_or("the system's compositor"),
         stats.video_decoder.as_deref().unwrap_or("none"),
@@ -150,5 +167,6 @@ pub fn describe(stats: &Stats) -> String {
         if stats.hdr_output { "HDR" } else { "SDR" },
         av_offset_ms.p50,
         av_offset_ms.p99,
+        network.unwrap_or_default(),
     )
 }

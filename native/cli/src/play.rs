@@ -11,15 +11,16 @@ use crate::Host;
 use crate::args::Play;
 use crate::failure::{Failure, Outcome};
 use crate::script::Step;
+use crate::servers::Servers;
 use crate::session::{Input, Session};
 use crate::window::{self, Sizing};
 
 const QUEUED_INPUTS: usize = 256;
 
-pub fn run(host: &impl Host, args: &Play) -> Outcome {
+pub fn run(host: &impl Host, servers: &Servers, args: &Play) -> Outcome {
     let (inputs, inbox) = bounded(QUEUED_INPUTS);
     quit_on_signal(inputs.clone());
-    let mut session = Session::new(host, args, inbox)?;
+    let mut session = Session::new(host, servers, args, inbox)?;
     // A file that cannot be played should not flash up a window, or need a display to say so.
     let played = match session.open_next() {
         None => Ok(()),

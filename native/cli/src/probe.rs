@@ -1,27 +1,30 @@
 //! `probe`: what the back end's demuxer finds in a video, or the cues of a subtitle file.
 
-use std::io::Write;
-
 use serde_json::{Value, json};
 use zeroplay_core::Description;
 use zeroplay_core::container::Container;
 use zeroplay_core::media::{Track, TrackKind};
 use zeroplay_core::subtitle::{Subtitles, sidecar};
-use zeroplay_core::text::{printable, steers};
+use zeroplay_core::text::printable;
+use zeroplay_core::tracks::Quality;
 
 use crate::args::Probe;
 use crate::failure::{Failure, Outcome};
+use crate::output::{self, inert};
 use crate::progress::clock_time;
+use crate::servers::Servers;
 use crate::subtitles::Sidecars;
-use crate::{Host, source_of, subtitles};
+use crate::{Host, subtitles};
 
-pub fn run(host: &impl Host, args: &Probe) -> Outcome {
+pub fn run(host: &impl Host, servers: &Servers, args: &Probe) -> Outcome {
     let about_file = |error| Failure::about(&args.file, error);
-    let source = source_of(&args.file).map_err(about_file)?;
+    let source = servers.source(&args.file).map_err(about_file)?;
     // VobSub's pictures lie in a container too.
     let may_be_subtitles = |file: &&_| Container::of(file).is_none() || subtitles::is_named_as_such(&args.file);
-    let read =
-        source.file().filter(may_be_subtitles).map(|_| subtitles::read(&args.file, args.sub_encoding.as_deref(), &[]));
+    let read = source
+        .file()
+        .filter(may_be_subtitles)
+        .map(|_| subtitles::read(servers, &args.file, args.sub_encoding.as_deref(), &[]));
     let (text, damage) = match read {
         Some(Ok(subtitles)) => (describe_subtitles(&subtitles, args.json), None),
         Some(Err(error))
@@ -31,30 +34,12 @@ pub fn run(host: &impl Host, args: &Probe) -> Outcome {
         }
         _ => {
             let mut file = zeroplay_core::describe(&host.platform(), source).map_err(about_file)?;
-            add_sidecars(&mut file, &Sidecars::of(&args.file));
+            add_sidecars(&mut file, &Sidecars::of(servers, &args.file));
             (if args.json { inert(&to_json(&file)) } else { to_text(&file) }, file.damage)
         }
     };
-    match writeln!(std::io::stdout(), "{text}") {
-        // A reader that has closed the pipe has seen all it wants.
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            return Err(Failure::cannot_write("standard output".as_ref(), error));
-        }
-        _ => {}
-    }
+    output::print(&text)?;
     damage.map(about_file).map_or(Ok(()), Err)
-}
-
-/// JSON needs only the ASCII controls escaped, but a terminal obeys more.
-fn inert(json: &Value) -> String {
-    let mut text = String::new();
-    for character in format!("{json:#}").chars() {
-        match character {
-            '\x7f'.. if steers(character) => text += &format!("\\u{:04x}", u32::from(character)),
-            _ => text.push(character),
-        }
-    }
-    text
 }
 
 /// Each is listed with its path for a title, and its name's ending for a codec.
@@ -97,7 +82,20 @@ fn to_json(file: &Description) -> Value {
         "duration": info.duration.map(|duration| duration.seconds()),
         "tracks": info.tracks.iter().map(|track| track_json(track, file)).collect::<Value>(),
         "chapters": chapters.collect::<Value>(),
+        "live": file.is_live,
+        "qualities": file.qualities.iter().map(quality_json).collect::<Value>(),
     })
+}
+
+fn quality_json(quality: &Quality) -> Value {
+    let [width, height] = [quality.size.map(|size| size.width), quality.size.map(|size| size.height)];
+    json!({ "bit_rate": quality.bit_rate, "width": width, "height": height })
+}
+
+pub fn quality_text(quality: Quality) -> String {
+    let bit_rate = (quality.bit_rate > 0).then(|| format!("{} kbit/s", quality.bit_rate / 1_000));
+    let facts: Vec<_> = quality.size.map(|size| size.to_string()).into_iter().chain(bit_rate).collect();
+    if facts.is_empty() { "not stated".to_owned() } else { facts.join(", ") }
 }
 
 fn track_json(track: &Track, file: &Description) -> Value {
@@ -139,11 +137,17 @@ fn track_json(track: &Track, file: &Description) -> Value {
 fn to_text(file: &Description) -> String {
     let info = &file.info;
     let container = info.container.map_or("other container", |container| container.name());
-    let heading = format!("{container}, {}", info.duration.map_or("unknown length".to_owned(), clock_time));
+    let no_length = if file.is_live { "live" } else { "unknown length" };
+    let heading = format!("{container}, {}", info.duration.map_or(no_length.to_owned(), clock_time));
+    let qualities =
+        file.qualities.iter().enumerate().map(|(index, it)| format!("quality {index}: {}", quality_text(*it)));
     let tracks = info.tracks.iter().map(|track| track_text(track, file));
     let chapters =
         file.chapters.iter().map(|it| format!("chapter at {} {}", clock_time(it.start.since_zero()), it.title));
-    tracks.chain(chapters).fold(heading, |text, line| format!("{text}\n  {}", printable(line.trim_end())))
+    tracks
+        .chain(qualities)
+        .chain(chapters)
+        .fold(heading, |text, line| format!("{text}\n  {}", printable(line.trim_end())))
 }
 
 fn track_text(track: &Track, file: &Description) -> String {

@@ -11,7 +11,7 @@ use zeroplay_core::subtitle::{AssOverride, Border};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{DecoderChoice, Repeat};
 
-use crate::args;
+use crate::args::{self, QualityChoice};
 use crate::subtitle_style::{self, Restyle};
 
 /// A setting that is a number.
@@ -105,6 +105,8 @@ pub enum Step {
     /// This many chapters on or back.
     Chapter(i32),
     Decoder(DecoderChoice),
+    Quality(QualityChoice),
+    NextQuality,
     Repeat(Repeat),
     MarkRepeat,
     ToggleLoop,
@@ -177,6 +179,7 @@ fn parse(step: &str) -> Result<Step, String> {
         ["decoder", name] => {
             Step::Decoder(DecoderChoice::from_name(name).ok_or("expected auto, hardware, software or built-in")?)
         }
+        ["quality", choice] => Step::Quality(args::quality(choice)?),
         ["mute"] => Step::ToggleMute,
         ["audio", "off"] => Step::Track(Kind::Audio, None),
         ["sub", "off"] => Step::Track(Kind::Subtitle, None),

@@ -15,27 +15,30 @@ use zeroplay_core::{DecoderChoice, Error, ErrorKind, Event, Player, Result, Sett
 
 use crate::args::Shot;
 use crate::failure::{Failure, Outcome};
+use crate::servers::Servers;
 use crate::subtitles::Sidecars;
-use crate::{Host, Stage, filter, picture, picture_size, source_of, subtitles};
+use crate::{Host, Stage, filter, picture, picture_size, subtitles};
 
 /// A GPU path draws its snapshot off screen, so its window only has to exist.
 const TOKEN_WINDOW: Size = Size::new(16, 16);
 const COVER_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub fn run(host: &impl Host, args: &Shot) -> Outcome {
+pub fn run(host: &impl Host, servers: &Servers, args: &Shot) -> Outcome {
     let start = args.at.map_or(Start::Frame(args.frame.unwrap_or(0)), Start::Time);
-    let (text, sidecars) = (&args.text, args.text.sub_track.map(|_| Sidecars::of(&args.file)).unwrap_or_default());
+    let (text, sidecars) =
+        (&args.text, args.text.sub_track.map(|_| Sidecars::of(servers, &args.file)).unwrap_or_default());
     let file = text.sub_track.map_or(text.sub.as_deref(), |track| Some(sidecars.get(track)?.1));
-    let read =
-        |file| subtitles::read(file, text.sub_encoding.as_deref(), &[]).map_err(|error| Failure::about(file, error));
+    let read = |file| {
+        subtitles::read(servers, file, text.sub_encoding.as_deref(), &[]).map_err(|error| Failure::about(file, error))
+    };
     let (outside, filter) = (file.map(read).transpose()?, args.filter.read()?);
     let open = |player: &Player<_>| {
         let (inside, mut wishes) = (text.sub_track.filter(|_| outside.is_none()), TrackWishes::default());
-        wishes.subtitles = inside.into();
+        (wishes.subtitles, wishes.quality) = (inside.into(), Some(usize::MAX));
         if outside.is_some() || inside.is_some() {
             player.draw_subtitles(text.sub_scale.unwrap_or(1.0), text.restyled(SubtitleStyle::default())).wait()?;
         }
-        let info = player.open_with(source_of(&args.file)?, start, wishes).wait()?;
+        let info = player.open_with(servers.source(&args.file)?, start, wishes).wait()?;
         drop((player.set_filter(filter), player.set_subtitle_delay(Span::from_seconds(text.sub_delay))));
         match outside {
             Some(subtitles) => player.show_subtitles(subtitles).wait()?,

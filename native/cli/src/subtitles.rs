@@ -4,25 +4,36 @@ use std::path::{Path, PathBuf};
 
 use zeroplay_core::subtitle::sidecar::{self, Sidecar};
 use zeroplay_core::subtitle::{ReadOptions, Subtitles};
-use zeroplay_core::{ErrorKind, FileRange, Result, Url};
+use zeroplay_core::{FileRange, Result};
+
+use crate::servers::{Servers, address_in, address_on_share, name_of};
 
 /// `languages` are the file's own if that is known, and then those that the user has asked for.
-pub fn read(file: &Path, encoding: Option<&str>, languages: &[String]) -> Result<Subtitles> {
-    if Url::is_one(&file.to_string_lossy()) {
-        return Err(ErrorKind::Unsupported.because("subtitles can only be read from a file, not from an address"));
-    }
+pub fn read(servers: &Servers, file: &Path, encoding: Option<&str>, languages: &[String]) -> Result<Subtitles> {
     let mut options = ReadOptions::default();
     options.encoding = encoding.map(str::to_owned);
     options.languages = languages.iter().cloned().chain(locale_language()).collect();
-    // VobSub comes as two files, either of which may have been named.
-    let half = |names: [&str; 2]| names.map(|name| file.with_extension(name)).into_iter().find(|it| it.is_file());
-    match half(["idx", "IDX"]).zip(half(["sub", "SUB"])).filter(|(index, pictures)| file == index || file == pictures) {
+    let open = |file: &Path| match address_in(file) {
+        Some(address) => FileRange::open(servers.download(address)?.path()),
+        None => FileRange::open(file),
+    };
+    match vobsub_pair(file) {
         Some((index, pictures)) => {
-            options.pictures = Some(FileRange::open(&pictures)?);
-            Subtitles::read_with(&FileRange::open(&index)?, &options)
+            options.pictures = Some(open(&pictures)?);
+            Subtitles::read_with(&open(&index)?, &options)
         }
-        None => Subtitles::read_with(&FileRange::open(file)?, &options),
+        None => Subtitles::read_with(&open(file)?, &options),
     }
+}
+
+/// VobSub comes as two files. On a disk, either may have been named.
+fn vobsub_pair(file: &Path) -> Option<(PathBuf, PathBuf)> {
+    if let Some(address) = address_in(file) {
+        let pictures = |(index, pictures)| Some(format!("{}{pictures}", address.strip_suffix(index)?));
+        return [(".idx", ".sub"), (".IDX", ".SUB")].into_iter().find_map(pictures).map(|it| (file.into(), it.into()));
+    }
+    let half = |names: [&str; 2]| names.map(|name| file.with_extension(name)).into_iter().find(|it| it.is_file());
+    half(["idx", "IDX"]).zip(half(["sub", "SUB"])).filter(|(index, pictures)| file == index || file == pictures)
 }
 
 /// As in `zh_CN`.
@@ -46,17 +57,21 @@ pub struct Sidecars {
 }
 
 impl Sidecars {
-    pub fn of(video: &Path) -> Self {
-        let Some(video_name) = video.file_name().filter(|_| video.is_file()) else { return Self::default() };
-        let folder = video.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
-        let mut paths = entries("", folder);
-        let subtitle_folders = paths.iter().filter(|(name, _)| sidecar::is_subtitle_folder(name));
-        let inside: Vec<_> = subtitle_folders.flat_map(|(name, path)| entries(&format!("{name}/"), path)).collect();
-        paths.extend(inside.iter().flat_map(|(name, path)| entries(&format!("{name}/"), path)));
-        paths.extend(inside);
-        paths.retain(|(_, path)| !path.is_dir());
+    pub fn of(servers: &Servers, video: &Path) -> Self {
+        let folder = match address_on_share(video) {
+            Some(address) => Path::new(address.rsplit_once('/').unwrap_or_default().0),
+            None if video.is_file() => video.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new(".")),
+            None => return Self::default(),
+        };
+        let inside = |folder: &Entry| entries(servers, &format!("{}/", folder.name), &folder.path);
+        let mut all = entries(servers, "", folder);
+        let subtitle_folders = all.iter().filter(|it| it.is_folder && sidecar::is_subtitle_folder(&it.name));
+        let deeper: Vec<_> = subtitle_folders.flat_map(inside).collect();
+        all.extend(deeper.iter().filter(|it| it.is_folder).flat_map(inside));
+        all.extend(deeper);
+        let mut paths: Vec<_> = all.into_iter().filter(|it| !it.is_folder).map(|it| (it.name, it.path)).collect();
         let names: Vec<_> = paths.iter().map(|(name, _)| name.clone()).collect();
-        let video_name = video_name.to_string_lossy().into_owned();
+        let video_name = name_of(video);
         let found = sidecar::find(&video_name, &names);
         paths.retain(|(name, _)| found.iter().any(|file| file.path == *name));
         Self { video_name, found, paths }
@@ -73,8 +88,22 @@ impl Sidecars {
     }
 }
 
-/// None for what is no folder.
-fn entries(prefix: &str, folder: &Path) -> Vec<(String, PathBuf)> {
+struct Entry {
+    /// From the video's folder.
+    name: String,
+    path: PathBuf,
+    is_folder: bool,
+}
+
+fn entries(servers: &Servers, prefix: &str, folder: &Path) -> Vec<Entry> {
+    let entry = |name: &str, path, is_folder| Entry { name: format!("{prefix}{name}"), path, is_folder };
+    if let Some(address) = address_in(folder) {
+        return servers
+            .list_folder_briefly(address)
+            .into_iter()
+            .map(|it| entry(&it.name, it.address.into(), it.is_folder))
+            .collect();
+    }
     let listed = folder.read_dir().into_iter().flatten().flatten();
-    listed.map(|entry| (format!("{prefix}{}", entry.file_name().to_string_lossy()), entry.path())).collect()
+    listed.map(|it| entry(&it.file_name().to_string_lossy(), it.path(), it.path().is_dir())).collect()
 }

@@ -9,7 +9,7 @@ use zeroplay_core::{Error, ErrorKind, Event, Result, State};
 use super::{Input, Session};
 use crate::failure::Failure;
 use crate::script::Kind;
-use crate::{Host, filter, source_of, subtitles};
+use crate::{Host, filter, subtitles};
 
 impl<H: Host> Session<'_, H> {
     pub(super) fn on_input(&mut self, input: Input) -> Result<ControlFlow<()>> {
@@ -25,7 +25,8 @@ impl<H: Host> Session<'_, H> {
                 // A file that will not play must not end the one that does.
                 let has_audio =
                     |info: &MediaInfo| info.tracks.iter().any(|track| matches!(track.kind, TrackKind::Audio { .. }));
-                let probed = source_of(&file).and_then(|source| zeroplay_core::probe(&self.host.platform(), source));
+                let probed =
+                    self.servers.source(&file).and_then(|source| zeroplay_core::probe(&self.host.platform(), source));
                 match probed.and_then(|(info, _)| if has_audio(&info) { Ok(()) } else { info.video().map(drop) }) {
                     Ok(()) => self.playlist.insert_next(file),
                     Err(error) => {

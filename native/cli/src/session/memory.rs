@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use zeroplay_core::Login;
 use zeroplay_core::store::{Saved, Store};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::tracks::{TrackWish, TrackWishes};
+
+use crate::servers::name_of;
 
 /// A store that fails costs a warning, and never the film.
 #[derive(Default)]
@@ -18,6 +21,9 @@ impl Memory {
         let state = crate::user_folder("XDG_STATE_HOME", ".local/state");
         let mut memory = Self { store: state.map(|state| Store::new(state.join("state.json"))), ..Self::default() };
         memory.access(Store::load);
+        if memory.saved.recent.iter().any(|file| Login::take_from(&file.key).1.is_some()) {
+            memory.change(Saved::remove_logins);
+        }
         memory
     }
 
@@ -40,7 +46,7 @@ impl Memory {
         duration: Span,
         [tracks @ .., second]: [TrackWish; 4],
     ) {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let name = name_of(file);
         self.change(|saved| {
             saved.remember(&key(file), &name, position, duration);
             saved.remember_tracks(&key(file), tracks);

@@ -1,6 +1,7 @@
 //! One run of `play`: the list of files, and the keys and script that steer it.
 
 mod events;
+mod lists;
 mod memory;
 mod playlist;
 mod stage;
@@ -23,7 +24,7 @@ use zeroplay_core::subtitle::SubtitleStyle;
 use zeroplay_core::text::printable;
 use zeroplay_core::time::MediaTime;
 use zeroplay_core::tracks::TrackWish;
-use zeroplay_core::{Event, Player, Repeat, Result, Settings, Start, State};
+use zeroplay_core::{Event, Player, Remedy, Repeat, Result, Settings, Start, State};
 
 use self::memory::Memory;
 use self::playlist::Playlist;
@@ -33,7 +34,8 @@ use crate::failure::Outcome;
 use crate::osd::Osd;
 use crate::progress::{self, Progress};
 use crate::script::{Dial, Script, Step};
-use crate::{Host, picture_size, source_of};
+use crate::servers::Servers;
+use crate::{Host, picture_size};
 
 const MUSIC_WINDOW: Size = Size::new(640, 360);
 
@@ -58,6 +60,7 @@ pub struct Session<'a, H: Host> {
     osd: Osd,
     shows_stats: bool,
     host: &'a H,
+    servers: &'a Servers,
     args: &'a Play,
     events: Receiver<Event>,
     inputs: Receiver<Input>,
@@ -75,7 +78,9 @@ pub struct Session<'a, H: Host> {
     /// The track of each kind that is in use, and what the user has chosen in this file. Both are indexed by `Kind`.
     tracks: [Option<u32>; 4],
     chosen_tracks: [TrackWish; 4],
-    subtitle_files: SubtitleFiles,
+    subtitle_files: SubtitleFiles<'a>,
+    /// The stream's quality that the user has fixed.
+    quality: Option<usize>,
     /// Its position is among the dials.
     subtitle_style: SubtitleStyle,
     repeat: Repeat,
@@ -90,7 +95,7 @@ pub struct Session<'a, H: Host> {
 }
 
 impl<'a, H: Host> Session<'a, H> {
-    pub fn new(host: &'a H, args: &'a Play, inputs: Receiver<Input>) -> Outcome<Self> {
+    pub fn new(host: &'a H, servers: &'a Servers, args: &'a Play, inputs: Receiver<Input>) -> Outcome<Self> {
         // Unbounded, because the player must never wait for a session that is waiting for it.
         let (sender, events) = unbounded();
         let mut settings = Settings::default();
@@ -120,6 +125,7 @@ impl<'a, H: Host> Session<'a, H> {
             osd: Osd::new(!args.headless),
             shows_stats: false,
             host,
+            servers,
             args,
             events,
             inputs,
@@ -141,7 +147,8 @@ impl<'a, H: Host> Session<'a, H> {
             filter,
             tracks: [None; 4],
             chosen_tracks: [TrackWish::Auto; 4],
-            subtitle_files: SubtitleFiles::new(args),
+            subtitle_files: SubtitleFiles::new(servers, args),
+            quality: args.quality.0,
             subtitle_style,
             repeat,
             mark: None,
@@ -158,9 +165,14 @@ impl<'a, H: Host> Session<'a, H> {
     pub fn open_next(&mut self) -> Option<Size> {
         self.remember_position();
         while self.playlist.advance() {
+            if self.is_at_list() {
+                self.expand_list().unwrap_or_else(|error| self.note_failure(error));
+                continue;
+            }
             let (wishes, file) = (self.track_wishes(), self.playlist.current());
             let start = self.args.start.or(self.memory.position(file)).map_or(Start::Beginning, Start::Time);
-            let opened = source_of(file).and_then(|source| self.player.open_with(source, start, wishes).wait());
+            let opened =
+                self.servers.source(file).and_then(|source| self.player.open_with(source, start, wishes).wait());
             match opened {
                 Ok(info) => {
                     let size = picture_size(&info, self.player.tracks_in_use().wait().unwrap_or_default().video)
@@ -175,7 +187,9 @@ impl<'a, H: Host> Session<'a, H> {
                 Err(error) => {
                     // The same failure has been queued as an event.
                     self.events.try_iter().for_each(drop);
-                    self.note_failure(error);
+                    let outcome =
+                        if error.remedy() == Some(&Remedy::ReadAsList) { self.expand_list() } else { Err(error) };
+                    outcome.unwrap_or_else(|error| self.note_failure(error));
                 }
             }
         }
@@ -248,8 +262,7 @@ impl<'a, H: Host> Session<'a, H> {
 
     fn begin_file(&mut self) {
         if let Some(window) = &self.desktop {
-            let name = self.playlist.current().file_name().unwrap_or_default().to_string_lossy();
-            window.set_title(&format!("{} - zeroplay", printable(&name)));
+            window.set_title(&format!("{} - zeroplay", printable(&self.playlist.title())));
         }
         // A script that opens with a pause means the first frame.
         if self.script.0.front() != Some(&Step::Pause) || self.script_due.is_some() {

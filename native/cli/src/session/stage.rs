@@ -47,9 +47,13 @@ impl<H: Host> Session<'_, H> {
             (self.player.state() == State::Buffering && self.desktop.is_some()).then(|| "Buffering".to_owned());
         let status =
             buffering.into_iter().chain(self.shows_stats.then(|| osd::describe(&self.player.stats()))).collect();
-        if let Some(overlay) =
-            self.osd.update(self.size, status, self.player.position().since_zero(), self.info.duration)
-        {
+        if let Some(overlay) = self.osd.update(
+            self.size,
+            status,
+            self.player.position().since_zero(),
+            self.info.duration,
+            self.player.cached(),
+        ) {
             drop((self.player.set_overlay(overlay), self.player.set_subtitle_area(self.osd.subtitle_area())));
         }
     }

@@ -64,6 +64,8 @@ impl<H: Host> Session<'_, H> {
             }
             Step::Chapter(count) => self.skip_chapters(count),
             Step::Decoder(choice) => self.settle(self.player.set_decoder(choice)),
+            Step::Quality(choice) => self.choose_quality(choice.0),
+            Step::NextQuality => self.choose_next_quality(),
             Step::Scrub(time) => self.settle(self.player.scrub(time)),
             Step::Frame(direction) => {
                 if direction < 0 || self.player.state() != State::Ended {

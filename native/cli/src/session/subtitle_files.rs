@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use zeroplay_core::subtitle::{Subtitles, sidecar};
 
 use crate::args::Play;
+use crate::servers::{Servers, name_of};
 use crate::subtitles::{self, Sidecars};
 
 /// Beyond the numbers of the files beside a video.
 const FIRST_ADDED_TRACK: u32 = 2 * sidecar::FIRST_TRACK;
 
-#[derive(Default)]
-pub struct SubtitleFiles {
+pub struct SubtitleFiles<'a> {
+    servers: &'a Servers,
     encoding: Option<String>,
     languages: Vec<String>,
     beside: Sidecars,
@@ -24,10 +25,18 @@ pub struct SubtitleFiles {
     pub given_second: Option<u32>,
 }
 
-impl SubtitleFiles {
-    pub fn new(args: &Play) -> Self {
-        let mut files =
-            Self { encoding: args.text.sub_encoding.clone(), languages: args.slang.clone(), ..Self::default() };
+impl<'a> SubtitleFiles<'a> {
+    pub fn new(servers: &'a Servers, args: &Play) -> Self {
+        let mut files = Self {
+            servers,
+            encoding: args.text.sub_encoding.clone(),
+            languages: args.slang.clone(),
+            beside: Sidecars::default(),
+            added: BTreeMap::new(),
+            read: BTreeMap::new(),
+            given: None,
+            given_second: None,
+        };
         [files.given, files.given_second] = [&args.text.sub, &args.sub2].map(|file| files.add(file.as_deref()?));
         files
     }
@@ -37,7 +46,7 @@ impl SubtitleFiles {
         let given = [self.given, self.given_second];
         self.added.retain(|&track, _| given.contains(&Some(track)));
         self.read.retain(|&track, _| given.contains(&Some(track)));
-        self.beside = Sidecars::of(video);
+        self.beside = Sidecars::of(self.servers, video);
     }
 
     /// Returns its track, if it can be read.
@@ -62,7 +71,7 @@ impl SubtitleFiles {
 
     /// `None` for a track that is not one of these.
     pub fn name(&self, track: u32) -> Option<String> {
-        let added = || Some(self.added.get(&track)?.file_name()?.to_string_lossy().into_owned());
+        let added = || self.added.get(&track).map(|file| name_of(file));
         self.beside.get(track).map(|(file, _)| file.path.clone()).or_else(added)
     }
 
@@ -76,7 +85,7 @@ impl SubtitleFiles {
 
     fn read_file(&self, file: &Path, language: Option<String>) -> Option<Subtitles> {
         let languages: Vec<_> = language.into_iter().chain(self.languages.iter().cloned()).collect();
-        let read = subtitles::read(file, self.encoding.as_deref(), &languages);
+        let read = subtitles::read(self.servers, file, self.encoding.as_deref(), &languages);
         read.inspect_err(|error| tracing::warn!("{}: {error}", file.display())).ok()
     }
 }

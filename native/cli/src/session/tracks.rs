@@ -5,6 +5,7 @@ use zeroplay_core::tracks::{TrackWish, TrackWishes};
 
 use super::Session;
 use crate::Host;
+use crate::probe::quality_text;
 use crate::script::Kind;
 
 impl<H: Host> Session<'_, H> {
@@ -26,6 +27,7 @@ impl<H: Host> Session<'_, H> {
             (self.tracks[Kind::Subtitle as usize], wishes.subtitles) = (Some(track), TrackWish::Off);
         }
         (wishes.audio_languages, wishes.subtitle_languages) = (args.alang.clone(), args.slang.clone());
+        wishes.quality = self.quality;
         wishes
     }
 
@@ -67,6 +69,26 @@ impl<H: Host> Session<'_, H> {
         let next = self.playable(kind).find(|&index| Some(index) > current && Some(index) != taken);
         let first = self.playable(kind).next().filter(|_| kind == Kind::Video);
         self.select(kind, next.or(first));
+    }
+
+    /// Beyond the last, it means the last.
+    pub(super) fn choose_quality(&mut self, choice: Option<usize>) {
+        let qualities = self.player.description().wait().unwrap_or_default().qualities;
+        let Some(last) = qualities.len().checked_sub(1) else {
+            return self.warn("only a stream has qualities".to_owned());
+        };
+        self.quality = choice.map(|index| index.min(last));
+        self.osd.say(format!(
+            "Quality: {}",
+            self.quality.map_or("auto".to_owned(), |index| quality_text(qualities[index]))
+        ));
+        self.settle(self.player.set_quality(self.quality));
+    }
+
+    /// From the best downwards, and then back to `auto`.
+    pub(super) fn choose_next_quality(&mut self) {
+        let count = self.player.description().wait().unwrap_or_default().qualities.len();
+        self.choose_quality(self.quality.map_or(count, |index| index.min(count.saturating_sub(1))).checked_sub(1));
     }
 
     fn subtitle_wish(&self, remembered: TrackWish) -> TrackWish {

@@ -1,16 +1,14 @@
-//! URLs, on a loopback server that the test runs.
+//! URLs, from nginx and from servers of our own that misbehave.
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
-use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use zeroplay_core::limits::NETWORK_SILENCE;
-use zeroplay_testkit::{Fixtures, H264, Picture, Raw};
+use zeroplay_testkit::{Fixtures, H264, Link, Raw, Server, in_real_time};
 
-use crate::program::{BOTH, EVERY_DEMUXER, LITE, SIM, profile, up_to};
+use crate::program::{EVERY_DEMUXER, LITE, SIM, profile, up_to};
 use crate::sound::listen;
-use crate::window::Running;
 
 /// Serves `bytes` as `/clip`, with ranges, but never a byte from `cut` on.
 pub fn serve(bytes: Vec<u8>, cut: usize) -> String {
@@ -30,9 +28,12 @@ fn serve_and(bytes: Vec<u8>, cut: usize, after: fn(&TcpStream)) -> String {
     address
 }
 
+fn read_head(stream: &TcpStream) -> Vec<String> {
+    BufReader::new(stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect()
+}
+
 fn answer(mut stream: &TcpStream, bytes: &[u8], cut: usize) -> std::io::Result<()> {
-    let request: Vec<_> =
-        BufReader::new(stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+    let request = read_head(stream);
     if !request.first().is_some_and(|line| line.starts_with("GET /clip ")) {
         return write!(stream, "HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n");
     }
@@ -81,42 +82,112 @@ fn a_connection_that_fails_or_breaks_is_named_as_the_cause() {
     std::thread::spawn(move || rude.incoming().for_each(drop));
     for program in EVERY_DEMUXER {
         program.refuse(&fixtures, &format!("{rude_url} --headless"), 1, &[&rude_url, "connection failed"]);
-        program.refuse(&fixtures, &format!("{server}/other --headless"), 1, &["connection failed"]);
-        program.refuse(&fixtures, &format!("{server}/clip --headless --untimed"), 1, &["connection broke"]);
+        program.refuse(&fixtures, &format!("{server}/other --headless"), 1, &["connection failed", "404"]);
     }
-    for program in BOTH {
-        program.refuse(&fixtures, &format!("probe {server}/other"), 1, &["404"]);
+    std::thread::scope(|scope| {
+        for program in EVERY_DEMUXER {
+            let (fixtures, call) = (&fixtures, format!("{server}/clip --headless --untimed"));
+            scope.spawn(move || program.refuse(fixtures, &call, 1, &["connection broke", "hung up"]));
+        }
+    });
+}
+
+#[test]
+fn https_plays_only_from_a_server_that_is_trusted() {
+    let fixtures = Fixtures::default();
+    fixtures.numbered_from(7, "clip.mp4", Raw::frames(5), H264);
+    let nginx = Server::nginx(fixtures.folder());
+    let (url, trust) = (format!("{}/clip.mp4", nginx.origin("https")), nginx.trust());
+    for program in EVERY_DEMUXER {
+        program.refuse(
+            &fixtures,
+            &format!("probe {url}"),
+            1,
+            &["not trusted", trust.split('=').nth(1).unwrap(), "--trust"],
+        );
+        assert_eq!(program.shot(&fixtures, &format!("{url} --trust {trust}")).number(), 7);
+        let mut trusting = program.command(&fixtures, &format!("probe {url}"));
+        assert!(trusting.env("SSL_CERT_FILE", nginx.certificate()).output().unwrap().status.success());
     }
 }
 
 #[test]
-fn https_plays_and_but_for_the_lite_build_only_from_a_server_that_is_trusted() {
+fn a_file_is_downloaded_once_and_a_seek_inside_the_cache_makes_no_request() {
     let fixtures = Fixtures::default();
-    fixtures.numbered_from(7, "clip.mp4", Raw::frames(5), &format!("{H264} -movflags faststart"));
-    let openssl = |arguments: &str| {
-        let mut command = Command::new("openssl");
-        command.current_dir(fixtures.folder()).args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null());
-        command
-    };
-    let request = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=127.0.0.1";
-    assert!(
-        openssl(&format!("{request} -addext subjectAltName=IP:127.0.0.1"))
-            .status()
-            .expect("openssl is installed")
-            .success()
-    );
-    for (program, verifies) in EVERY_DEMUXER.into_iter().zip([true, true, false]) {
-        let mut server =
-            Running(openssl("s_server -WWW -accept 127.0.0.1:0 -cert cert.pem -key key.pem").spawn().unwrap());
-        let mut lines = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().map_while(Result::ok);
-        let url = lines.find_map(|line| Some(format!("https://{}/clip.mp4", line.strip_prefix("ACCEPT ")?))).unwrap();
-        // OpenHarmony's client checks no certificate, and so neither does the simulator's.
-        if verifies {
-            program.refuse(&fixtures, &format!("probe {url}"), 1, &["connection failed"]);
+    let noise = "-f lavfi -i nullsrc=s=160x128:d=10,geq=random(1)*255:128:128 -f lavfi -i sine=d=10";
+    fixtures.ffmpeg(&format!("{noise} -c:v libx264 -qp 10 -g 25 -preset ultrafast -c:a aac back.mp4"));
+    fixtures.write("a.srt", "1\n00:00:01,000 --> 00:00:09,000\nOne\n");
+    fixtures.ffmpeg("-i back.mp4 -i a.srt -map 0 -c copy -movflags faststart front.mp4 -map 0 -map 1 -c copy -disposition:s forced a.mkv");
+    let (nginx, samba) = (Server::nginx(fixtures.folder()), Server::samba(fixtures.folder(), ""));
+    let cases = [
+        ("http", &nginx, "back.mp4"),
+        ("http", &nginx, "front.mp4"),
+        ("http", &nginx, "a.mkv"),
+        ("smb", &samba, "public/back.mp4"),
+    ];
+    for ((scheme, server, path), program) in
+        cases.into_iter().flat_map(|case| EVERY_DEMUXER.map(|program| (case, program)))
+    {
+        let run = |arguments: &str| {
+            let link = Link::to(server.port);
+            program.succeed(&fixtures, &format!("{scheme}://127.0.0.1:{}/{path} --headless {arguments}", link.port));
+            let conditions = link.conditions();
+            (conditions.bytes_down, conditions.connections)
+        };
+        let (bytes, connections) = run("--speed 10");
+        let share = bytes as f64 / fixtures.read(path.rsplit('/').next().unwrap()).len() as f64;
+        println!("{program:?} {scheme} {path}: {share:.3}");
+        assert!((0.99..=1.05).contains(&share), "{program:?} {path}: {share}");
+        if scheme == "http" {
+            let with_seeks = run("--script 'pause; wait 1; seek 8; seek 2; seek 6; seek 0; quit'");
+            assert!(
+                with_seeks.0 <= bytes + 65_536 && with_seeks.1 == connections,
+                "{program:?} {path}: {with_seeks:?}"
+            );
         }
-        let mut trusting = program.command(&fixtures, &format!("shot {url} -o shot.png"));
-        assert!(trusting.env("SSL_CERT_FILE", "cert.pem").status().unwrap().success());
-        assert_eq!(Picture::load(&fixtures.path("shot.png")).number(), 7);
+    }
+}
+
+#[test]
+fn a_connection_that_drops_at_twenty_places_costs_no_frame_and_no_sound() {
+    let fixtures = Fixtures::default();
+    let tone = "-f lavfi -i aevalsrc=0.5*sin(2*PI*500*t):d=3:s=48000";
+    fixtures.numbered("clip.mkv", Raw::frames(75), &format!("{tone} {H264} -c:a pcm_s16le"));
+    fixtures.ffmpeg("-i clip.mkv -c:v copy -c:a aac -b:a 256k -f hls -hls_time 1 -hls_playlist_type vod clip.m3u8");
+    let nginx = Server::nginx(fixtures.folder());
+    for ((name, bytes), program) in [("clip.mkv", 280_000), ("clip.m3u8", 50_000)]
+        .into_iter()
+        .flat_map(|it| EVERY_DEMUXER.map(|program| (it, program)))
+    {
+        in_real_time(|| {
+            let link = Link::to(nginx.port);
+            link.drop_at_random(20, bytes, 3);
+            let (played, sound) = listen(program, &fixtures, &format!("http://127.0.0.1:{}/{name}", link.port));
+            assert_eq!((played.numbers(), link.conditions().drops.len()), (up_to(75), 0), "{program:?} {name}");
+            assert!(sound.onsets().len() == 1 && (sound.loud_length() - 3.0).abs() < 0.05, "{program:?} {name}");
+        });
+    }
+}
+
+#[test]
+fn a_server_without_ranges_or_a_length_plays_and_a_web_page_is_named() {
+    let fixtures = Fixtures::default();
+    fixtures.numbered("clip.mkv", Raw::frames(50), &format!("-f lavfi -i sine=d=2 {H264} -c:a aac"));
+    let serve_plainly = |body: Vec<u8>| {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}/clip.mkv", listener.local_addr().unwrap());
+        std::thread::spawn(move || {
+            for mut stream in listener.incoming().flatten() {
+                read_head(&stream);
+                let _ = stream.write_all(&[b"HTTP/1.0 200 OK\r\n\r\n", &body[..]].concat());
+            }
+        });
+        url
+    };
+    let [clip, page] = [fixtures.read("clip.mkv"), b"<!DOCTYPE html><form>".to_vec()].map(serve_plainly);
+    for program in EVERY_DEMUXER {
+        assert_eq!(program.play(&fixtures, &format!("{clip} --untimed")).numbers(), up_to(50));
+        program.refuse(&fixtures, &format!("{page} --headless"), 1, &["web page", "log in"]);
     }
 }
 
@@ -129,6 +200,7 @@ fn a_server_that_stalls_is_given_up_and_can_be_left_at_any_time() {
     let server = serve_and(bytes.clone(), bytes.len() * 3 / 4, |mut stream| {
         drop(std::io::copy(&mut stream, &mut std::io::sink()))
     });
+    let dead = TcpListener::bind("127.0.0.1:0").unwrap();
     for program in EVERY_DEMUXER {
         let played =
             program.play(&fixtures, &format!("{server}/clip next.mp4 --untimed --script 'pause; wait 1; next'"));
@@ -137,37 +209,41 @@ fn a_server_that_stalls_is_given_up_and_can_be_left_at_any_time() {
     std::thread::scope(|scope| {
         for program in EVERY_DEMUXER {
             let (fixtures, call) = (&fixtures, format!("{server}/clip --headless --untimed"));
-            scope.spawn(move || program.refuse(fixtures, &call, 1, &["connection broke"]));
+            scope.spawn(move || program.refuse(fixtures, &call, 1, &["connection broke", "does not answer"]));
+        }
+        for address in ["http", "smb"].map(|scheme| format!("{scheme}://{}/a/b", dead.local_addr().unwrap())) {
+            let fixtures = &fixtures;
+            scope.spawn(move || SIM.refuse(fixtures, &format!("{address} --headless"), 1, &["does not answer"]));
         }
     });
 }
 
 #[test]
-fn a_device_goes_through_the_systems_proxy_and_downloads_a_file_once() {
+fn a_device_goes_through_the_systems_proxy() {
     let fixtures = Fixtures::default();
     fixtures.numbered("clip.mkv", Raw::frames(50), &format!("-f lavfi -i sine=d=2 {H264} -c:a aac"));
     // Only the proxy has the clip.
     let (bytes, server) = (fixtures.read("clip.mkv"), serve(vec![0], 0));
-    let (proxy, (log, tunnels)) = (TcpListener::bind("127.0.0.1:0").unwrap(), std::sync::mpsc::channel());
+    let (proxy, (log, requests)) = (TcpListener::bind("127.0.0.1:0").unwrap(), std::sync::mpsc::channel());
     let device = profile(&format!(r#""http_proxy": "{}""#, proxy.local_addr().unwrap()));
     std::thread::spawn(move || {
         for mut stream in proxy.incoming().flatten() {
-            let head = BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty());
-            log.send(head.collect::<Vec<_>>().swap_remove(0)).unwrap();
-            stream.write_all(b"HTTP/1.1 200 OK\r\n\r\n").and_then(|()| answer(&stream, &bytes, usize::MAX)).unwrap();
+            log.send(read_head(&stream).swap_remove(0)).unwrap();
+            write!(stream, "HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n", bytes.len())
+                .and_then(|()| stream.write_all(&bytes))
+                .unwrap();
         }
     });
     assert_eq!(SIM.play(&fixtures, &format!("{server}/clip --untimed {device}")).numbers(), up_to(50));
-    assert_eq!(tunnels.try_iter().collect::<Vec<_>>(), [server.replace("http://", "CONNECT ") + " HTTP/1.1"]);
+    assert_eq!(requests.try_iter().collect::<Vec<_>>(), [format!("GET {server}/clip HTTP/1.1")]);
 }
 
 #[test]
-fn a_device_reads_on_after_its_buffer_ran_dry_and_believes_a_short_tracks_end() {
+fn a_device_believes_a_short_tracks_end() {
     let fixtures = Fixtures::default();
     fixtures.numbered("clip.mp4", Raw::frames(30), &format!("-f lavfi -i sine=d=5 {H264}"));
     let server = serve(fixtures.read("clip.mp4"), usize::MAX);
-    let fault = crate::recovery::fault("OH_AVDemuxer_ReadSampleBuffer", 6, 10, "2");
-    assert_eq!(LITE.play(&fixtures, &format!("{server}/clip --untimed {fault}")).numbers(), up_to(30));
+    assert_eq!(LITE.play(&fixtures, &format!("{server}/clip --untimed")).numbers(), up_to(30));
 }
 
 #[test]

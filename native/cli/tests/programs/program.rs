@@ -67,6 +67,8 @@ impl Program {
             .env("ZEROPLAY_VALIDATE", "1")
             .env_remove("ZEROPLAY_SIM_PROFILE")
             .env_remove("ZEROPLAY_SIM_LITE")
+            .env_remove("ZEROPLAY_TRUST")
+            .env("NETRC", "/dev/null")
             .env("no_proxy", "*");
         // The drivers' own caches are shared by all the tests, which saves them minutes.
         command.env("XDG_CACHE_HOME", fixtures.folder()).env("MESA_SHADER_CACHE_DIR", env!("CARGO_TARGET_TMPDIR"));

@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use serde_json::Value;
 use zeroplay_testkit::{Fixtures, H264, Raw};
 
-use crate::program::{BOTH, DESKTOP, SIM};
+use crate::program::{BOTH, DESKTOP};
 
 const NASTY: &str = "%s%n\x1b[2J\u{9b}31m\u{202e}<b>\"x\"";
 
@@ -81,13 +81,11 @@ fn a_file_cannot_make_the_player_open_another_or_an_address() {
     for (list, target) in [("local.m3u8", "private.ts"), ("remote.m3u8", &format!("{address}/private.ts"))] {
         fixtures.write(list, format!("#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{target}\n#EXT-X-ENDLIST\n"));
     }
-    let served = format!("{}/clip", crate::network::serve(fixtures.read("remote.m3u8"), usize::MAX));
     for program in BOTH {
-        for list in ["concat.mp4", "local.m3u8", "remote.m3u8", &served] {
+        for list in ["concat.mp4", "local.m3u8", "remote.m3u8"] {
             program.refuse(&fixtures, &format!("{list} --headless"), 1, &[list]);
         }
     }
-    SIM.refuse(&fixtures, &format!("{address}/list.m3u8 --headless"), 3, &["playlists"]);
     listener.set_nonblocking(true).unwrap();
     assert_eq!(listener.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
 }

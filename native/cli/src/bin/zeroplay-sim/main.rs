@@ -89,6 +89,10 @@ impl Host for Simulator {
         Device::display_latency(period)
     }
 
+    fn network(&self) -> zeroplay_net::Network {
+        zeroplay_ohos::network()
+    }
+
     fn describe(&self) -> String {
         format!("OpenHarmony at API {}, simulated", zeroplay_ohos::api_level())
     }
