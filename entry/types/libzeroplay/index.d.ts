@@ -29,6 +29,40 @@ export interface Failure {
   code: ErrorCode;
   /** The cause, in English. */
   message: string;
+  /** The address's own server wants a login, or another one. */
+  needsLogin?: boolean;
+  /** The certificate that was refused. If the user knows it, pass it in `Access.trusted`. */
+  untrusted?: Certificate;
+  /** The address is that of an M3U list, which `Remote.readList` reads. */
+  isList?: boolean;
+}
+
+export interface Certificate {
+  host: string;
+  /** Its SHA-256, as in `0A:1B:...`. */
+  fingerprint: string;
+}
+
+export interface Access {
+  /** These two go only to the address's own server. */
+  user?: string;
+  password?: string;
+  /** Other servers get only `User-Agent`, `Referer`, `Origin` and `Accept-Language`. */
+  headers?: Record<string, string>;
+  /** Each is accepted from its own host, whatever its issuer, name and dates. */
+  trusted?: Certificate[];
+}
+
+export interface Quality {
+  /** In bits a second. 0 if the stream does not tell. */
+  bitRate: number;
+  width?: number;
+  height?: number;
+}
+
+export interface TimeRange {
+  start: number;
+  end: number;
 }
 
 export interface Track {
@@ -79,6 +113,9 @@ export interface MediaInfo {
   tracks: Track[];
   /** In order of their starts. */
   chapters?: Chapter[];
+  /** Those of an HLS or DASH stream, the lowest first. A file has none. */
+  qualities?: Quality[];
+  isLive?: boolean;
 }
 
 export interface Picture {
@@ -196,6 +233,11 @@ export interface Stats {
   framesInterpolated: number;
   framesDropped: number;
   bytesCopied: number;
+  bytesDownloaded?: number;
+  /** That of the quality that a stream is being read in. */
+  streamBitRate?: number;
+  /** How often playback has stopped to wait for the source. */
+  stalls?: number;
   /** How often changed subtitles were sent to the display. */
   subtitleUploads?: number;
   buffers: number;
@@ -232,8 +274,8 @@ export class Player {
    * The player has its own copy of the fd once this call returns. Without `wishes`, no subtitles are chosen.
    */
   open(fd: number, offset: number, length: number, start?: number, wishes?: TrackWishes): Promise<MediaInfo>;
-  /** A whole file over HTTP or HTTPS. */
-  openUrl(url: string, start?: number, wishes?: TrackWishes): Promise<MediaInfo>;
+  /** A file or an HLS or DASH stream at an `http`, `https`, `dav`, `davs` or `smb` address. */
+  openUrl(url: string, start?: number, wishes?: TrackWishes, access?: Access): Promise<MediaInfo>;
 
   /** `surfaceId` is the string that the XComponentController gives. */
   attachSurface(surfaceId: string, width: number, height: number): Promise<void>;
@@ -267,6 +309,8 @@ export class Player {
   setSubtitleDelay(delay: number): Promise<void>;
   /** An `index` of -1 turns audio or subtitles off. */
   selectTrack(kind: 'video' | 'audio' | 'subtitle' | 'secondSubtitle', index: number): Promise<void>;
+  /** Fixes one of a stream's `qualities` at once. With -1, it adapts to the connection, as it does after each open. */
+  setQuality(index: number): Promise<void>;
   /** SRT, WebVTT, ASS, SAMI, MicroDVD, TTML, LRC, PGS or VobSub. `encoding`, such as `gbk`, overrules the guess. */
   loadSubtitles(fd: number, encoding?: string, options?: SubtitleFileOptions): Promise<void>;
   /** False in the lite build, where the page must lay out the `cues` events. */
@@ -308,6 +352,8 @@ export class Player {
   getOffer(): Promise<Offer>;
   getState(): PlayerState;
   getPosition(): number;
+  /** What has been downloaded around the position, so that a seek there makes no request. Empty for a local file. */
+  getCached(): TimeRange;
   getStats(): Stats;
 
   /** Frees everything. Later requests reject with `interrupted`. */
@@ -328,6 +374,58 @@ export class Stills {
   read(position: number, width: number, height: number): Promise<Picture>;
   /** Later requests reject with `interrupted`. */
   close(): Promise<void>;
+}
+
+export interface AddressParts {
+  /** Without the login. */
+  url: string;
+  /** As in `smb://nas:445`. Empty if the address is malformed. */
+  origin: string;
+  user?: string;
+  password?: string;
+}
+
+export function splitAddress(url: string): AddressParts;
+
+export interface FolderEntry {
+  /** As the server has it. It may hold any character but a slash. */
+  name: string;
+  url: string;
+  isFolder: boolean;
+  bytes?: number;
+  /** In seconds since 1970. */
+  modified?: number;
+}
+
+export interface ListEntry {
+  /** An address. In a local list it may be a path, as it is written there. */
+  location: string;
+  title?: string;
+}
+
+export interface FileList {
+  entries: ListEntry[];
+  /** How many were left out, because the list may not lead there. */
+  refused: number;
+  /** How many lead from HTTPS to HTTP. Tell the user. */
+  unencrypted: number;
+}
+
+/** A local M3U list. It has its own copy of the fd once this call returns. */
+export function readFileList(fd: number): Promise<FileList>;
+
+/** A folder, a list or a small file on a server. */
+export class Remote {
+  constructor(url: string, access?: Access);
+
+  /** By WebDAV or SMB, in no order. An SMB server's own address lists its shares. */
+  listFolder(): Promise<FolderEntry[]>;
+  /** Its entries name no local file, and no share but its own server's. */
+  readList(): Promise<FileList>;
+  /** Writes the file, of at most 256 MB, to `fd`. */
+  download(fd: number): Promise<void>;
+  /** Its requests reject with `interrupted`, now and later. */
+  cancel(): void;
 }
 
 export interface Preferences {
@@ -384,6 +482,8 @@ export class Store {
   /** A position near either end is stored as 0. */
   remember(file: RecentFile): Promise<Saved>;
   forget(key: string): Promise<Saved>;
+  /** Takes the user's name and the password out of each address among the recent files and the watched marks. */
+  removeLogins(): Promise<Saved>;
   /** At most 100. */
   addFolder(folder: Folder): Promise<Saved>;
   removeFolder(key: string): Promise<Saved>;

@@ -3,17 +3,28 @@
 use napi_derive_ohos::napi;
 use napi_ohos::bindgen_prelude::Uint8Array;
 use zeroplay_core::frame::Image;
-use zeroplay_core::{Error, Event, effects, stats, subtitle};
+use zeroplay_core::{Error, Event, Remedy, effects, stats, subtitle};
+
+use crate::remote::Certificate;
 
 #[napi(object)]
 pub struct Failure {
     pub code: String,
     pub message: String,
+    pub needs_login: Option<bool>,
+    pub untrusted: Option<Certificate>,
+    pub is_list: Option<bool>,
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { code: error.kind().name().to_owned(), message: error.to_string() }
+        let untrusted = match error.remedy() {
+            Some(Remedy::Trust(it)) => Some(Certificate { host: it.host.clone(), fingerprint: it.fingerprint.clone() }),
+            _ => None,
+        };
+        let [needs_login, is_list] =
+            [Remedy::LogIn, Remedy::ReadAsList].map(|it| (error.remedy() == Some(&it)).then_some(true));
+        Self { code: error.kind().name().to_owned(), message: error.to_string(), needs_login, untrusted, is_list }
     }
 }
 
@@ -28,6 +39,12 @@ impl From<Image> for Picture {
     fn from(image: Image) -> Self {
         Self { width: image.size.width, height: image.size.height, rgba: image.rgba.into() }
     }
+}
+
+#[napi(object)]
+pub struct TimeRange {
+    pub start: f64,
+    pub end: f64,
 }
 
 #[napi(object)]
@@ -124,6 +141,9 @@ pub struct Stats {
     pub frames_presented: f64,
     pub frames_dropped: f64,
     pub bytes_copied: f64,
+    pub bytes_downloaded: f64,
+    pub stream_bit_rate: Option<f64>,
+    pub stalls: f64,
     pub subtitle_uploads: f64,
     pub buffers: f64,
     pub imports: f64,
@@ -154,6 +174,9 @@ impl From<stats::Stats> for Stats {
             frames_presented: stats.frames_presented as f64,
             frames_dropped: stats.frames_dropped as f64,
             bytes_copied: stats.bytes_copied as f64,
+            bytes_downloaded: stats.bytes_downloaded as f64,
+            stream_bit_rate: stats.stream_bit_rate.map(|rate| rate as f64),
+            stalls: stats.stalls as f64,
             subtitle_uploads: stats.subtitle_uploads as f64,
             buffers: stats.buffers as f64,
             imports: stats.imports as f64,

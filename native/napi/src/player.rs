@@ -8,12 +8,13 @@ use napi_ohos::bindgen_prelude::Unknown;
 use napi_ohos::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
 use napi_ohos::{Result, Status};
 use zeroplay_core::subtitle::SubtitleArea;
-use zeroplay_core::{Event, Pending, Repeat, Settings, Source, Start};
+use zeroplay_core::{Event, Pending, Repeat, Settings, Source, Start, Url};
 use zeroplay_ohos::{OpenHarmony, Options, Window};
 
 use crate::arguments;
-use crate::objects::{Offer, Picture, PlayerEvent, Stats};
+use crate::objects::{Offer, Picture, PlayerEvent, Stats, TimeRange};
 use crate::promise::{Code, Promise, Settler, thrown};
+use crate::remote::{Access, access_of};
 use crate::subtitles::{self, SubtitleFileOptions, SubtitleStyle};
 use crate::tracks::{self, MediaInfo, TrackWishes};
 
@@ -71,8 +72,10 @@ impl Player {
         url: String,
         start: Option<f64>,
         wishes: Option<TrackWishes>,
+        access: Option<Access>,
     ) -> Result<Promise<MediaInfo>, Code> {
-        Ok(self.open_source(Source::from_url(&url), arguments::start(start)?, tracks::wishes_of(wishes)?))
+        let source = Url::new(&url, access_of(access)?).map(Source::Url);
+        Ok(self.open_source(source, arguments::start(start)?, tracks::wishes_of(wishes)?))
     }
 
     #[napi(catch_unwind)]
@@ -195,6 +198,11 @@ impl Player {
     }
 
     #[napi(catch_unwind)]
+    pub fn set_quality(&self, index: f64) -> Result<Promise<()>, Code> {
+        Ok(self.done_with_file(self.engine.set_quality(tracks::index_or_off(index)?.map(|index| index as usize))))
+    }
+
+    #[napi(catch_unwind)]
     pub fn load_subtitles(
         &self,
         fd: f64,
@@ -295,6 +303,12 @@ impl Player {
     #[napi(catch_unwind)]
     pub fn get_position(&self) -> f64 {
         self.engine.position().seconds()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn get_cached(&self) -> TimeRange {
+        let times = self.engine.cached().unwrap_or_default();
+        TimeRange { start: times.start.seconds(), end: times.end.seconds() }
     }
 
     #[napi(catch_unwind)]

@@ -12,6 +12,8 @@ use parking_lot::Mutex;
 use zeroplay_core::signal::contain_panic;
 use zeroplay_core::{Error, Result};
 
+use crate::objects::Failure;
+
 /// An error whose status becomes the `code` of what is thrown.
 pub type Thrown = napi_ohos::Error<Code>;
 pub type Code = &'static str;
@@ -19,6 +21,17 @@ pub type Throws<T> = std::result::Result<T, Thrown>;
 
 pub fn thrown(error: Error) -> Thrown {
     Thrown::new(error.kind().name(), error)
+}
+
+/// An `Error` that has all the fields of a `Failure`.
+fn rejection(env: Env, error: Error) -> napi_ohos::Result<napi_ohos::Error> {
+    let Failure { needs_login, untrusted, is_list, .. } = error.clone().into();
+    let value = JsError::from(thrown(error)).into_unknown(env);
+    let mut object = value.coerce_to_object()?;
+    needs_login.into_iter().try_for_each(|it| object.set("needsLogin", it))?;
+    untrusted.into_iter().try_for_each(|it| object.set("untrusted", it))?;
+    is_list.into_iter().try_for_each(|it| object.set("isList", it))?;
+    Ok(value.into())
 }
 
 type Job = Box<dyn FnOnce() + Send>;
@@ -80,7 +93,7 @@ impl<T: ToNapiValue + Send + 'static> ToNapiValue for Promise<T> {
         settler.enqueue(Box::new(move || {
             let outcome = contain_panic(work);
             deferred.resolve(move |env: Env| -> napi_ohos::Result<T> {
-                outcome.map_err(|error| JsError::from(thrown(error)).into_unknown(env).into())
+                outcome.map_err(|error| rejection(env, error).unwrap_or_else(|failure| failure))
             });
         }));
         Ok(promise.raw())

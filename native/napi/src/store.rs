@@ -174,6 +174,11 @@ impl Store {
     }
 
     #[napi(catch_unwind)]
+    pub fn remove_logins(&self) -> Promise<Saved> {
+        self.access(|store| store.update(store::Saved::remove_logins))
+    }
+
+    #[napi(catch_unwind)]
     pub fn add_folder(&self, folder: Folder) -> Promise<Saved> {
         self.access(move |store| {
             let mut is_listed = false;

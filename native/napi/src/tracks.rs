@@ -31,12 +31,21 @@ pub struct Chapter {
 }
 
 #[napi(object)]
+pub struct Quality {
+    pub bit_rate: f64,
+    pub width: Option<u32>,
+    pub height: Option<u32>,
+}
+
+#[napi(object)]
 pub struct MediaInfo {
     pub duration: Option<f64>,
     pub width: u32,
     pub height: u32,
     pub tracks: Vec<Track>,
     pub chapters: Vec<Chapter>,
+    pub qualities: Vec<Quality>,
+    pub is_live: bool,
 }
 
 impl MediaInfo {
@@ -62,12 +71,18 @@ impl MediaInfo {
             }
         });
         let chapters = file.chapters.iter().map(|it| Chapter { start: it.start.seconds(), title: it.title.clone() });
+        let qualities = file.qualities.iter().map(|it| {
+            let (width, height) = it.size.map(|size| (size.width, size.height)).unzip();
+            Quality { bit_rate: it.bit_rate as f64, width, height }
+        });
         Self {
             duration: file.info.duration.map(|it| it.seconds()),
             width: size.width,
             height: size.height,
             tracks: tracks.collect(),
             chapters: chapters.collect(),
+            qualities: qualities.collect(),
+            is_live: file.is_live,
         }
     }
 }
