@@ -20,7 +20,7 @@ const ENUMS: Record<string, string> = {
   HitTestMode: 'Default None',
   HorizontalAlign: 'Start Center End',
   ImageFit: 'Contain Cover',
-  InputType: 'URL',
+  InputType: 'URL USER_NAME Password',
   KeyType: 'Down Up',
   MouseAction: 'Move',
   MouseButton: 'None',

@@ -32,6 +32,7 @@ export interface NodeState {
   text?: string;
   placeholder?: string;
   maxLength?: number;
+  isPassword?: boolean;
   imageUrl?: string;
   surfaceId?: string;
   /** Of a List with a LazyForEach: how many entries there are, and which of them its first child is. */

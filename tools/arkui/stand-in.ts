@@ -6,6 +6,7 @@ import { DEVICES } from './devices.js';
 import { uiGlobals } from './globals.js';
 import type { Ability, Want } from './kits/ability.js';
 import { abilityKit, accepts, contextOf, manifest } from './kits/ability.js';
+import { assetKit } from './kits/assets.js';
 import { fileIoKit, fileShareKit, fileUriKit } from './kits/files.js';
 import { FloatingWindows } from './kits/floating.js';
 import { imageKit } from './kits/image.js';
@@ -216,8 +217,14 @@ export class StandIn {
     const warn = (_: number, tag: string, text: string, ...given: unknown[]): number => system.log.push(format(`${tag}: ${text.replaceAll('{public}', '')}`, ...given));
     const kits = {
       AbilityKit: abilityKit,
-      ArkTS: { util: strict('util', { TextDecoder: { create: () => ({ decodeToString: (bytes: Uint8Array): string => Buffer.from(bytes).toString() }) } }) },
+      ArkTS: {
+        util: strict('util', {
+          TextDecoder: { create: () => ({ decodeToString: (bytes: Uint8Array): string => Buffer.from(bytes).toString() }) },
+          TextEncoder: { create: () => ({ encodeInto: (text: string): Uint8Array => new TextEncoder().encode(text) }) },
+        }),
+      },
       ArkUI: { window: windowEnums, PiPWindow: this.floating.kit(), BuilderNode, NodeController },
+      AssetStoreKit: { asset: assetKit(storage.assetsFile) },
       AudioKit: media.audioKit(this.page.tree),
       AVSessionKit: { avSession: media.sessionKit() },
       BackgroundTasksKit: { backgroundTaskManager: media.taskKit() },

@@ -130,6 +130,9 @@ export async function tour(driver: Driver, layout: Layout, fill: (folder: string
   await page.waitForTimeout(4 * SETTLE_MS);
   await stop('home');
   await stopAtSheet('add', 'Open or add');
+  await driver.press('Open or add');
+  await page.waitForSelector('.Sheet');
+  await stopAtSheet('server', /^Add a server/);
   await driver.press('Search');
   await page.getByRole('textbox').fill('valley');
   await stop('search');

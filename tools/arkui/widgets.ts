@@ -72,7 +72,7 @@ function textWidget(node: Node): Widget {
   return {
     update: () => set(node.option('text')),
     handle: (input) => (input.kind === 'submit' ? node.call('onSubmit') : input.kind === 'text' && set(input.text)),
-    describe: (state) => Object.assign(state, { text, maxLength: node.attribute('maxLength') }),
+    describe: (state) => Object.assign(state, { text, maxLength: node.attribute('maxLength'), isPassword: node.attribute('type') === 'Password' }),
   };
 }
 

@@ -125,6 +125,12 @@ export class Phone {
       },
       createStills: (fd) => new native.Stills(fd),
       files: { pickFromGallery: pick, pickFromFiles: pick, pickSubtitles: pick, describe, open, list, keepAccess: ignore, releaseAccess: ignore },
+      network: {
+        splitAddress: native.splitAddress,
+        createRemote: (url, access) => new native.Remote(url, access),
+        readFileList: native.readFileList,
+        passwords: { find: async () => undefined, save: async () => undefined, remove: async () => undefined },
+      },
       findSubtitleFiles: native.findSubtitleFiles,
       systemLanguage: () => this.language,
       pictures: { save },

@@ -349,7 +349,7 @@ describe('the player', () => {
       user.system('back');
       await user.press('Open or add');
       await user.page.getByRole('textbox').fill(link.uri.slice(7));
-      await user.sees('An address begins with http:// or https://');
+      await user.sees('An address begins with http://, https://, smb://, dav:// or davs://');
       await user.page.getByRole('textbox').fill(link.uri.replace('far%20away', 'typed'));
       await user.page.keyboard.press('Enter');
       await user.plays('typed.mp4');

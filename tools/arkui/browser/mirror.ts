@@ -75,7 +75,7 @@ function update(mirrored: Mirrored, state: NodeState): void {
     element.style.setProperty('--image', `url("${state.imageUrl}")`);
   }
   if (element instanceof HTMLInputElement) {
-    Object.assign(element, { placeholder: state.placeholder, maxLength: state.maxLength ?? 100_000 });
+    Object.assign(element, { placeholder: state.placeholder, maxLength: state.maxLength ?? 100_000, type: state.isPassword ? 'password' : 'text' });
   } else if (element instanceof HTMLCanvasElement && state.surfaceId !== undefined && element.dataset.surface === undefined) {
     element.dataset.surface = state.surfaceId;
     void showSurface(element, state.surfaceId);

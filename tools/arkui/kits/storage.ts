@@ -24,6 +24,8 @@ function isIn(path: string, folder: string): boolean {
 export class Storage {
   readonly filesDir: string;
   readonly cacheDir: string;
+  /** Where the system keeps the Asset Store. */
+  readonly assetsFile: string;
   readonly grants: Grants;
   /** These end with the process. */
   readonly granted = new Set<string>();
@@ -32,6 +34,7 @@ export class Storage {
   /** The user's `videos` are only ever read. All that is written goes into `stateFolder`, which outlasts a launch. */
   constructor(private readonly stateFolder: string, videos: string, readonly bundleName: string) {
     [this.filesDir, this.cacheDir] = [join(stateFolder, 'files'), join(stateFolder, 'cache')];
+    this.assetsFile = join(stateFolder, 'assets.json');
     this.mounts = [[VIDEOS, videos], [`${GALLERY}/Videos`, videos], [DOWNLOAD, join(stateFolder, 'Download')], [`${GALLERY}/Saved`, join(stateFolder, 'Gallery')]];
     ['files', 'cache', 'Download', 'Gallery'].forEach((name) => fs.mkdirSync(join(stateFolder, name), { recursive: true }));
     const path = join(stateFolder, 'grants.json');

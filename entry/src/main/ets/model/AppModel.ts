@@ -3,11 +3,13 @@ import type { Insets } from './Layout';
 import type { AppPorts, VideoFile } from './Ports';
 import type { Theme } from './Settings';
 import type { Tile } from './Shelves';
+import { isOnShare } from './Format';
 import { followGrants } from './Grants';
 import { HomeModel } from './HomeModel';
 import { LibraryModel } from './LibraryModel';
 import { Observable } from './Observable';
 import { PlayerModel } from './PlayerModel';
+import { Servers } from './Servers';
 import { SettingsModel } from './SettingsModel';
 import { SubtitleStyleModel } from './SubtitleStyleModel';
 import { Thumbnails } from './Thumbnails';
@@ -25,6 +27,7 @@ export interface AppView {
 /** Which page is up, and the ways in which a video gets opened. */
 export class AppModel extends Observable<AppView> {
   readonly library: LibraryModel;
+  readonly servers: Servers;
   readonly home: HomeModel;
   readonly settings: SettingsModel;
   readonly subtitleStyle: SubtitleStyleModel;
@@ -33,6 +36,7 @@ export class AppModel extends Observable<AppView> {
   /** There while `showsPlayer` is set. */
   player: PlayerModel | undefined = undefined;
   private readonly ports: AppPorts;
+  private readonly started: Promise<void>;
   private closing: Promise<void> = Promise.resolve();
   private theme: Theme = 'system';
 
@@ -40,7 +44,9 @@ export class AppModel extends Observable<AppView> {
     super({ showsPlayer: false, playerGeneration: 0, showsSettings: false, insets: { top: 0, right: 0, bottom: 0, left: 0 } });
     this.ports = ports;
     this.library = new LibraryModel(store, (message) => (this.player ?? this.home).tell('notStored', message));
-    this.home = new HomeModel(this.library, ports.files);
+    this.servers = new Servers(ports, this.library, (origin) => (this.player ?? this.home).tell('passwordNotStored', origin));
+    this.home = new HomeModel(this.library, ports.files, this.servers);
+    this.started = this.servers.start();
     this.settings = new SettingsModel(this.library);
     this.subtitleStyle = new SubtitleStyleModel(this.library);
     this.thumbnails = new Thumbnails(ports);
@@ -62,13 +68,13 @@ export class AppModel extends Observable<AppView> {
 
   /** For a typed address. */
   openUri(uri: string): Promise<void> {
-    return this.openUris([uri]);
+    return this.openUris([this.servers.adopt(uri, true)]);
   }
 
   /** For what another app sends. A plain launch sends nothing. */
   async openUris(uris: string[]): Promise<void> {
     if (uris.length > 0) {
-      await this.open(uris.map((uri) => this.ports.files.describe(uri)));
+      await this.open(uris.map((uri) => this.ports.files.describe(this.servers.adopt(uri))));
     }
   }
 
@@ -88,15 +94,19 @@ export class AppModel extends Observable<AppView> {
   /** One file that is in a folder of the library brings the rest of that folder with it. */
   async open(files: VideoFile[]): Promise<void> {
     this.home.closeSheet();
+    await this.started;
     await Promise.all([this.library.settled(), this.closing]);
     const playlist = (files.length === 1 ? this.home.folders.siblingsOf(files[0].uri) : undefined) ?? files;
     if (this.player === undefined) {
-      this.player = new PlayerModel(this.ports, this.library, this.volume, this.subtitleStyle);
+      this.player = new PlayerModel(this.ports, this.library, this.servers, this.volume, this.subtitleStyle);
       this.thumbnails.setPaused(true);
       this.update({ showsPlayer: true, playerGeneration: this.view.playerGeneration + 1 });
       this.applyTheme();
     }
     await this.player.open(playlist, playlist.findIndex(({ uri }) => uri === files[0].uri));
+    if (files.length === 1 && isOnShare(files[0].uri)) {
+      await this.queueSiblingsOnShare(files[0].uri);
+    }
   }
 
   /** For a file that has moved, or whose grant has ended. If its name is the same, it keeps its place. */
@@ -162,6 +172,16 @@ export class AppModel extends Observable<AppView> {
     if (!isInBackground && this.player === undefined && !this.home.view.isListing) {
       void this.home.folders.refresh();
       this.thumbnails.recheck();
+    }
+  }
+
+  /** The file plays meanwhile, since a listing can be slow. */
+  private async queueSiblingsOnShare(uri: string): Promise<void> {
+    const queue = this.player?.queue;
+    const alone = queue?.view.files;
+    const siblings = alone?.length === 1 && alone[0].uri === uri ? await this.home.browser.siblingsOf(uri) : undefined;
+    if (siblings !== undefined && queue?.view.files === alone) {
+      queue?.load(siblings, siblings.findIndex((file) => file.uri === uri));
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Folder } from 'libzeroplay.so';
 import type { LibraryModel } from './LibraryModel';
 import type { FileStamp, Files, VideoFile } from './Ports';
-import { fileName, plain } from './Format';
+import { fileName, isUrl, plain } from './Format';
 import { inNaturalOrder, isPlayable } from './MediaFiles';
 import { Observable } from './Observable';
 
@@ -103,6 +103,10 @@ export class FoldersModel extends Observable<FoldersView> {
   }
 
   private async list(root: Folder): Promise<Directory[]> {
+    // A server is listed only when it is entered.
+    if (isUrl(root.key)) {
+      return [{ uri: root.key, name: root.name, parentName: root.key.split('/')[2], root, files: [], isUnreadable: false }];
+    }
     try {
       const paths = (await this.files.list(root.key)).filter((path) => isPlayable(path) && !path.includes('/.'));
       if (paths.length > MOST_FILES) {

@@ -23,6 +23,18 @@ export interface StatsText {
   firstFrame: string;
   offset: string;
   gpu: string;
+  /** Empty until something has been downloaded. */
+  network: string;
+}
+
+/** Empty for a rate that is not known. */
+export function bitRateText(bitRate = 0): string {
+  return bitRate >= 1e6 ? `${tenths(bitRate / 1e6)} Mbit/s` : bitRate > 0 ? `${Math.round(bitRate / 1e3)} kbit/s` : '';
+}
+
+function networkText({ bytesDownloaded = 0, streamBitRate, stalls = 0 }: Stats): string {
+  const facts = [`${tenths(bytesDownloaded / 1e6)} MB`, `${stalls}`, bitRateText(streamBitRate)];
+  return bytesDownloaded === 0 ? '' : facts.filter(Boolean).join(' / ');
 }
 
 export function statsText(stats: Stats, video: string): StatsText {
@@ -37,14 +49,21 @@ export function statsText(stats: Stats, video: string): StatsText {
     firstFrame: stats.firstFrameMs === undefined ? '–' : `${stats.firstFrameMs.toFixed(0)} ms`,
     offset: `${stats.offsetP50Ms.toFixed(1)} / ${stats.offsetP99Ms.toFixed(1)} ms`,
     gpu: stats.gpuP50Ms === undefined ? '–' : `${stats.gpuP50Ms.toFixed(2)} / ${stats.gpuP99Ms?.toFixed(2)} ms`,
+    network: networkText(stats),
   };
 }
 
 /** The player's own errors have a code that is a string. The system's get `otherwise`. */
 export function toFailure(error: unknown, otherwise: ErrorCode): Failure {
-  const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+  const { code, message, needsLogin, untrusted, isList } = (error ?? {}) as Omit<Failure, 'code' | 'message'> & { code?: unknown; message?: unknown };
   const isOurs = typeof code === 'string' && code === code.toLowerCase();
-  return { code: isOurs ? (code as ErrorCode) : otherwise, message: typeof message === 'string' ? message : '' };
+  const remedy = needsLogin === true ? { needsLogin } : isList === true ? { isList } : untrusted === undefined ? {} : { untrusted };
+  return { code: isOurs ? (code as ErrorCode) : otherwise, message: typeof message === 'string' ? message : '', ...remedy };
+}
+
+/** Without a certificate's fingerprint, which the page shows by itself. */
+export function causeOf(failure: Failure | undefined): string {
+  return failure?.message.replace(/ \(SHA-256 .*/, '') ?? '';
 }
 
 /** The last part of a URI, as people would write it. For an address without a path, that is its host. */
@@ -64,5 +83,10 @@ export function plain(name: string): string {
 }
 
 export function isUrl(uri: string): boolean {
-  return /^https?:\/\/[^/]/i.test(uri);
+  return /^https?:\/\/[^/]/i.test(uri) || isOnShare(uri);
+}
+
+/** Whether it is on a WebDAV server or an SMB share, and so in a folder that can be listed. */
+export function isOnShare(uri: string): boolean {
+  return /^(davs?|smb):\/\/[^/]/i.test(uri);
 }

@@ -1,11 +1,13 @@
-import type { Folder } from 'libzeroplay.so';
+import type { Failure, Folder } from 'libzeroplay.so';
 import type { LibraryModel } from './LibraryModel';
 import type { Notice, NoticeKind } from './Notices';
-import type { Files, VideoFile } from './Ports';
+import type { Files, Login, VideoFile } from './Ports';
+import type { Servers } from './Servers';
 import type { SortOrder } from './Settings';
 import type { Shelf, Tile } from './Shelves';
+import { BrowserModel } from './BrowserModel';
 import { FoldersModel } from './FoldersModel';
-import { toFailure } from './Format';
+import { fileName, isUrl, toFailure } from './Format';
 import { NoticeBoard } from './Notices';
 import { Observable } from './Observable';
 import { shelvesOf } from './Shelves';
@@ -13,7 +15,7 @@ import { shelvesOf } from './Shelves';
 /** The least width of a tile, in vp. */
 const TILE_WIDTH = 340;
 
-export type HomeSheet = 'add' | 'sort' | 'tile';
+export type HomeSheet = 'add' | 'server' | 'sort' | 'tile';
 
 export interface HomeView {
   shelves: Shelf[];
@@ -25,6 +27,8 @@ export interface HomeView {
   query: string;
   sortOrder: SortOrder;
   isListing: boolean;
+  /** Why the folder that is open on a server cannot be listed. */
+  failure?: Failure;
   showsSheet: boolean;
   /** These stay while the sheet slides away. */
   sheet: HomeSheet;
@@ -35,19 +39,27 @@ export interface HomeView {
 /** The home page: where the user is in the library, and what they do to its entries. */
 export class HomeModel extends Observable<HomeView> {
   readonly folders: FoldersModel;
+  readonly browser: BrowserModel;
+  private readonly servers: Servers;
   private readonly library: LibraryModel;
   private readonly files: Files;
   private readonly notices = new NoticeBoard((notice) => this.update({ notice }));
 
-  constructor(library: LibraryModel, files: Files) {
+  constructor(library: LibraryModel, files: Files, servers: Servers) {
     super({ shelves: [], columns: 1, directory: '', directoryName: '', isSearching: false, query: '', sortOrder: 'name', isListing: true, showsSheet: false, sheet: 'add' });
     this.library = library;
     this.files = files;
     this.folders = new FoldersModel(library, files, (name) => this.tell('tooManyFiles', name));
+    this.servers = servers;
+    this.browser = new BrowserModel(servers, (server) => void this.keepServer(server));
     library.watch(() => this.arrange({}));
+    this.browser.watch(({ path }) => {
+      const { uri = '', name = '' } = path[path.length - 1] ?? {};
+      this.arrange(uri === this.view.directory ? {} : { directory: uri, directoryName: name, isSearching: false, query: '' });
+    });
     this.folders.watch(({ directories }) => {
       // If the open folder has gone, the top says what has become of it.
-      const isThere = directories.some(({ uri, isUnreadable }) => uri === this.view.directory && !isUnreadable);
+      const isThere = isUrl(this.view.directory) || directories.some(({ uri, isUnreadable }) => uri === this.view.directory && !isUnreadable);
       this.arrange(isThere ? {} : { directory: '', directoryName: '' });
     });
   }
@@ -63,6 +75,8 @@ export class HomeModel extends Observable<HomeView> {
   enter(folder: Tile): void {
     if (folder.isUnreadable) {
       this.showTile(folder);
+    } else if (isUrl(folder.uri)) {
+      void this.browser.enter(folder);
     } else {
       this.arrange({ directory: folder.uri, directoryName: folder.name });
     }
@@ -80,6 +94,10 @@ export class HomeModel extends Observable<HomeView> {
   /** Ends the search, or else leaves the folder. Returns whether there was anything to leave. */
   back(): boolean {
     const { isSearching, directory } = this.view;
+    if (!isSearching && isUrl(directory)) {
+      void this.browser.leave();
+      return true;
+    }
     this.arrange(isSearching ? { isSearching: false, query: '' } : { directory: '', directoryName: '' });
     return isSearching || directory !== '';
   }
@@ -102,6 +120,16 @@ export class HomeModel extends Observable<HomeView> {
 
   addPickedFolder(): Promise<void> {
     return this.addFolders(this.files.pickFolder());
+  }
+
+  /** It joins the library once it has been listed. Without a user's name, the user is a guest. */
+  addServer(address: string, login: Login): Promise<void> {
+    const uri = this.servers.adopt(address, true);
+    if (login.user !== '') {
+      this.servers.offer(uri, login);
+    }
+    this.closeSheet();
+    return this.browser.enter({ uri, name: fileName(uri) });
   }
 
   addDownloadFolder(): Promise<void> {
@@ -152,6 +180,13 @@ export class HomeModel extends Observable<HomeView> {
     return this.folders.view.directories.find(({ uri }) => uri === tile.uri)?.root;
   }
 
+  private async keepServer({ uri, name }: VideoFile): Promise<void> {
+    if (!this.library.view.folders?.some(({ key }) => key === uri)) {
+      this.library.addFolder({ key: uri, name });
+      await this.folders.refresh();
+    }
+  }
+
   private async addFolders(picking: Promise<VideoFile[]>): Promise<void> {
     this.closeSheet();
     try {
@@ -164,8 +199,9 @@ export class HomeModel extends Observable<HomeView> {
 
   private arrange(change: Partial<HomeView>): void {
     const { sortOrder } = this.library.settings();
-    const shelves = shelvesOf(this.library.view, this.folders.view, { ...this.view, ...change, sortOrder });
-    this.update({ ...change, shelves, sortOrder, isListing: this.folders.view.isListing });
+    const shelves = shelvesOf(this.library.view, this.folders.view, this.browser.view, { ...this.view, ...change, sortOrder });
+    const { path, failure } = this.browser.view;
+    this.update({ ...change, shelves, sortOrder, failure, isListing: (path.length > 0 ? this.browser : this.folders).view.isListing });
     if (sortOrder !== 'name') {
       void this.folders.readStamps();
     }

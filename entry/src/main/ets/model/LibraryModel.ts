@@ -76,6 +76,10 @@ export class LibraryModel extends Observable<Saved> implements Memory {
     this.enqueue(() => this.store.setWatched(uri, isWatched));
   }
 
+  removeLogins(): void {
+    this.enqueue(() => this.store.removeLogins());
+  }
+
   addFolder(folder: Folder): void {
     this.enqueue(() => this.store.addFolder(folder));
   }

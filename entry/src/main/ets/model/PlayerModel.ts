@@ -1,17 +1,19 @@
-import type { Failure, Fit, MediaInfo, Player, PlayerEvent, PlayerState, Preferences, RenderPath } from 'libzeroplay.so';
+import type { Failure, Fit, MediaInfo, Player, PlayerEvent, PlayerState, Preferences, RenderPath, TimeRange } from 'libzeroplay.so';
 import type { StatsText } from './Format';
 import type { Extent } from './Layout';
 import type { Notice, NoticeKind } from './Notices';
 import type { AppPorts, Memory, Send, VideoFile } from './Ports';
+import type { Servers } from './Servers';
 import type { SubtitleStyleModel } from './SubtitleStyleModel';
 import type { VolumeModel } from './VolumeModel';
 import { ChaptersModel } from './ChaptersModel';
 import { ChromeModel } from './ChromeModel';
 import { EffectsModel } from './EffectsModel';
+import { readList } from './FileLists';
 import { clockTime, isUrl, statsText, toFailure } from './Format';
 import { GestureModel } from './GestureModel';
 import { pictureExtent } from './Layout';
-import { titleOf } from './MediaFiles';
+import { isList, titleOf } from './MediaFiles';
 import { NoticeBoard } from './Notices';
 import { Observable } from './Observable';
 import { PresenceModel } from './PresenceModel';
@@ -20,6 +22,7 @@ import { QueueModel } from './QueueModel';
 import { SeekBarModel } from './SeekBarModel';
 import { isFinished } from './Shelves';
 import { NEVER, SleepModel } from './SleepModel';
+import { StreamModel } from './StreamModel';
 import { SubtitleLayerModel } from './SubtitleLayerModel';
 import { SubtitlesModel } from './SubtitlesModel';
 import { SurfaceLink } from './SurfaceLink';
@@ -29,6 +32,8 @@ import { TransportModel } from './TransportModel';
 import { ZoomModel } from './ZoomModel';
 
 const REFRESH_MS = 250;
+/** A download goes on during a pause, and the seek bar shows it. */
+const PAUSED_REFRESH_MS = 1000;
 /** So much of the place is lost at most, if the app is killed while it plays. */
 const SAVE_EVERY_MS = 30_000;
 
@@ -36,7 +41,7 @@ const SAVE_EVERY_MS = 30_000;
 const TOLD: NoticeKind[] = ['noSound', 'otherAudio', 'softwareDecoder', 'damaged', 'lessSmooth', 'noFilter', 'subtitleNotice'];
 
 /** The notices that still hold when the next file opens. */
-const OUTLASTING: NoticeKind[] = ['skipped', 'notStored', 'fellBack'];
+const OUTLASTING: NoticeKind[] = ['skipped', 'notStored', 'fellBack', 'unencrypted', 'entriesLeftOut'];
 
 export interface PlayerView {
   title: string;
@@ -45,6 +50,8 @@ export interface PlayerView {
   state: PlayerState;
   position: number;
   duration: number;
+  /** What has been downloaded around the position. */
+  cached?: TimeRange;
   /** The page, in vp. */
   room: Extent;
   video: Extent;
@@ -79,6 +86,7 @@ export class PlayerModel extends Observable<PlayerView> {
   readonly subtitles: SubtitlesModel;
   readonly subtitleLayer: SubtitleLayerModel;
   readonly chapters: ChaptersModel;
+  readonly stream: StreamModel;
   readonly effects: EffectsModel;
   readonly gestures: GestureModel;
   readonly seekBar: SeekBarModel;
@@ -86,6 +94,7 @@ export class PlayerModel extends Observable<PlayerView> {
   private readonly player: Player;
   private readonly ports: AppPorts;
   private readonly memory: Memory;
+  private readonly servers: Servers;
   private readonly refreshTimer = new Timer();
   private readonly notices = new NoticeBoard((notice) => this.update({ notice }));
   /** Set once it is open. */
@@ -100,6 +109,7 @@ export class PlayerModel extends Observable<PlayerView> {
   /** Whether the user's last word, since the open began, was to pause. */
   private isPauseAsked = false;
   private isClosed = false;
+  private isAtList = false;
   /** While the position is being dragged, whether the video was playing. */
   private playsAfterScrub: boolean | undefined = undefined;
   private seeksUnderWay = 0;
@@ -115,11 +125,12 @@ export class PlayerModel extends Observable<PlayerView> {
     request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
   };
 
-  constructor(ports: AppPorts, memory: Memory, volume: VolumeModel, subtitleStyle: SubtitleStyleModel) {
+  constructor(ports: AppPorts, memory: Memory, servers: Servers, volume: VolumeModel, subtitleStyle: SubtitleStyleModel) {
     super(initialView(memory.preferences()));
     this.player = ports.createPlayer((event) => this.onEvent(event));
     this.ports = ports;
     this.memory = memory;
+    this.servers = servers;
     this.preview = new PreviewModel(ports);
     this.chrome = new ChromeModel(ports.display, memory.settings().fillsScreenOnTurning);
     this.surface = new SurfaceLink(this.player, this.send, () => {
@@ -128,9 +139,10 @@ export class PlayerModel extends Observable<PlayerView> {
     });
     this.transport = new TransportModel(this.player, this.send, memory);
     this.tracks = new TracksModel(this.player, this.ask, memory, () => this.savePosition());
-    this.subtitles = new SubtitlesModel(this.player, ports, memory, { ask: this.ask, tell: (kind, message): void => this.tell(kind, message), onChoice: (): void => this.savePosition() });
+    this.subtitles = new SubtitlesModel(this.player, ports, memory, servers, { ask: this.ask, tell: (kind, message): void => this.tell(kind, message), onChoice: (): void => this.savePosition() });
     this.subtitleLayer = new SubtitleLayerModel(this, this.player, this.send, ports.display, subtitleStyle);
     this.chapters = new ChaptersModel(this.player, this.send, (position) => this.scrub(position, true));
+    this.stream = new StreamModel(this.player, this.ask);
     this.effects = new EffectsModel(this.player, this.send, memory);
     this.gestures = new GestureModel(this, ports.display, volume);
     this.seekBar = new SeekBarModel(this);
@@ -164,21 +176,25 @@ export class PlayerModel extends Observable<PlayerView> {
     this.playsAfterScrub = undefined;
     this.transport.forgetMarks();
     this.chapters.load([]);
+    this.stream.load();
     this.subtitles.unload();
     this.queue.select(index);
     void this.preview.load(file.uri);
     const notice = OUTLASTING.some((kind) => kind === this.view.notice?.kind) ? this.view.notice : undefined;
-    this.update({ notice, title: file.name, isRemote: isUrl(file.uri), state: 'opening', position, duration: 0, error: undefined });
+    this.update({ notice, title: file.name, isRemote: isUrl(file.uri), state: 'opening', position, duration: 0, cached: undefined, error: undefined });
     this.presence.publish();
     try {
-      const info = await this.openNatively(file.uri, position, opening);
-      if (info !== undefined && opening === this.opening) {
+      const info = await this.openOrExpand(file, position, opening);
+      if (info === 'expanded') {
+        await this.openAt(index, maySkip);
+      } else if (info !== undefined && opening === this.opening) {
         this.file = file;
         const picture = info.tracks.find((track) => track.isInUse && (track.kind === 'video' || track.kind === 'image'));
         this.codec = picture?.codec ?? '';
         this.update({ duration: info.duration ?? 0, hasVideo: picture?.kind === 'video', isPictureless: picture === undefined });
         this.tracks.load(file.uri, info.tracks);
-        void this.subtitles.load(file.uri, info.tracks);
+        this.stream.load(info);
+        void this.subtitles.load(file.uri, info);
         this.chapters.load(info.chapters ?? []);
         this.savePosition();
         // The event that would end the start can overtake the open's answer.
@@ -306,10 +322,11 @@ export class PlayerModel extends Observable<PlayerView> {
   savePosition(): void {
     this.savedAt = Date.now();
     const { duration } = this.view;
-    if (this.file !== undefined && duration > 0) {
-      const position = this.position();
+    const { isLive } = this.stream.view;
+    if (this.file !== undefined && (duration > 0 || isLive)) {
+      const position = isLive ? 0 : this.position();
       this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration, tracks: { ...this.tracks.chosen, ...this.subtitles.chosen } });
-      if (this.view.state === 'ended' || isFinished(position, duration)) {
+      if ((this.view.state === 'ended' && !isLive) || isFinished(position, duration)) {
         this.memory.setWatched(this.file.uri, true);
       }
     }
@@ -346,11 +363,36 @@ export class PlayerModel extends Observable<PlayerView> {
     }
   }
 
+  /** A list gives way to its entries. */
+  private async openOrExpand(file: VideoFile, position: number, opening: number): Promise<MediaInfo | 'expanded' | undefined> {
+    try {
+      if (isUrl(file.uri) || !isList(file.uri)) {
+        return await this.openNatively(file.uri, position, opening);
+      }
+    } catch (error) {
+      if (toFailure(error, 'unreadable').isList !== true) {
+        throw error;
+      }
+    }
+    const { files, notice } = await readList(file, this.ports, this.servers);
+    if (opening !== this.opening) {
+      return undefined;
+    }
+    if (isUrl(file.uri) && file.listDepth === undefined) {
+      this.memory.remember({ key: file.uri, name: file.name, position: 0, duration: 0 });
+    }
+    if (notice !== undefined) {
+      this.tell(notice.kind, notice.message);
+    }
+    this.queue.expandCurrent(files);
+    return 'expanded';
+  }
+
   private async openNatively(uri: string, position: number, opening: number): Promise<MediaInfo | undefined> {
     const { audioLanguages, subtitleLanguages } = this.memory.preferences();
     const wishes = { audioLanguages, subtitleLanguages, tracks: { ...this.memory.chosenTracks(uri), subtitle: this.subtitles.wishFor(uri) } };
     if (isUrl(uri)) {
-      return this.player.openUrl(uri, position, wishes);
+      return this.servers.request(uri, async (access) => (opening === this.opening ? this.player.openUrl(uri, position, wishes, access) : undefined));
     }
     const handle = await this.ports.files.open(uri);
     try {
@@ -363,6 +405,11 @@ export class PlayerModel extends Observable<PlayerView> {
   private onEvent(event: PlayerEvent): void {
     // Events that were on their way must not start the timers again.
     if (this.isClosed) {
+      return;
+    }
+    // The open's own answer tells of the list, which is no failure to the user.
+    this.isAtList = event.error?.isList === true || (this.isAtList && event.state === 'failed');
+    if (this.isAtList) {
       return;
     }
     if (event.state !== undefined && !this.hasFailedToOpen) {
@@ -420,9 +467,9 @@ export class PlayerModel extends Observable<PlayerView> {
 
   /** Reads the position and the stats: at each event, and now and then while playing. */
   private refresh(): void {
-    const { video, state } = this.view;
+    const { video, state, isRemote } = this.view;
     const stats = statsText(this.player.getStats(), `${this.codec} ${video.width}×${video.height}`);
-    this.update({ stats, position: this.position() });
+    this.update({ stats, position: this.position(), cached: isRemote && this.file !== undefined ? this.player.getCached() : undefined });
     this.chapters.follow(this.view.position);
     this.effects.refresh();
     this.refreshTimer.stop();
@@ -431,6 +478,8 @@ export class PlayerModel extends Observable<PlayerView> {
       if (Math.abs(Date.now() - this.savedAt) > SAVE_EVERY_MS) {
         this.savePosition();
       }
+    } else if (isRemote && (state === 'paused' || state === 'buffering')) {
+      this.refreshTimer.start(PAUSED_REFRESH_MS, () => this.refresh());
     }
   }
 

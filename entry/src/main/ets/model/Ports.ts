@@ -1,6 +1,6 @@
 // What the models need from outside. The app implements these in ../system.
 
-import type { ChosenTracks, Picture, Player, PlayerEvent, Preferences, RecentFile, Stills, SubtitleFile } from 'libzeroplay.so';
+import type { Access, AddressParts, ChosenTracks, FileList, Picture, Player, PlayerEvent, Preferences, RecentFile, Remote, Stills, SubtitleFile } from 'libzeroplay.so';
 import type { Extent, Insets } from './Layout';
 import type { AppSettings, Theme } from './Settings';
 
@@ -11,6 +11,8 @@ export type Send = (request: Promise<void>) => void;
 export interface VideoFile {
   uri: string;
   name: string;
+  /** How many M3U lists it lies within. */
+  listDepth?: number;
 }
 
 export interface OpenFile {
@@ -35,12 +37,33 @@ export interface Files {
   claimDownloadFolder(): Promise<VideoFile[]>;
   describe(uri: string): VideoFile;
   open(uri: string): Promise<OpenFile>;
+  /** An empty file that goes away when it is closed. */
+  openTemporary(): Promise<OpenFile>;
   stamp(uri: string): Promise<FileStamp>;
   /** The path of each file at any depth, as in `/Season 1/1.mkv`. */
   list(folderUri: string): Promise<string[]>;
   /** Makes a picker's grant outlast the process, where the device allows. */
   keepAccess(uri: string): void;
   releaseAccess(uri: string): void;
+}
+
+export interface Login {
+  user: string;
+  password: string;
+}
+
+/** Each is kept under its server's origin. Only `save` rejects. */
+export interface Passwords {
+  find(origin: string): Promise<Login | undefined>;
+  save(origin: string, login: Login): Promise<void>;
+  remove(origin: string): Promise<void>;
+}
+
+export interface Network {
+  splitAddress: (url: string) => AddressParts;
+  createRemote: (url: string, access: Access) => Remote;
+  readFileList: (fd: number) => Promise<FileList>;
+  passwords: Passwords;
 }
 
 export interface Pictures {
@@ -144,6 +167,7 @@ export interface AppPorts {
   /** Those of the app and of the libraries that are packed with it. */
   readLicences: () => Promise<string>;
   files: Files;
+  network: Network;
   pictures: Pictures;
   thumbnails: ThumbnailFolder;
   display: Display;

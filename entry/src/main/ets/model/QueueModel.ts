@@ -47,6 +47,12 @@ export class QueueModel extends Observable<QueueView> {
     this.update({ files: this.view.files.map((other, index) => (index === this.view.current ? file : other)) });
   }
 
+  /** Puts the entries of the list that is open in its place. The first of them is open then. */
+  expandCurrent(entries: VideoFile[]): void {
+    const { files, current } = this.view;
+    this.load([...files.slice(0, current), ...entries, ...files.slice(current + 1)], current);
+  }
+
   /** Any but the open one. */
   remove(index: number): void {
     const { files, order, current } = this.view;

@@ -1,3 +1,4 @@
+import type { TimeRange } from 'libzeroplay.so';
 import type { PlayerModel } from './PlayerModel';
 import { Observable } from './Observable';
 
@@ -16,12 +17,16 @@ export interface SeekBarView {
   value: number;
   max: number;
   isEnabled: boolean;
+  /** What has been downloaded, as shares of the bar. */
+  cachedFrom: number;
+  cachedTo: number;
 }
 
 /** A Slider clamps a value that is out of range, and reports that like a touch even while disabled. */
-function barAt(position: number, duration: number): SeekBarView {
+function barAt(position: number, duration: number, cached?: TimeRange): SeekBarView {
   const value = Math.min(Math.max(position, 0), duration);
-  return { position, duration, value, max: Math.max(duration, SEEK_STEP), isEnabled: duration > 0 };
+  const [cachedFrom, cachedTo] = [cached?.start, cached?.end].map((time = 0) => (duration > 0 ? Math.min(Math.max(time / duration, 0), 1) : 0));
+  return { position, duration, value, max: Math.max(duration, SEEK_STEP), isEnabled: duration > 0, cachedFrom, cachedTo };
 }
 
 /** What the seek bar's Slider is given, and what its reports mean. */
@@ -78,11 +83,11 @@ export class SeekBarModel extends Observable<SeekBarView> {
   }
 
   private follow(): void {
-    const { position, duration } = this.page.view;
+    const { position, duration, cached } = this.page.view;
     // Each file opens without a duration, so a drag ends with the file that it began in.
     if (duration === 0) {
       this.held = undefined;
     }
-    this.update(barAt(this.held ?? position, duration));
+    this.update(barAt(this.held ?? position, duration, cached));
   }
 }

@@ -12,6 +12,8 @@ export interface AppSettings {
   /** Picture in picture, when the app is left while a video plays. */
   floatsOnLeaving: boolean;
   fillsScreenOnTurning: boolean;
+  /** Each as `host=fingerprint`, with spaces between. */
+  trustedCertificates: string;
 }
 
 /** A value that is missing, or that only a later release knows, gives the default. */
@@ -21,5 +23,6 @@ export function readSettings(stored: Record<string, string>): AppSettings {
     sortOrder: SORT_ORDERS.find((order) => order === stored.sortOrder) ?? 'name',
     floatsOnLeaving: stored.floatsOnLeaving !== 'false',
     fillsScreenOnTurning: stored.fillsScreenOnTurning !== 'false',
+    trustedCertificates: stored.trustedCertificates ?? '',
   };
 }

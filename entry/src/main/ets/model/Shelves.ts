@@ -1,6 +1,7 @@
 // The rows of the home page, as a pure function of the library and of where the user is in it.
 
 import type { RecentFile, Saved } from 'libzeroplay.so';
+import type { BrowserView } from './BrowserModel';
 import type { Directory, FoldersView } from './FoldersModel';
 import type { FileStamp, VideoFile } from './Ports';
 import type { SortOrder } from './Settings';
@@ -12,6 +13,8 @@ export interface Tile {
   uri: string;
   name: string;
   isFolder: boolean;
+  /** For a folder that is not itself one of the library's. */
+  isInsideServer?: boolean;
   /** The file whose thumbnail it shows. Empty for a folder with none. */
   coverUri: string;
   /** Of a folder. */
@@ -53,17 +56,22 @@ export function shelfKey(shelf: Shelf): string {
   return JSON.stringify(shelf);
 }
 
-export function shelvesOf(saved: Saved, folders: FoldersView, place: Place): Shelf[] {
+export function shelvesOf(saved: Saved, folders: FoldersView, browser: BrowserView, place: Place): Shelf[] {
   const tiles = new Tiles(saved);
   const rows = (all: Tile[]): Shelf[] => inRows(all, place.columns);
   const listed = (files: VideoFile[]): Shelf[] => rows(sorted(files, place.sortOrder, folders.stamps).map((file) => tiles.ofFile(file)));
   const recent = saved.recent.map(({ key, name }) => ({ uri: key, name }));
+  const words = place.query.toLowerCase().trim().split(/\s+/);
+  const matching = (files: VideoFile[]): VideoFile[] => files.filter(({ name }) => words.every((word) => name.toLowerCase().includes(word)));
 
+  if (browser.path.length > 0) {
+    const [inner, files] = [browser.folders, browser.files].map((all) => sorted(matching(all), place.sortOrder, browser.stamps));
+    return rows([...inner.map((folder) => tiles.ofRemoteFolder(folder)), ...files.map((file) => tiles.ofFile(file))]);
+  }
   if (place.query.trim() !== '') {
     const inFolders = folders.directories.filter(({ uri }) => place.directory === '' || uri === place.directory).flatMap(({ files }) => files);
     const byUri = new Map([...inFolders, ...(place.directory === '' ? recent : [])].map((file) => [file.uri, file]));
-    const words = place.query.toLowerCase().trim().split(/\s+/);
-    return listed([...byUri.values()].filter(({ name }) => words.every((word) => name.toLowerCase().includes(word))));
+    return listed(matching([...byUri.values()]));
   }
   if (place.directory !== '') {
     return listed(folders.directories.find(({ uri }) => uri === place.directory)?.files ?? []);
@@ -92,6 +100,10 @@ class Tiles {
       uri, name, isFolder: false, coverUri: uri, count: 0, isUnreadable: false,
       position: isFinished(position, duration) ? 0 : position, duration, isWatched: this.watched.has(uri), isRecent: this.recent.has(uri),
     };
+  }
+
+  ofRemoteFolder({ uri, name }: VideoFile): Tile {
+    return { ...this.ofFile({ uri, name }), isFolder: true, isInsideServer: true, coverUri: '' };
   }
 
   ofDirectory({ uri, name, files, isUnreadable }: Directory): Tile {

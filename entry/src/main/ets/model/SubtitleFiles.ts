@@ -1,8 +1,9 @@
 // Subtitles that are files of their own: those beside a video, and those that the user picks.
 
 import type { Player, SubtitleFile } from 'libzeroplay.so';
-import type { AppPorts, Files, VideoFile } from './Ports';
-import { plain } from './Format';
+import type { AppPorts, OpenFile, VideoFile } from './Ports';
+import type { Servers } from './Servers';
+import { isUrl, plain } from './Format';
 import { suffixOf } from './MediaFiles';
 
 /** From here on, an index is that of a file beside the video. */
@@ -46,12 +47,23 @@ export function paired(picked: VideoFile[]): SubtitleSource[] {
   return picked.filter((file) => !taken.includes(file)).map((file) => ({ ...file, picturesUri: picturesOf(file)?.uri }));
 }
 
+/** The paths of the files in a folder on a server, in its folders of subtitles, and in the video's own folder in those. */
+async function listOnShare(folder: string, videoName: string, findSubtitleFiles: AppPorts['findSubtitleFiles'], servers: Servers, path = '/'): Promise<string[]> {
+  const entries = await servers.listFolder(folder);
+  const mayHoldSome = (name: string): boolean => findSubtitleFiles(videoName, [`${path}${name}/${videoName}.srt`.slice(1)], []).length > 0;
+  const inner = entries.filter(({ isFolder, name }) => isFolder && mayHoldSome(name));
+  const below = await Promise.all(inner.map(({ url, name }) => listOnShare(url, videoName, findSubtitleFiles, servers, `${path}${name}/`).catch(() => [])));
+  return [...entries.filter(({ isFolder }) => !isFolder).map(({ name }) => path + name), ...below.flat()];
+}
+
 /** The folder is read anew, since subtitles often arrive after their film. */
-export async function findSidecars(videoUri: string, languages: string[], withPictures: boolean, { files, findSubtitleFiles }: AppPorts): Promise<Sidecar[]> {
+export async function findSidecars(videoUri: string, languages: string[], withPictures: boolean, { files, findSubtitleFiles }: AppPorts, servers: Servers): Promise<Sidecar[]> {
   const folder = videoUri.slice(0, videoUri.lastIndexOf('/'));
-  const paths = (await files.list(folder)).filter((path) => !path.includes('/.')).map((path) => path.slice(1));
+  const videoName = decodeURIComponent(videoUri.slice(folder.length + 1));
+  const listed = await (isUrl(folder) ? listOnShare(folder, videoName, findSubtitleFiles, servers) : files.list(folder));
+  const paths = listed.filter((path) => !path.includes('/.')).map((path) => path.slice(1));
   const uriOf = (path: string): string => [folder, ...path.split('/').map(encodeURIComponent)].join('/');
-  const among = (some: string[]): SubtitleFile[] => findSubtitleFiles(decodeURIComponent(videoUri.slice(folder.length + 1)), some, languages);
+  const among = (some: string[]): SubtitleFile[] => findSubtitleFiles(videoName, some, languages);
   // They are left out before the best is chosen.
   const unwanted = withPictures ? [] : among(paths).filter(({ path }) => holdsPictures(path)).flatMap(({ path, picturesPath }) => [path, picturesPath]);
   const found = among(paths.filter((path) => !unwanted.includes(path)));
@@ -64,12 +76,12 @@ export async function findSidecars(videoUri: string, languages: string[], withPi
 }
 
 /** Resolves to whether the player was given them. */
-export async function readSubtitles(player: Player, files: Files, source: SubtitleSource, reading: Reading): Promise<boolean> {
+export async function readSubtitles(player: Player, open: (uri: string) => Promise<OpenFile>, source: SubtitleSource, reading: Reading): Promise<boolean> {
   const { encoding, isSecond, isStillWanted } = reading;
   const languages = source.language === undefined ? reading.languages : [source.language, ...reading.languages];
-  const file = await files.open(source.uri);
+  const file = await open(source.uri);
   try {
-    const pictures = source.picturesUri === undefined ? undefined : await files.open(source.picturesUri);
+    const pictures = source.picturesUri === undefined ? undefined : await open(source.picturesUri);
     try {
       if (!isStillWanted()) {
         return false;

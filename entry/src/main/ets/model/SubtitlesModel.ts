@@ -1,9 +1,10 @@
-import type { ChosenTracks, Player, Track } from 'libzeroplay.so';
+import type { ChosenTracks, MediaInfo, Player } from 'libzeroplay.so';
 import type { NoticeKind } from './Notices';
-import type { AppPorts, Memory, Send } from './Ports';
+import type { AppPorts, Memory, OpenFile, Send } from './Ports';
+import type { Servers } from './Servers';
 import type { SubtitleSource } from './SubtitleFiles';
 import type { Choice } from './TrackMenu';
-import { isUrl, tenths, toFailure } from './Format';
+import { isOnShare, isUrl, tenths, toFailure } from './Format';
 import { suffixOf } from './MediaFiles';
 import { Observable } from './Observable';
 import { findSidecars, FIRST_SIDECAR, holdsPictures, lacksItsPictures, paired, readSubtitles } from './SubtitleFiles';
@@ -68,22 +69,24 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
   private readonly player: Player;
   private readonly ports: AppPorts;
   private readonly memory: Memory;
+  private readonly servers: Servers;
   private readonly host: SubtitlesHost;
   private viewing = new Viewing();
   private lastPickedIndex = OFF;
 
-  constructor(player: Player, ports: AppPorts, memory: Memory, host: SubtitlesHost) {
+  constructor(player: Player, ports: AppPorts, memory: Memory, servers: Servers, host: SubtitlesHost) {
     super({ choices: [], subtitle: OFF, secondSubtitle: OFF, delay: 0 });
     this.player = player;
     this.ports = ports;
     this.memory = memory;
+    this.servers = servers;
     this.host = host;
   }
 
   /** The track to open a file with. One beside the video is loaded afterwards. */
   wishFor(uri: string): number | undefined {
     const { subtitle } = this.memory.chosenTracks(uri);
-    return !this.readsTracksOf(uri) || (subtitle !== undefined && subtitle >= FIRST_SIDECAR) ? OFF : subtitle;
+    return subtitle !== undefined && subtitle >= FIRST_SIDECAR ? OFF : subtitle;
   }
 
   /** Calls off what is under way for the file that was open. */
@@ -93,17 +96,19 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
   }
 
   /** For a file that has just been opened. */
-  async load(uri: string, tracks: Track[]): Promise<void> {
+  async load(uri: string, { tracks, qualities = [] }: MediaInfo): Promise<void> {
     const { viewing } = this;
     const draws = this.player.canDrawSubtitles();
-    const inside = menuOf(tracks.filter((track) => this.readsTracksOf(uri) && (track.isText || (draws && track.isDrawnOnly))), true);
+    // The lite build has only the system's demuxer, which hands on no subtitles from a file on a server.
+    const readsTracks = draws || !isUrl(uri) || qualities.length > 0;
+    const inside = menuOf(tracks.filter((track) => readsTracks && (track.isText || (draws && track.isDrawnOnly))), true);
     const { subtitle, secondSubtitle } = this.memory.chosenTracks(uri);
     this.chosen = { subtitle, secondSubtitle };
     viewing.shown.subtitle = inside.chosen;
     this.update({ choices: inside.choices, subtitle: inside.chosen });
     this.nudgeDelay(-this.view.delay);
 
-    const beside = this.memory.isInFolder(uri) ? await findSidecars(uri, this.languages(), draws, this.ports).catch(() => []) : [];
+    const beside = this.memory.isInFolder(uri) || isOnShare(uri) ? await findSidecars(uri, this.languages(), draws, this.ports, this.servers).catch(() => []) : [];
     if (viewing === this.viewing) {
       this.update({ choices: [...this.view.choices, ...beside.map((sidecar) => choiceOf(sidecar.index, sidecar))] });
       this.restore(beside.find(({ isBest }) => isBest)?.index);
@@ -143,11 +148,6 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
   nudgeDelay(seconds: number): void {
     this.update({ delay: tenths(this.view.delay + seconds) });
     this.host.ask(this.player.setSubtitleDelay(this.view.delay));
-  }
-
-  /** The lite build has only the system's demuxer, which hands on no subtitles from a web address. */
-  private readsTracksOf(uri: string): boolean {
-    return !isUrl(uri) || this.player.canDrawSubtitles();
   }
 
   private choiceAt(index: number | undefined): SubtitleChoice | undefined {
@@ -195,9 +195,10 @@ export class SubtitlesModel extends Observable<SubtitlesView> {
     const request = ++viewing.requests[slot];
     const isStillWanted = (): boolean => viewing === this.viewing && request === viewing.requests[slot];
     const reading = { encoding: choice.encoding ?? '', isSecond: slot === 'secondSubtitle', languages: this.languages(), isStillWanted };
+    const open = (uri: string): Promise<OpenFile> => (isUrl(uri) ? this.servers.download(uri) : ports.files.open(uri));
     this.update({ [slot]: choice.index });
     try {
-      if (await (choice.source === undefined ? player.selectTrack(slot, choice.index).then(() => true) : readSubtitles(player, ports.files, choice.source, reading))) {
+      if (await (choice.source === undefined ? player.selectTrack(slot, choice.index).then(() => true) : readSubtitles(player, open, choice.source, reading))) {
         viewing.shown[slot] = choice.index;
         // A picked file that has been read stays in the menu with its encoding, even if the user has chosen another meanwhile.
         if (viewing === this.viewing) {

@@ -2,11 +2,12 @@ import type { common } from '@kit.AbilityKit';
 import { util } from '@kit.ArkTS';
 import type { window } from '@kit.ArkUI';
 import { i18n } from '@kit.LocalizationKit';
-import { findSubtitleFiles, Player, Stills, Store } from 'libzeroplay.so';
+import { findSubtitleFiles, Player, readFileList, Remote, splitAddress, Stills, Store } from 'libzeroplay.so';
 import { AppModel } from '../model/AppModel';
 import type { AppPorts, FloatingWindow } from '../model/Ports';
 import { SystemDisplay } from './SystemDisplay';
 import { SystemFiles } from './SystemFiles';
+import { SystemPasswords } from './SystemPasswords';
 import { SystemPictures, SystemThumbnailFolder } from './SystemPictures';
 import { SystemSession } from './SystemSession';
 import { SystemVolumeLevel } from './SystemVolumeLevel';
@@ -25,6 +26,7 @@ export function startApp(context: common.UIAbilityContext, floating: FloatingWin
     // The build writes this file beside the libraries that it packs.
     readLicences: async () => util.TextDecoder.create().decodeToString(await context.resourceManager.getRawFileContent('licences.txt')),
     files: new SystemFiles(context),
+    network: { splitAddress, createRemote: (url, access) => new Remote(url, access), readFileList, passwords: new SystemPasswords() },
     pictures: new SystemPictures(context),
     thumbnails: new SystemThumbnailFolder(`${context.cacheDir}/thumbnails`),
     display,

@@ -3,7 +3,7 @@ import { fileIo, fileShare, fileUri, picker } from '@kit.CoreFileKit';
 import { photoAccessHelper } from '@kit.MediaLibraryKit';
 import type { FileStamp, Files, OpenFile, VideoFile } from '../model/Ports';
 import { fileName } from '../model/Format';
-import { MUSIC_SUFFIXES, SUBTITLE_SUFFIXES, VIDEO_SUFFIXES } from '../model/MediaFiles';
+import { LIST_SUFFIXES, MUSIC_SUFFIXES, SUBTITLE_SUFFIXES, VIDEO_SUFFIXES } from '../model/MediaFiles';
 import { logFailure } from './Log';
 
 const MOST_PICKED = 100;
@@ -22,6 +22,7 @@ function isDocument(uri: string): boolean {
 /** What an app may read with no restricted permission: what the user picks, and its own folder in Download. */
 export class SystemFiles implements Files {
   private readonly context: common.UIAbilityContext;
+  private temporaries = 0;
 
   constructor(context: common.UIAbilityContext) {
     this.context = context;
@@ -37,7 +38,7 @@ export class SystemFiles implements Files {
   }
 
   pickFromFiles(): Promise<VideoFile[]> {
-    return this.pickDocuments([...VIDEO_SUFFIXES, ...MUSIC_SUFFIXES], MOST_PICKED);
+    return this.pickDocuments([...VIDEO_SUFFIXES, ...MUSIC_SUFFIXES, ...LIST_SUFFIXES], MOST_PICKED);
   }
 
   pickSubtitles(): Promise<VideoFile[]> {
@@ -68,6 +69,13 @@ export class SystemFiles implements Files {
 
   async open(uri: string): Promise<OpenFile> {
     const file = await this.withAccess(uri, () => fileIo.open(uri, fileIo.OpenMode.READ_ONLY));
+    return { fd: file.fd, close: (): void => fileIo.closeSync(file) };
+  }
+
+  async openTemporary(): Promise<OpenFile> {
+    const path = `${this.context.cacheDir}/download-${this.temporaries++}`;
+    const file = await fileIo.open(path, fileIo.OpenMode.READ_WRITE | fileIo.OpenMode.CREATE | fileIo.OpenMode.TRUNC);
+    await fileIo.unlink(path).catch(logFailure('removing a download'));
     return { fd: file.fd, close: (): void => fileIo.closeSync(file) };
   }
 

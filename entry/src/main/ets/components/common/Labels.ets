@@ -58,6 +58,12 @@ export function noticeText(kind: NoticeKind): Resource {
       return $r('app.string.unpaired_index');
     case 'tooManyFiles':
       return $r('app.string.too_many_files');
+    case 'entriesLeftOut':
+      return $r('app.string.entries_left_out');
+    case 'unencrypted':
+      return $r('app.string.entries_unencrypted');
+    case 'passwordNotStored':
+      return $r('app.string.password_not_stored');
     case 'saved':
       return $r('app.string.saved');
     default:

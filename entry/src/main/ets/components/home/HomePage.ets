@@ -8,6 +8,7 @@ import { ListSource } from '../common/ListSource';
 import { NoticeCard } from '../common/NoticeCard';
 import { Caption } from '../common/OptionRows';
 import { SortMenu, Sources, TileMenu } from './HomeSheets';
+import { ListingFailure, ServerForm } from './ServerViews';
 import { LibraryTile } from './Tiles';
 
 const MARGIN = 16;
@@ -18,6 +19,9 @@ function headingText(heading: Heading | undefined): Resource {
 }
 
 function sheetTitle(view: HomeView): ResourceStr {
+  if (view.sheet === 'server') {
+    return $r('app.string.add_server');
+  }
   return view.sheet === 'add' ? $r('app.string.add') : view.sheet === 'sort' ? $r('app.string.sort') : view.tile?.name ?? '';
 }
 
@@ -146,6 +150,8 @@ export struct HomePage {
       Column() {
         if (this.view.sheet === 'add') {
           Sources()
+        } else if (this.view.sheet === 'server') {
+          ServerForm()
         } else if (this.view.sheet === 'sort') {
           SortMenu({ chosen: this.view.sortOrder })
         } else {
@@ -175,6 +181,14 @@ export struct HomePage {
         .layoutWeight(1)
         .cachedCount(3)
         .contentEndOffset(this.insets.bottom + 8)
+      } else if (this.view.failure !== undefined) {
+        Column() {
+          ListingFailure({ failure: this.view.failure, url: this.view.directory })
+        }
+        .layoutWeight(1)
+        .padding(padded(this.insets, MARGIN, 0, this.insets.bottom))
+      } else if (this.view.isListing && this.view.directory !== '') {
+        LoadingProgress().width(48).height(48).margin(32).color($r('app.color.text_dim'))
       } else if (this.view.isSearching || this.view.directory !== '') {
         Text(this.view.query === '' && this.view.directory !== '' ? $r('app.string.folder_empty') : $r('app.string.nothing_found'))
           .padding(32)

@@ -30,6 +30,7 @@ export struct Sources {
         detail: $r('app.string.add_download_detail'),
         action: () => { app().home.addDownloadFolder(); },
       })
+      MenuRow({ icon: $r('app.media.ic_server'), label: $r('app.string.add_server'), detail: $r('app.string.add_server_detail'), action: () => app().home.showSheet('server') })
       Row({ space: 4 }) {
         TextInput({ placeholder: $r('app.string.address_hint') })
           .type(InputType.URL)

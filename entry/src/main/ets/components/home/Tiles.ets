@@ -1,4 +1,4 @@
-import { clockTime } from '../../model/Format';
+import { clockTime, isUrl } from '../../model/Format';
 import { isMusic, titleOf } from '../../model/MediaFiles';
 import { Tile } from '../../model/Shelves';
 import { Thumbnail } from '../../model/ThumbnailCache';
@@ -13,7 +13,14 @@ function shownDuration(tile: Tile, thumbnail: Thumbnail): number {
   return tile.duration > 0 ? tile.duration : thumbnail.duration;
 }
 
+function isServer(tile: Tile): boolean {
+  return tile.isFolder && isUrl(tile.uri) && tile.isInsideServer !== true;
+}
+
 function placeholder(tile: Tile): Resource {
+  if (isServer(tile)) {
+    return $r('app.media.ic_server');
+  }
   return tile.isFolder ? $r('app.media.ic_folder') : isMusic(tile.name) ? $r('app.media.ic_music') : $r('app.media.ic_film');
 }
 
@@ -24,6 +31,9 @@ function isUnreadable(tile: Tile, thumbnail: Thumbnail): boolean {
 function detail(tile: Tile, thumbnail: Thumbnail): ResourceStr {
   if (isUnreadable(tile, thumbnail)) {
     return $r('app.string.cannot_be_read');
+  }
+  if (tile.isFolder && isUrl(tile.uri)) {
+    return isServer(tile) ? tile.uri.split('/').slice(0, 3).join('/') : $r('app.string.folder');
   }
   if (tile.isFolder) {
     return tile.count === 1 ? $r('app.string.one_file') : $r('app.string.files', tile.count);
@@ -156,7 +166,9 @@ export struct LibraryTile {
         .accessibilityGroup(true)
         .onClick(() => app().openTile(this.tile))
 
-        this.menuButton()
+        if (this.tile.isInsideServer !== true) {
+          this.menuButton()
+        }
       }
       .layoutWeight(1)
     }

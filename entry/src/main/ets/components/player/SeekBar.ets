@@ -4,6 +4,7 @@ import { clockTime } from '../../model/Format';
 import { Watches } from '../../model/Observable';
 import { PlayerModel } from '../../model/PlayerModel';
 import { SEEK_STEP, SeekBarView } from '../../model/SeekBarModel';
+import { StreamView } from '../../model/StreamModel';
 import { app } from '../../system/App';
 
 /** ArkUI keeps this much of a Slider free at each end of its track. */
@@ -16,6 +17,7 @@ export struct SeekBar {
   private model: PlayerModel = app().player!;
   @State view: SeekBarView = this.model.seekBar.view;
   @State chapters: ChaptersView = this.model.chapters.view;
+  @State isLive: boolean = false;
   @State trackWidth: number = 0;
   private watches: Watches = new Watches();
 
@@ -25,6 +27,9 @@ export struct SeekBar {
     });
     this.watches.add(this.model.chapters, (view: ChaptersView) => {
       this.chapters = view;
+    });
+    this.watches.add(this.model.stream, (view: StreamView) => {
+      this.isLive = view.isLive;
     });
   }
 
@@ -41,7 +46,10 @@ export struct SeekBar {
   build() {
     Column() {
       Row({ space: 8 }) {
-        Text(`${clockTime(this.view.position)} / ${clockTime(this.view.duration)}`).fontSize(13).maxFontScale(1.3).fontColor($r('app.color.text'))
+        Text(this.isLive ? $r('app.string.live') : `${clockTime(this.view.position)} / ${clockTime(this.view.duration)}`)
+          .fontSize(13)
+          .maxFontScale(1.3)
+          .fontColor($r('app.color.text'))
         Text(this.chapters.chapters[this.chapters.current]?.title ?? '')
           .layoutWeight(1)
           .fontSize(13)
@@ -54,6 +62,16 @@ export struct SeekBar {
       .padding({ left: TRACK_INSET, right: TRACK_INSET })
 
       Stack() {
+        if (this.view.cachedTo > this.view.cachedFrom) {
+          Row()
+            .accessibilityText($r('app.string.downloaded'))
+            .width(this.trackWidth * (this.view.cachedTo - this.view.cachedFrom))
+            .height(8)
+            .borderRadius(4)
+            .backgroundColor($r('app.color.track'))
+            .position({ left: TRACK_INSET + this.trackWidth * this.view.cachedFrom, top: 16 })
+            .hitTestBehavior(HitTestMode.None)
+        }
         Slider({ value: this.view.value, max: this.view.max, step: SEEK_STEP })
           .enabled(this.view.isEnabled)
           .selectedColor($r('app.color.accent'))

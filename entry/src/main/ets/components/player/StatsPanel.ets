@@ -31,6 +31,9 @@ export struct StatsPanel {
         StatRow({ label: $r('app.string.stat_decoders'), value: this.stats.decoders })
         StatRow({ label: $r('app.string.stat_presented'), value: this.stats.presented })
         StatRow({ label: $r('app.string.stat_dropped'), value: this.stats.dropped })
+        if (this.stats.network !== '') {
+          StatRow({ label: $r('app.string.stat_network'), value: this.stats.network })
+        }
       }
       .width(COLUMN_WIDTH)
       .padding({ left: 12, right: 12, bottom: 4 })

@@ -5,6 +5,7 @@ import { clockTime } from '../../model/Format';
 import { Watches } from '../../model/Observable';
 import { PlayerModel, PlayerView } from '../../model/PlayerModel';
 import { SLEEP_CHOICES, SleepView } from '../../model/SleepModel';
+import { StreamView } from '../../model/StreamModel';
 import { DECODERS, TracksView } from '../../model/TracksModel';
 import { TransportView } from '../../model/TransportModel';
 import { app } from '../../system/App';
@@ -22,6 +23,11 @@ function repeatText(view: TransportView): ResourceStr {
   return `${clockTime(view.repeatFrom)} – ${view.repeatTo === undefined ? '…' : clockTime(view.repeatTo)}`;
 }
 
+function qualityLabels(view: StreamView): ResourceStr[] {
+  const automatic: ResourceStr[] = [$r('app.string.quality_auto')];
+  return automatic.concat(view.qualities);
+}
+
 /** What the bars have no room for. */
 @Component
 export struct MoreSheet {
@@ -33,6 +39,7 @@ export struct MoreSheet {
   @State tracks: TracksView = this.model.tracks.view;
   @State chapters: ChaptersView = this.model.chapters.view;
   @State sleep: SleepView = this.model.sleep.view;
+  @State stream: StreamView = this.model.stream.view;
   private watches: Watches = new Watches();
 
   aboutToAppear(): void {
@@ -53,6 +60,9 @@ export struct MoreSheet {
     });
     this.watches.add(this.model.sleep, (view: SleepView) => {
       this.sleep = view;
+    });
+    this.watches.add(this.model.stream, (view: StreamView) => {
+      this.stream = view;
     });
   }
 
@@ -101,6 +111,14 @@ export struct MoreSheet {
   build() {
     Column({ space: 16 }) {
       this.actions()
+      if (this.stream.qualities.length > 1) {
+        Chips({
+          title: $r('app.string.quality'),
+          labels: qualityLabels(this.stream),
+          chosen: this.stream.chosen + 1,
+          choose: (at: number) => this.model.stream.choose(at - 1),
+        })
+      }
       Chips({
         title: this.sleep.minutesLeft > 0 ? $r('app.string.sleep_left', this.sleep.minutesLeft) : $r('app.string.sleep_timer'),
         labels: SLEEP_CHOICES.map(sleepName),

@@ -1,0 +1,39 @@
+import { Certificate } from 'libzeroplay.so';
+import { Watches } from '../../model/Observable';
+import { ServersView } from '../../model/Servers';
+import { app } from '../../system/App';
+import { Caption, MenuRow } from '../common/OptionRows';
+
+/** Those that the user has vouched for. It is empty if there are none. */
+@Component
+export struct TrustedCertificates {
+  @State view: ServersView = app().servers.view;
+  private watches: Watches = new Watches();
+
+  aboutToAppear(): void {
+    this.watches.add(app().servers, (view: ServersView) => {
+      this.view = view;
+    });
+  }
+
+  aboutToDisappear(): void {
+    this.watches.end();
+  }
+
+  build() {
+    Column() {
+      if (this.view.trusted.length > 0) {
+        Caption({ text: $r('app.string.trusted_certificates') })
+      }
+      ForEach(this.view.trusted, (certificate: Certificate) => {
+        MenuRow({
+          icon: $r('app.media.ic_close'),
+          label: $r('app.string.distrust', certificate.host),
+          detail: certificate.fingerprint.replace(/:/g, ' '),
+          action: () => app().servers.setTrusted(certificate, false),
+        })
+      }, (certificate: Certificate) => `${certificate.host} ${certificate.fingerprint}`)
+    }
+    .width('100%')
+  }
+}
