@@ -9,6 +9,7 @@ use zeroplay_core::signal::CancelToken;
 use zeroplay_core::subtitle::{Subtitles, embedded};
 use zeroplay_core::time::MediaTime;
 use zeroplay_core::{ErrorKind, FileRange};
+use zeroplay_net::{Address, Content, FileList, parse_listing};
 
 /// Subtitle files: the encoding's guess, SRT, WebVTT and ASS.
 pub fn subtitles(bytes: &[u8]) {
@@ -34,6 +35,23 @@ pub fn container(bytes: &[u8]) {
         );
         assert!(scan.as_ref().err().is_none_or(|error| error.kind() != ErrorKind::Internal), "{scan:?}");
         check(&subtitles);
+    }
+}
+
+/// What a server can send: manifests, playlists, indexes and subtitles of streams, lists, listings and redirects.
+pub fn network(bytes: &[u8]) {
+    let (folder, text) =
+        (Address::parse("https://nas.test/films/").expect("an address"), String::from_utf8_lossy(bytes));
+    assert!(zeroplay_stream::parse_as_everything(bytes, &folder).iter().all(Address::is_encrypted));
+    let _ = (Content::of(bytes), Address::parse(&text), FileList::from_file(bytes));
+    if let Ok(target) = folder.follow(bytes) {
+        assert!(target.is_encrypted(), "{text}");
+    }
+    for entry in FileList::from_network(bytes, &folder).into_iter().flat_map(|list| list.entries) {
+        assert!(Address::parse(&entry.location).is_ok_and(|address| !address.is_on_share()), "{}", entry.location);
+    }
+    for entry in parse_listing(&text, &folder).into_iter().flatten() {
+        assert!(!entry.name.contains('/') && !matches!(entry.name.as_str(), "" | "." | ".."), "{}", entry.name);
     }
 }
 
@@ -67,7 +85,7 @@ fn no_finding_comes_back() {
     assert!(!findings.is_empty());
     for path in findings.into_iter().map(|entry| entry.unwrap().path()) {
         let (bytes, (done, wait)) = (std::fs::read(&path).unwrap(), std::sync::mpsc::channel());
-        std::thread::spawn(move || done.send([container, subtitles].map(|target| target(&bytes))));
+        std::thread::spawn(move || done.send([container, network, subtitles].map(|target| target(&bytes))));
         assert!(wait.recv_timeout(std::time::Duration::from_secs(60)).is_ok(), "{path:?} hangs or panics");
     }
 }
