@@ -3,6 +3,7 @@
 mod contenders;
 mod effects;
 mod measure;
+mod network;
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -25,6 +26,9 @@ struct Call {
     /// In place of that, measure the effects, and how well smooth motion rebuilds these clips
     #[arg(long, value_name = "FILE", num_args = 1..)]
     effects: Vec<PathBuf>,
+    /// In place of that, measure playing from a server
+    #[arg(long)]
+    network: bool,
 }
 
 struct Clip {
@@ -164,6 +168,9 @@ fn main() -> Result {
         contenders::vulkan_device()?,
         call.rounds
     );
+    if call.network {
+        return network::run(&fixtures, &contenders, call.rounds);
+    }
     for clip @ Clip { size, frames, encoder, .. } in CLIPS.iter().filter(|clip| clip.title.contains(&call.clip)) {
         let source = format!("-f lavfi -i testsrc2=s={size}:r={FPS},noise=alls=6:allf=t");
         fixtures.ffmpeg(&format!("{source} -frames:v {frames} {encoder} -g 48 clip.mp4"));
