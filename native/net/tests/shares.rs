@@ -61,6 +61,8 @@ fn each_dialect_of_smb_is_read_signed_or_encrypted() {
             assert_browses_and_reads(&format!("{}/{share}", samba.origin("smb")), Some("s3cret"));
         }
     }
+    let samba = Server::samba(fixtures.folder(), "server smb encrypt = required");
+    assert_browses_and_reads(&format!("{}/films", samba.origin("smb")), Some("s3cret"));
 }
 
 #[test]
@@ -101,6 +103,10 @@ fn each_refusal_of_a_share_is_named() {
     }
     let error = list(&(samba.origin("smb") + "/other"), Some("s3cret")).unwrap_err();
     assert!(error.to_string().contains("no such"), "{error}");
+    let closed = samba.origin("smb");
+    drop(samba);
+    let error = list(&closed, None).unwrap_err();
+    assert!(error.to_string().contains("cannot be reached"), "{error}");
 }
 
 #[test]

@@ -44,6 +44,8 @@ impl Executor {
 impl Drop for Executor {
     fn drop(&mut self) {
         // A plain drop would wait for a look-up of the server's name.
-        self.0.take().map(Runtime::shutdown_background);
+        if let Some(runtime) = self.0.take() {
+            runtime.shutdown_background();
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{Cursor, Read};
 use std::sync::Arc;
 
-use smb2::{FileReader, SmbClient};
+use smb2::FileReader;
 use tokio::task::JoinHandle;
 use zeroplay_core::{ErrorKind, Url};
 
@@ -25,7 +25,6 @@ pub struct SharedFile {
 #[derive(Clone)]
 struct OpenFile {
     reader: Arc<FileReader>,
-    _client: Arc<SmbClient>,
     executor: Arc<Executor>,
 }
 
@@ -38,13 +37,12 @@ impl SharedFile {
         let (target, executor) = (&self.target, Executor::new()?);
         let place = target.share_and_path().filter(|(_, path)| !path.is_empty());
         let (share, path) = place.ok_or_else(|| ErrorKind::Unreadable.because("this is a folder, not a file"))?;
-        let mut client = target.connect(&executor, wait)?;
-        let tree = target.call(&executor, client.connect_share(&share), wait)?;
-        let reader = target.call(&executor, client.open_file_reader(&tree, &path), wait)?;
+        let (connection, tree) = target.open_share(&share, &executor, wait)?;
+        let reader = target.call(&executor, Arc::new(tree).open_file_reader(connection, &path), wait)?;
         if reader.info().is_directory {
             return Err(ErrorKind::Unreadable.because("this is a folder, not a file").into());
         }
-        Ok(OpenFile { reader: Arc::new(reader), _client: Arc::new(client), executor: Arc::new(executor) })
+        Ok(OpenFile { reader: Arc::new(reader), executor: Arc::new(executor) })
     }
 }
 

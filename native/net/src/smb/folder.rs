@@ -11,15 +11,14 @@ use crate::{Failure, FolderEntry, Wait};
 
 pub fn list(url: &Url, wait: &Wait) -> Result<Vec<FolderEntry>, Failure> {
     let (target, executor) = (Target::of(url)?, Executor::new()?);
-    let mut client = target.connect(&executor, wait)?;
     let entry = |name: &str, is_folder| FolderEntry::new(&target.address, name.as_bytes(), is_folder);
     let Some((share, path)) = target.share_and_path() else {
-        let shares = target.call(&executor, client.list_shares(), wait)?;
+        let shares = target.call(&executor, smb2::client::list_shares(&mut target.log_in(&executor, wait)?.0), wait)?;
         require_entries(shares.len())?;
         return Ok(shares.iter().filter_map(|share| entry(&share.name, true)).collect());
     };
-    let mut tree = target.call(&executor, client.connect_share(&share), wait)?;
-    let mut reader = target.call(&executor, client.open_directory_reader(&mut tree, &path), wait)?;
+    let (connection, tree) = target.open_share(&share, &executor, wait)?;
+    let mut reader = target.call(&executor, tree.open_directory_reader(connection, &path), wait)?;
     let (mut entries, mut count) = (Vec::new(), 0);
     while let Some(batch) = target.call(&executor, reader.next_batch(), &Wait::usual(&wait.cancelled))? {
         count += batch.len().max(1);

@@ -3,6 +3,7 @@
 mod executor;
 mod file;
 mod folder;
+mod negotiate;
 mod session;
 
 pub use file::SharedFile;

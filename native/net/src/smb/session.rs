@@ -1,10 +1,11 @@
 //! A logged-in connection, and its failures in our words.
 
-use smb2::{ClientConfig, ErrorKind as Kind, SmbClient};
-use zeroplay_core::limits::NETWORK_SILENCE;
+use smb2::client::{Cipher, Connection};
+use smb2::{ErrorKind as Kind, Session, Tree};
 use zeroplay_core::{ErrorKind, Login, Url};
 
 use super::executor::Executor;
+use super::negotiate;
 use crate::folder::not_a_folder;
 use crate::{Address, Failure, Wait};
 
@@ -27,21 +28,25 @@ impl Target {
         names.split_first().map(|(share, path)| (share.clone(), path.join("/")))
     }
 
-    pub fn connect(&self, executor: &Executor, wait: &Wait) -> Result<SmbClient, Failure> {
+    pub fn log_in(&self, executor: &Executor, wait: &Wait) -> Result<(Connection, Session), Failure> {
         let (user, password) = self.login.as_ref().map_or(("Guest", ""), |login| (&login.user, &login.password));
         let (domain, user) = user.split_once([';', '\\']).unwrap_or(("", user));
-        let config = ClientConfig {
-            addr: format!("{}:{}", self.address.host(), self.address.port()),
-            timeout: NETWORK_SILENCE,
-            username: user.to_owned(),
-            password: password.to_owned(),
-            domain: domain.to_owned(),
-            // The crate's clock would run on while a paused player leaves its answers unread.
-            response_timeout: None,
-            compression: false,
-            ..ClientConfig::default()
-        };
-        self.call(executor, SmbClient::connect(config), wait)
+        let mut connection = self.call(executor, negotiate::connect(self.address.host(), self.address.port()), wait)?;
+        let session = self.call(executor, Session::setup(&mut connection, user, password, domain), wait)?;
+        Ok((connection, session))
+    }
+
+    pub fn open_share(&self, share: &str, executor: &Executor, wait: &Wait) -> Result<(Connection, Tree), Failure> {
+        let (mut connection, session) = self.log_in(executor, wait)?;
+        let tree = self.call(executor, Tree::connect(&mut connection, share), wait)?;
+        if tree.encrypt_data && !connection.should_encrypt() {
+            let keys = session.encryption_key.clone().zip(session.decryption_key.clone());
+            let (outgoing, incoming) = keys.ok_or_else(|| Failure::of_login(self.login.is_some()))?;
+            // SMB 3.0 has this one cipher, and so names none.
+            let cipher = connection.params().and_then(|agreed| agreed.cipher).unwrap_or(Cipher::Aes128Ccm);
+            connection.activate_encryption(outgoing, incoming, cipher);
+        }
+        Ok((connection, tree))
     }
 
     pub fn call<T>(
@@ -63,9 +68,11 @@ pub fn failure_of(error: &smb2::Error, has_login: bool) -> Failure {
         Kind::IsADirectory => ErrorKind::Unreadable.because("this is a folder, not a file").into(),
         Kind::NotADirectory => not_a_folder().into(),
         Kind::TimedOut => Failure::silence(),
+        kind if kind == Kind::Io || matches!(error, smb2::Error::ConnectFailed { .. }) => {
+            Failure::passing("the server cannot be reached")
+        }
         Kind::ConnectionLost | Kind::SessionExpired => Failure::hang_up(),
-        Kind::Io => Failure::passing("the server cannot be reached"),
-        Kind::DfsTargetNotAllowed => Failure::lasting("the share leads to another server, which gets no password"),
+        Kind::DfsReferral => Failure::lasting("this is a DFS link, which is not followed"),
         _ => Failure::lasting(format!("SMB failed: {error}")),
     }
 }
