@@ -248,6 +248,8 @@ fn https_needs_a_certificate_that_is_trusted_current_and_for_that_host() {
         &format!("{by_itself} -days -1 -out roots/old"),
         &format!("{by_itself} -out stranger"),
         "x509 -req -in request -signkey key -extfile leaf -subj /CN=Leaf -out leaf-itself",
+        "req -new -newkey rsa:2048 -nodes -keyout version-1-key -out rsa-request -subj /CN=NAS",
+        "x509 -req -in rsa-request -signkey version-1-key -out version-1",
         "x509 -in leaf-itself -outform der -out roots/leaf",
         "x509 -req -in request -CA leaf-itself -CAkey key -extfile here -out by-leaf",
     ] {
@@ -290,4 +292,11 @@ fn https_needs_a_certificate_that_is_trusted_current_and_for_that_host() {
     assert!(read_all(&mut trusting(&stranger, shown).unwrap()) == content());
     assert_refused(trusting(&expired, shown), "certificate");
     assert_refused(trusting(&stranger, &Certificate::new("other", &shown.fingerprint).unwrap()), "not trusted");
+
+    for version in ["-tls1_2", "-tls1_3"] {
+        let old = TlsServer::start(folder, &format!("version-1 -key version-1-key {version}"));
+        let error = open_with(&format!("{}/film", old.1), &network).err().unwrap();
+        let Some(Remedy::Trust(shown)) = error.remedy() else { panic!("{error}") };
+        assert!(read_all(&mut trusting(&old, shown).unwrap()) == content(), "{version}");
+    }
 }
