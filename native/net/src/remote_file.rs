@@ -24,6 +24,8 @@ const MAX_DOWNLOADS: usize = 2;
 const LONGEST_IDLE: Duration = Duration::from_secs(60);
 /// A reader that has played so slowly would otherwise wait for minutes.
 const MOST_PATIENCE: Duration = Duration::from_secs(60);
+/// Two answers that differ within this many bytes are from a broadcast, and not from one file.
+const COMPARED_BYTES: usize = 16 << 10;
 
 /// A clone has a position of its own, and shares all else.
 #[derive(Clone)]
@@ -58,6 +60,25 @@ struct Link {
     /// Where the furthest download has come.
     reached: u64,
     chunk: Vec<u8>,
+    first_bytes: Vec<u8>,
+}
+
+impl Link {
+    /// Goes on with a broadcast from where it is now. A file without a length would begin again, and so ends here.
+    fn rejoin(&mut self, wait: &Wait) -> Result<(Vec<u8>, Download), Failure> {
+        let (mut download, mut start) = (self.server.open_at(0, wait)?, Vec::new());
+        while start.len() < COMPARED_BYTES {
+            match download.body.read(&mut self.chunk, wait)? {
+                0 => return Err(Failure::hang_up()),
+                count => start.extend(&self.chunk[..count]),
+            }
+        }
+        if start.starts_with(&self.first_bytes) {
+            return Err(Failure::lasting("the server hung up, and cannot go on from there"));
+        }
+        download.position = self.reached + start.len() as u64;
+        Ok((start, download))
+    }
 }
 
 impl RemoteFile {
@@ -72,6 +93,7 @@ impl RemoteFile {
                 downloads: vec![(first, Instant::now())],
                 reached: 0,
                 chunk: vec![0; CHUNK_BYTES],
+                first_bytes: Vec::new(),
             }),
             cancelled: url.cancelled.clone(),
             counters: Arc::clone(url.counters()),
@@ -164,7 +186,8 @@ impl RemoteFile {
                 Err(failure) => {
                     link.downloads.clear();
                     link.server.disconnect();
-                    if !self.is_seekable() {
+                    let may_be_broadcast = self.length().is_none() && link.first_bytes.len() == COMPARED_BYTES;
+                    if !self.is_seekable() && !may_be_broadcast {
                         return Err(failure);
                     }
                     retry.after(failure)?;
@@ -187,6 +210,14 @@ impl RemoteFile {
         let nearest = (0..link.downloads.len()).filter(|&at| leads_there(&link.downloads[at]));
         let mut download = match nearest.max_by_key(|&at| link.downloads[at].0.position) {
             Some(at) => link.downloads.remove(at).0,
+            None if self.length().is_none() && position >= link.reached => {
+                let (start, download) = link.rejoin(wait)?;
+                shared.counters.bytes_downloaded.add(start.len());
+                shared.cache.lock().insert(link.reached, &start);
+                link.reached = download.position;
+                link.downloads.push((download, Instant::now()));
+                return Ok(Some(link.reached));
+            }
             None => {
                 link.downloads.drain(..link.downloads.len().saturating_sub(MAX_DOWNLOADS - 1));
                 link.server.open_at(position, wait)?
@@ -201,6 +232,9 @@ impl RemoteFile {
         }
         shared.counters.bytes_downloaded.add(count);
         shared.cache.lock().insert(download.position, &link.chunk[..count]);
+        if download.position == link.first_bytes.len() as u64 {
+            link.first_bytes.extend(&link.chunk[..count.min(COMPARED_BYTES - link.first_bytes.len())]);
+        }
         download.position += count as u64;
         let reached = download.position;
         link.reached = link.reached.max(reached);

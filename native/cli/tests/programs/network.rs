@@ -8,7 +8,7 @@ use zeroplay_core::limits::NETWORK_SILENCE;
 use zeroplay_testkit::{Fixtures, H264, Link, Raw, Server, in_real_time};
 
 use crate::program::{EVERY_DEMUXER, LITE, SIM, profile, up_to};
-use crate::sound::listen;
+use crate::sound::{listen, tone};
 
 /// Serves `bytes` as `/clip`, with ranges, but never a byte from `cut` on.
 pub fn serve(bytes: Vec<u8>, cut: usize) -> String {
@@ -188,6 +188,31 @@ fn a_server_without_ranges_or_a_length_plays_and_a_web_page_is_named() {
     for program in EVERY_DEMUXER {
         assert_eq!(program.play(&fixtures, &format!("{clip} --untimed")).numbers(), up_to(50));
         program.refuse(&fixtures, &format!("{page} --headless"), 1, &["web page", "log in"]);
+    }
+}
+
+#[test]
+fn a_radio_station_is_joined_again_after_a_break_and_a_seek_does_not_wait_for_it() {
+    let fixtures = Fixtures::default();
+    let parts = [(500, 2.0), (2_000, 6.0)].map(|(hertz, seconds)| {
+        fixtures.ffmpeg(&format!("{} -b:a 256k -write_xing 0 -id3v2_version 0 part.mp3", tone(hertz, seconds)));
+        fixtures.read("part.mp3")
+    });
+    for program in EVERY_DEMUXER {
+        let (listener, parts) = (TcpListener::bind("127.0.0.1:0").unwrap(), parts.clone());
+        let url = format!("http://{}/radio", listener.local_addr().unwrap());
+        // The second connection stays open until the player leaves.
+        std::thread::spawn(move || {
+            for (at, mut stream) in listener.incoming().flatten().take(2).enumerate() {
+                read_head(&stream);
+                let _ = stream.write_all(&[b"HTTP/1.0 200 OK\r\nicy-name: One\r\n\r\n", &parts[at][..]].concat());
+                let _ = (at == 1).then(|| read_head(&stream));
+            }
+        });
+        let (_, sound) = listen(program, &fixtures, &format!("{url} --script 'wait 0.5; seek 100; wait 1; quit'"));
+        let pitches =
+            [sound.onsets()[0] + 0.1, sound.length() - 0.4].map(|time| (sound.pitch_after(time) / 100.0).round());
+        assert_eq!(pitches, [5.0, 20.0], "{program:?}");
     }
 }
 

@@ -9,9 +9,12 @@ use crate::loop_range::LoopRange;
 use crate::platform::Platform;
 use crate::player::{Event, Repeat, State, Trigger};
 use crate::shared::AudioEnd;
-use crate::time::{MediaTime, TIME_TOLERANCE};
+use crate::time::{MediaTime, Span, TIME_TOLERANCE};
 use crate::video::{Presenter, SeekMode, Start};
 use crate::{ErrorKind, Result};
+
+/// What is left to play after a seek to the edge of a broadcast.
+const LIVE_RESERVE: Span = Span::from_millis(2_000);
 
 impl<P: Platform> Control<P> {
     pub fn play(&mut self) -> Result<()> {
@@ -152,6 +155,13 @@ impl<P: Platform> Control<P> {
         let plays_video = self.plays_video();
         let Some(media) = &mut self.media else { return Ok(()) };
         let end = media.file.duration().map(MediaTime::at);
+        // A seek beyond what a broadcast has sent would wait until it gets there.
+        let time = if end.is_none() && media.input.source.file().is_none() {
+            let (position, cached) = (self.shared.position(), self.shared.cache.lock().times());
+            time.min(cached.map_or(position, |cached| (cached.end - LIVE_RESERVE).max(position)))
+        } else {
+            time
+        };
         let time = match self.repeat {
             Repeat::Between(from, to) if time >= to => from,
             Repeat::Whole if end.is_some_and(|end| time >= end) => MediaTime::ZERO,

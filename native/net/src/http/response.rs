@@ -72,6 +72,13 @@ impl Response {
 impl Body for Response {
     fn read(&mut self, buffer: &mut [u8], wait: &Wait) -> Result<usize, Failure> {
         let count = within(wait, || self.body.read(buffer))?;
+        // A radio station has no end, so its connection's is a break.
+        if count == 0
+            && self.content_length.is_none()
+            && self.head.headers.keys().any(|it| it.as_str().starts_with("icy-"))
+        {
+            return Err(Failure::hang_up());
+        }
         self.received += count as u64;
         // ureq keeps the connection only once it has been asked for more than the last byte.
         if count > 0 && Some(self.received) == self.content_length {
