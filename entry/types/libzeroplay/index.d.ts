@@ -420,7 +420,7 @@ export class Remote {
 
   /** By WebDAV or SMB, in no order. An SMB server's own address lists its shares. */
   listFolder(): Promise<FolderEntry[]>;
-  /** Its entries name no local file, and no share but its own server's. */
+  /** Its entries name no local file, and no share but its own. */
   readList(): Promise<FileList>;
   /** Writes the file, of at most 256 MB, to `fd`. */
   download(fd: number): Promise<void>;

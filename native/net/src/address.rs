@@ -144,6 +144,12 @@ impl Address {
         format!("{}://{}:{}", self.scheme.name(), self.host, self.port())
     }
 
+    /// A WebDAV server counts as one share. An SMB server has one for each first name of a path.
+    pub(crate) fn is_on_share_of(&self, other: &Self) -> bool {
+        let share = |address: &Self| address.names().first().map(|name| name.to_lowercase());
+        self.has_origin_of(other) && (!self.is_smb() || share(self) == share(other))
+    }
+
     pub fn has_origin_of(&self, other: &Self) -> bool {
         self.scheme == other.scheme && self.host == other.host && self.port() == other.port()
     }
@@ -190,7 +196,19 @@ fn normalised(path: &str) -> String {
         }
     }
     parts.extend((path.ends_with("/.") || path.ends_with("/..")).then_some(""));
-    percent_encode(format!("/{}{query}", parts.join("/")).as_bytes(), UNFIT_FOR_REQUEST).to_string()
+    let path = with_stray_percents_escaped(&parts.join("/"));
+    percent_encode(format!("/{path}{query}").as_bytes(), UNFIT_FOR_REQUEST).to_string()
+}
+
+/// For a name that is typed as it is, like `50% off.mp4`.
+fn with_stray_percents_escaped(path: &str) -> String {
+    let mut pieces = path.split('%');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |whole, piece| {
+        let is_escape =
+            piece.as_bytes().first_chunk::<2>().is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit));
+        whole + if is_escape { "%" } else { "%25" } + piece
+    })
 }
 
 #[cfg(test)]
@@ -203,6 +221,7 @@ mod tests {
         let cases = [
             ("b 电.mkv", Some(("http://nas/films/b%20%E7%94%B5.mkv", true))),
             ("/b?to=http://c/../d", Some(("http://nas/b?to=http://c/../d", true))),
+            ("50% off%21", Some(("http://nas/films/50%25%20off%21", true))),
             ("../../x/./y/..", Some(("http://nas/x/", true))),
             ("?page=2", Some(("http://nas/films/a.mkv?page=2", true))),
             ("HTTPS://nas", Some(("https://nas/", true))),

@@ -1,4 +1,4 @@
-//! M3U lists of files or channels.
+//! M3U lists of files or channels, and the PLS lists of radio stations.
 
 use zeroplay_core::limits::ENTRIES;
 use zeroplay_core::{ErrorKind, Result, Url, text};
@@ -23,7 +23,7 @@ pub struct FileList {
 
 impl FileList {
     pub fn is_named_as_one(name: &str) -> bool {
-        [".m3u", ".m3u8"].iter().any(|ending| name.to_ascii_lowercase().ends_with(ending))
+        [".m3u", ".m3u8", ".pls"].iter().any(|ending| name.to_ascii_lowercase().ends_with(ending))
     }
 
     /// Lists of channels use some of HLS's tags too, but never these.
@@ -37,7 +37,7 @@ impl FileList {
         Self::parse(bytes, |location| (Url::is_one(location) || !location.contains("://")).then(|| location.to_owned()))
     }
 
-    /// It may lead to the web, and if it lies on a share, to that server's own files. It can name no local file.
+    /// It may lead to the web, and if it lies on a share, to that share's own files. It can name no local file.
     pub fn from_network(bytes: &[u8], address: &Address) -> Result<Self> {
         let mut unencrypted = 0;
         let list = Self::parse(bytes, |location| {
@@ -47,10 +47,10 @@ impl FileList {
             } else {
                 address.join(location)
             };
-            let entry = entry.ok().filter(|entry| !entry.is_on_share() || entry.has_origin_of(address))?;
+            let entry = entry.ok().filter(|entry| !entry.is_on_share() || entry.is_on_share_of(address))?;
             unencrypted += usize::from(address.is_encrypted() && !entry.is_encrypted());
             // A login that the list states is the list's own to give. Ours must not be copied into the entries.
-            let has_own_login = location.contains("://") && entry.login().is_some();
+            let has_own_login = Url::is_one(location) && entry.login().is_some();
             Some(if has_own_login { location.to_owned() } else { entry.to_string() })
         })?;
         Ok(Self { unencrypted, ..list })
@@ -62,12 +62,20 @@ impl FileList {
             return Err(ErrorKind::Unreadable.because("an HLS playlist plays only from a web server"));
         }
         let (mut list, mut title) = (Self::default(), None);
-        for line in whole.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()) {
+        let is_pls = whole.trim_start().get(..10).is_some_and(|start| start.eq_ignore_ascii_case("[playlist]"));
+        let lines = whole
+            .split(['\n', '\r'])
+            .map(str::trim)
+            .filter_map(|line| if is_pls { pls_location(line) } else { Some(line) });
+        for line in lines.filter(|line| !line.is_empty()) {
             if let Some(description) = line.strip_prefix("#EXTINF:") {
                 title = title_of(description);
             } else if !line.starts_with('#') {
                 let title = title.take();
-                match Some(line).filter(|line| !line.contains(char::is_control)).and_then(&mut admit) {
+                match Some(without_kodi_options(line))
+                    .filter(|line| !line.contains(char::is_control))
+                    .and_then(&mut admit)
+                {
                     Some(location) => list.entries.push(ListEntry { location, title }),
                     None => list.refused += 1,
                 }
@@ -91,6 +99,17 @@ fn decode(bytes: &[u8]) -> String {
     }
     detector.feed(&bytes[..bytes.len().min(1 << 20)], true);
     detector.guess(None, chardetng::Utf8Detection::Allow).decode(bytes).0.into_owned()
+}
+
+fn pls_location(line: &str) -> Option<&str> {
+    line.split_once('=').filter(|(key, _)| key.to_ascii_lowercase().starts_with("file")).map(|(_, value)| value.trim())
+}
+
+/// Kodi's lists put headers after an address, as in `http://tv/a|User-Agent=b`.
+fn without_kodi_options(line: &str) -> &str {
+    let has_options =
+        |(address, options): &(&str, &str)| Url::is_one(address) && !address.contains('?') && options.contains('=');
+    line.split_once('|').filter(has_options).map_or(line, |(address, _)| address)
 }
 
 /// It follows the first comma outside the attributes' quotes, as in `-1 group-title="News, local",One`.
@@ -129,6 +148,16 @@ mod tests {
     fn a_list_on_a_share_leads_to_no_other_share() {
         let expected = ["dav://nas/lists/1%20%23.mp4", "dav://nas/etc/passwd", "dav://nas/a", "http://tv/a"];
         assert_eq!(locations(&from("dav://nas/lists/a.m3u")), expected);
+        let lines = b"../private/a\nsmb://nas/private/a\n../PUBLIC/b\nc";
+        let list = FileList::from_network(lines, &Address::parse("smb://nas/public/a.m3u").unwrap()).unwrap();
+        assert_eq!(locations(&list), ["smb://nas/PUBLIC/b", "smb://nas/public/c"]);
+    }
+
+    #[test]
+    fn a_stations_list_and_kodis_are_read() {
+        for text in ["[Playlist]\nNumberOfEntries=1\nFile1=http://radio/a\nTitle1=b", "http://radio/a|User-Agent=b"] {
+            assert_eq!(locations(&FileList::from_file(text.as_bytes()).unwrap()), ["http://radio/a"]);
+        }
     }
 
     #[test]

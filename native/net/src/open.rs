@@ -45,7 +45,9 @@ impl Content {
         let text = String::from_utf8_lossy(start).to_ascii_lowercase();
         let text = text.trim_start_matches('\u{feff}').trim_start();
         match text {
-            _ if ["#extm3u", "#extinf", "http://", "https://"].iter().any(|it| text.starts_with(it)) => Self::M3u,
+            _ if ["#extm3u", "#extinf", "[playlist]", "http://", "https://"].iter().any(|it| text.starts_with(it)) => {
+                Self::M3u
+            }
             _ if !text.starts_with('<') => Self::Other,
             _ if text.contains("<mpd") || text.contains(":mpd ") => Self::Dash,
             _ if ["<!doctype html", "<html", "<form", "<script", "<meta"].iter().any(|it| text.contains(it)) => {

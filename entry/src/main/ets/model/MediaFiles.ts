@@ -5,7 +5,7 @@ import type { VideoFile } from './Ports';
 export const VIDEO_SUFFIXES: string[] = '.mp4 .m4v .mov .mkv .webm .ts .m2ts .mts .flv .avi .divx .mpg .mpeg .vob .3gp .wmv .asf .rm .rmvb .ogv .mxf .ivf'.split(' ');
 export const MUSIC_SUFFIXES: string[] = '.mp3 .mp2 .m4a .m4b .aac .flac .wav .aiff .aif .caf .ogg .oga .opus .wma .mka .ac3 .eac3 .dts .ra'.split(' ');
 export const SUBTITLE_SUFFIXES: string[] = '.srt .vtt .ass .ssa .smi .sami .sub .idx .sup .ttml .dfxp .xml .lrc'.split(' ');
-export const LIST_SUFFIXES: string[] = ['.m3u', '.m3u8'];
+export const LIST_SUFFIXES: string[] = ['.m3u', '.m3u8', '.pls'];
 
 const PLAYABLE = new Set([...VIDEO_SUFFIXES, ...MUSIC_SUFFIXES]);
 
