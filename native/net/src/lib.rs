@@ -25,7 +25,7 @@ pub use address::Address;
 pub use failure::Failure;
 pub use file_list::{FileList, ListEntry};
 pub use folder::{FolderEntry, list_folder};
-pub use http::{Client, Document};
+pub use http::{Client, Document, Sink};
 pub use network::{Network, Proxy};
 pub use open::{Content, Manifest, ManifestKind, Opened, download, open, read_list};
 pub use remote_file::RemoteFile;

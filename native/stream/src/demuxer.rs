@@ -17,7 +17,7 @@ use crate::catalogue::Tracks;
 use crate::download::{Outcome, Status};
 use crate::formats::SegmentFormats;
 use crate::loader::Loader;
-use crate::manifest::{Position, malformed};
+use crate::manifest::{Position, Segment, malformed};
 use crate::reader::{Context, RenditionReader};
 use crate::timeline::Timeline;
 use crate::{dash, hls};
@@ -36,8 +36,10 @@ const AUDIO_MARGIN: Span = Span::from_millis(300);
 const TEXT_LEAD: Span = Span::from_millis(2_000);
 const TEXT_PATIENCE: Duration = Duration::from_secs(1);
 const LOOK_BACK_PATIENCE: Duration = Duration::from_secs(3);
-/// A stream goes on past this many damaged segments in a row, and a live one past as many that are missing.
+/// A stream goes on past this many damaged or missing segments in a row.
 const MAX_SKIPPED: usize = 3;
+/// A last segment that is shorter may be no more than the rounding of a stated length.
+const SHORTEST_MISSED: Span = Span::from_millis(500);
 const REJOIN_GAP: Span = Span::from_millis(40);
 
 /// `can_decode` is asked with FFmpeg's short names, and decides between variants in different codecs.
@@ -208,46 +210,46 @@ impl StreamDemuxer {
         let is_urgent =
             self.demand.buffered < URGENT_BELOW && !reader.is_text() && self.context.formats.is_progressive();
         let Status { segment, received, outcome, .. } = status;
+        let (is_text, may_skip) = (reader.is_text(), reader.failures < MAX_SKIPPED);
+        let is_playing = self.selected.is_some();
         match (outcome, segment) {
             (Some(Outcome::End), _) => reader.has_ended = true,
-            (Some(Outcome::Expired), _) if reader.is_text() => reader.stop(),
+            (Some(Outcome::Expired), _) if is_text => reader.stop(),
             (Some(Outcome::Expired), _) => self.rejoin(at),
-            (Some(Outcome::Failed(failure)), segment) => match segment {
-                _ if failure.kind() == ErrorKind::Interrupted => return Err(failure.while_reading()),
-                Some(segment)
-                    if reader.failures < MAX_SKIPPED
-                        && (reader.is_text() || (segment.is_live && failure.status.is_some())) =>
-                {
-                    tracing::warn!("a segment is left out, because {}", failure.while_reading());
-                    reader.failures += 1;
-                    reader.pass_over(&segment, self.context.timeline.shift);
+            (Some(Outcome::Failed(failure)), segment) => {
+                let is_missing = |segment: &Segment| match failure.status {
+                    Some(status) => segment.is_live || (is_playing && matches!(status, 404 | 410)),
+                    None => false,
+                };
+                match segment {
+                    _ if failure.kind() == ErrorKind::Interrupted => return Err(failure.while_reading()),
+                    Some(segment) if may_skip && (is_text || is_missing(&segment)) => {
+                        reader.pass_over(&segment, self.context.timeline.shift);
+                        note_left_out(reader, &segment, &failure.while_reading())?;
+                    }
+                    _ if is_text => {
+                        tracing::warn!("the subtitles end, because {}", failure.while_reading());
+                        reader.has_ended = true;
+                    }
+                    _ if is_playing => return Err(failure.while_reading()),
+                    _ => return Err(failure.while_opening()),
                 }
-                _ if reader.is_text() => {
-                    tracing::warn!("the subtitles end, because {}", failure.while_reading());
-                    reader.has_ended = true;
-                }
-                _ if self.selected.is_none() => return Err(failure.while_opening()),
-                _ => return Err(failure.while_reading()),
-            },
+            }
             (Some(Outcome::Complete), Some(segment)) if received == 0 => {
-                reader.pass_over(&segment, self.context.timeline.shift)
+                reader.pass_over(&segment, self.context.timeline.shift);
             }
             (outcome, Some(segment)) if outcome.is_some() || (is_urgent && received > 0) => {
                 if at == VARIANTS {
                     *self.context.loader.client.counters().stream_bit_rate.lock() =
                         self.adaptation.bit_rate_of(rendition);
                 }
-                let may_skip = self.selected.is_some() && reader.failures < MAX_SKIPPED;
                 let is_damage = |error: &Error| matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Unreadable);
-                let is_complete = matches!(outcome, Some(Outcome::Complete));
-                return match reader.open_next(segment, media_head, &mut self.context) {
-                    Err(error) if reader.is_text() || (may_skip && is_complete && is_damage(&error)) => {
-                        tracing::warn!("a segment is left out, because {error}");
-                        reader.failures += 1;
-                        Ok(true)
+                match reader.open_next(Arc::clone(&segment), media_head, &mut self.context) {
+                    Err(error) if is_text || (is_playing && may_skip && is_damage(&error)) => {
+                        note_left_out(reader, &segment, &error)?
                     }
-                    outcome => outcome,
-                };
+                    outcome => return outcome,
+                }
             }
             _ => return Ok(false),
         }
@@ -319,6 +321,18 @@ impl StreamDemuxer {
         }
         Ok(true)
     }
+}
+
+/// A hole in a film is damage, which the user is told of. Reading goes on after it.
+fn note_left_out(reader: &mut RenditionReader, segment: &Segment, cause: &Error) -> Result<()> {
+    reader.failures += 1;
+    let message = format!("a segment is left out, because {cause}");
+    if reader.is_text() || segment.is_live {
+        tracing::warn!("{message}");
+    } else if segment.window.end - segment.start >= SHORTEST_MISSED {
+        return Err(ErrorKind::Damaged.because(message));
+    }
+    Ok(())
 }
 
 impl Demuxer for StreamDemuxer {

@@ -1,5 +1,6 @@
 //! What a segment's thread does: finds the segment, and fetches it with its key and its initialisation section.
 
+use std::collections::BTreeSet;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use zeroplay_core::limits::NETWORK_SILENCE;
 use zeroplay_core::signal::{CancelToken, Waker};
-use zeroplay_net::{Client, Failure, Retry};
+use zeroplay_net::{Client, Failure, Retry, Sink};
 
 use crate::decrypt::Decrypter;
 use crate::download::{Outcome, Progress};
@@ -27,6 +28,8 @@ type Section = (Resource, Timing, Arc<[u8]>);
 pub struct Loader {
     pub client: Client,
     pub throughput: Mutex<Throughput>,
+    /// The renditions that have given a live segment.
+    live: Mutex<BTreeSet<usize>>,
     /// Wakes the demux thread.
     pub waker: Waker,
     pub cancelled: CancelToken,
@@ -40,6 +43,7 @@ impl Loader {
         Self {
             client,
             throughput: Mutex::default(),
+            live: Mutex::default(),
             waker,
             cancelled,
             index: Mutex::new(index),
@@ -105,8 +109,22 @@ impl Loader {
                 Position::Start => Retry::at_opening(cancel),
                 _ => Retry::in_playback(cancel, Duration::ZERO),
             };
-            match retry.run(|wait| self.index.lock().find(rendition, position, &self.client, wait))? {
-                Found::Segment(segment) => return Ok(Ok(*segment)),
+            let found = match retry.run(|wait| self.index.lock().find(rendition, position, &self.client, wait)) {
+                // An encoder that rewrites a manifest leaves it missing or empty for a moment.
+                Err(_)
+                    if self.live.lock().contains(&rendition.0)
+                        && began.elapsed() + LATE_SEGMENT_PAUSE < NETWORK_SILENCE =>
+                {
+                    cancel.sleep(LATE_SEGMENT_PAUSE)?;
+                    continue;
+                }
+                outcome => outcome?,
+            };
+            match found {
+                Found::Segment(segment) => {
+                    self.live.lock().extend(segment.is_live.then_some(rendition.0));
+                    return Ok(Ok(*segment));
+                }
                 Found::Expired => return Ok(Err(Outcome::Expired)),
                 Found::End => return Ok(Err(Outcome::End)),
                 Found::NotYet { pause, usual_duration } => {
@@ -125,7 +143,7 @@ impl Loader {
         resource: &Resource,
         timing: &Timing,
         cancel: &CancelToken,
-        sink: &mut dyn FnMut(&[u8], Option<u64>) -> Result<(), Failure>,
+        sink: &mut Sink,
     ) -> Result<(), Failure> {
         let mut decrypter = match &resource.key {
             Some(key) => {

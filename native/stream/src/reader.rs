@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use zeroplay_core::Result;
 use zeroplay_core::backend::DemuxedPacket;
 use zeroplay_core::media::{Track, TrackKind};
 use zeroplay_core::time::{MediaTime, Span};
+use zeroplay_core::{ErrorKind, Result};
 
 use crate::download::{Download, Outcome};
 use crate::formats::SegmentFormats;
@@ -220,6 +220,10 @@ impl RenditionReader {
         self.format.take_if(|_| is_new);
         let packets = SegmentPackets::open(download, &*context.formats, &mut self.format);
         let packets = require_unbroken(download, context).and(packets)?;
+        // Behind a good initialisation section, a demuxer takes any bytes for an empty fragment.
+        if packets.is_empty() && !self.is_text() {
+            return Err(ErrorKind::Damaged.because("a segment holds no pictures and no sound"));
+        }
         if let Some(format) = self.format.as_mut().filter(|_| is_new) {
             format.assign(&self.tracks)?;
             self.splicing = self.delivered.keys().copied().collect();

@@ -116,6 +116,11 @@ impl SegmentPackets {
         Some(Self { read_ahead: packets.into(), rest, origin: Span::ZERO, first: None, has_timestamps: true })
     }
 
+    /// For one that has just been opened.
+    pub fn is_empty(&self) -> bool {
+        self.read_ahead.is_empty()
+    }
+
     /// With `offset` added to its timestamps.
     pub fn next(&mut self, offset: Span) -> Result<Option<DemuxedPacket>> {
         let demuxed = self.read_ahead.pop_front().map(Ok).or_else(|| self.rest.next()).transpose()?;

@@ -36,7 +36,10 @@ fn a_folder_is_listed_and_played_in_order_with_seeks_and_subtitles() {
         assert_eq!(listed["entries"][2]["address"], format!("{plain}/%E7%AC%AC2%E9%9B%86.mkv"));
         assert!(!program.succeed(&fixtures, &format!("ls {folder}")).stdout.contains('\x1b'));
 
-        assert_eq!(program.play(&fixtures, &format!("{folder}/ --untimed")).numbers(), up_to(110));
+        let mut numbers = program.play(&fixtures, &format!("{folder}/ --untimed")).numbers();
+        // The next file's first picture may be up before its folder has been searched for subtitles, and is then redrawn.
+        numbers.dedup_by(|next, last| (*next, *last) == (100, 100));
+        assert_eq!(numbers, up_to(110));
         let seeks = format!("{folder}/第2集.mkv --start 3 --script 'pause; seek 1; quit'");
         assert_eq!(program.play(&fixtures, &seeks).numbers(), [75, 25]);
         let played = program.play(&fixtures, &format!("{folder}/Subs/black.mkv --untimed --size 320x180"));

@@ -120,6 +120,8 @@ fn each_form_of_dash_plays_and_seeks_exactly() {
     }
     // FFmpeg names this segment by the time of the encoder's priming, and lists it at 0.
     std::fs::rename(fixtures.path("timeline/1--1024.m4s"), fixtures.path("timeline/1-0.m4s")).unwrap();
+    // Packagers round the length up, and make no segment for the rest.
+    fixtures.write("numbers/a.mpd", text(&fixtures, "numbers/a.mpd").replace("PT4.0S", "PT4.04S"));
     fixtures.write("indexed/a.mpd", with_segment_base(&fixtures, "indexed"));
     let nginx = Server::nginx(fixtures.folder());
     for ((form, _), program) in forms.into_iter().flat_map(|form| EVERY_DEMUXER.map(|program| (form, program))) {
@@ -254,13 +256,15 @@ fn a_switch_loses_no_frame_and_the_user_can_fix_a_quality() {
 
     let whole = fixtures.read("low/a3.m4s");
     fixtures.write("low/a3.m4s", "no segment");
-    let around_damage = SIM.play(&fixtures, &format!("{url} --untimed --quality 0")).numbers();
-    assert_eq!(around_damage, (0..75).chain(100..200).collect::<Vec<_>>());
+    SIM.refuse(&fixtures, &format!("{url} --untimed --headless --quality 0 --stats stats.json"), 1, &["damaged"]);
+    let shown = || serde_json::from_slice::<Value>(&fixtures.read("stats.json")).unwrap()["frames_presented"].clone();
+    assert_eq!(shown(), 175);
     fixtures.write("low/a3.m4s", whole);
 
     std::fs::remove_file(fixtures.path("high/a6.m4s")).unwrap();
     assert_eq!(variants_of(&SIM.play(&fixtures, &format!("{url} --untimed")).numbers(), 200), [false, true, false]);
-    SIM.refuse(&fixtures, &format!("{url} --untimed --headless --quality 1"), 1, &["404"]);
+    SIM.refuse(&fixtures, &format!("{url} --untimed --headless --quality 1 --stats stats.json"), 1, &["damaged"]);
+    assert_eq!(shown(), 175);
 }
 
 #[test]
@@ -328,6 +332,28 @@ fn a_live_stream_is_joined_near_its_edge_and_followed() {
             .zip([SIM, SIM, BOTH[0]])
             .map(|(form, program)| scope.spawn(move || in_real_time(|| watch(form, program))));
         runs.collect::<Vec<_>>().into_iter().for_each(|run| run.join().unwrap());
+    });
+}
+
+#[test]
+fn a_live_playlist_that_is_missing_for_a_moment_is_asked_for_again() {
+    let fixtures = Fixtures::default();
+    package(&fixtures, "a.m3u8", 0, Raw::frames(100), HLS);
+    let (whole, nginx) =
+        (text(&fixtures, "a.m3u8").replace("#EXT-X-PLAYLIST-TYPE:VOD", ""), Server::nginx(fixtures.folder()));
+    fixtures.write("live.m3u8", &whole[..whole.find("a1.ts").unwrap() + 6]);
+    let wait_for = |request: &str| {
+        let is_made = || nginx.take_requests().iter().any(|line| line.contains(request));
+        assert!((0..3_000).inspect(|_| std::thread::sleep(Duration::from_millis(10))).any(|_| is_made()), "{request}");
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            wait_for("a0.ts");
+            std::fs::remove_file(fixtures.path("live.m3u8")).unwrap();
+            wait_for("live.m3u8 404");
+            fixtures.write("live.m3u8", &whole);
+        });
+        assert_eq!(SIM.play(&fixtures, &format!("{}/live.m3u8 --untimed", nginx.origin("http"))).numbers(), up_to(100));
     });
 }
 

@@ -12,5 +12,5 @@ mod trust;
 
 pub use client::{Client, Request};
 pub use file::WebFile;
-pub use transfer::Document;
+pub use transfer::{Document, Sink};
 pub use trust::Refusal;

@@ -41,6 +41,9 @@ impl Document {
     }
 }
 
+/// Takes each piece of a download, and how many bytes are known to follow it.
+pub type Sink<'a> = dyn FnMut(&[u8], Option<u64>) -> Result<(), Failure> + 'a;
+
 impl Client {
     /// It is tried once.
     pub fn document(&self, address: &Address, wait: &Wait) -> Result<Document, Failure> {
@@ -54,7 +57,7 @@ impl Client {
         address: &Address,
         range: Option<Range<u64>>,
         retry: &mut Retry,
-        sink: &mut dyn FnMut(&[u8], Option<u64>) -> Result<(), Failure>,
+        sink: &mut Sink,
     ) -> Result<(), Failure> {
         let (position, end) = range.map_or((0, None), |range| (range.start, Some(range.end)));
         let mut transfer = Transfer { client: self, address, position, end, version: None };
@@ -75,11 +78,7 @@ struct Transfer<'a> {
 }
 
 impl Transfer<'_> {
-    fn go_on(
-        &mut self,
-        retry: &mut Retry,
-        sink: &mut dyn FnMut(&[u8], Option<u64>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+    fn go_on(&mut self, retry: &mut Retry, sink: &mut Sink) -> Result<(), Failure> {
         let last = self.end.map(|end| end.saturating_sub(1).to_string()).unwrap_or_default();
         let range =
             (self.position > 0 || self.end.is_some()).then(|| ("range", format!("bytes={}-{last}", self.position)));

@@ -28,6 +28,11 @@ pub fn parse<'a>(text: &'a str, can_decode: &dyn Fn(&str) -> bool) -> Result<Opt
         }
         require_renditions(listed.len() + media.len())?;
     }
+    // Beside variants that state a size, one that states nothing is likely to be sound alone.
+    let states = |variant: &Listed, name| attribute(variant.attributes, name).is_some();
+    if listed.iter().any(|variant| states(variant, "RESOLUTION")) {
+        listed.retain(|variant| states(variant, "RESOLUTION") || states(variant, "CODECS"));
+    }
     let (mut layout, mut uris) = (Layout::default(), Vec::new());
     let mut family = best_family(listed, describe, can_decode);
     // A variant is listed once for each group of sound.

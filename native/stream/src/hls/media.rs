@@ -89,6 +89,9 @@ impl MediaPlaylist {
                 Line::Tag("EXT-X-GAP", _) => pending.is_gap = true,
                 Line::Tag("EXT-X-BYTERANGE", value) => pending.range = Some(value),
                 Line::Tag("EXT-X-PROGRAM-DATE-TIME", value) => pending.date = parse_date(value),
+                Line::Tag("EXTINF", value) if value.starts_with("-1") => {
+                    pending.duration = Some(list.target_duration).filter(|&duration| duration > Span::ZERO);
+                }
                 Line::Tag("EXTINF", value) => {
                     pending.duration = seconds(value.split([',', ' ']).next().unwrap_or_default())
                 }
