@@ -67,7 +67,11 @@ impl Servers {
     }
 
     fn note(&self, file: &mut PathBuf, is_named: bool, may_use_netrc: bool) {
-        let Some((text, login)) = address_in(file).map(Login::take_from) else { return };
+        // An address that is misspelt, or not in UTF-8, will be printed in an error.
+        if !file.to_string_lossy().contains("://") || file.exists() {
+            return;
+        }
+        let (text, login) = Login::take_from(&file.to_string_lossy());
         *file = PathBuf::from(&text);
         let Ok(address) = Address::parse(&text) else { return };
         let mut origins = self.origins.lock();
