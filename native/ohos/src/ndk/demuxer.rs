@@ -25,7 +25,8 @@ const UNTOUCHED: i64 = i64::MIN;
 const END_OF_FILE: i32 = -1;
 const IO_ERROR: i32 = -2;
 /// The system takes no source without a size, so one that has none is given this, and ends early.
-const UNKNOWN_LENGTH: u64 = 1 << 40;
+/// On 32 bits the system reads no more than the low half of what is left, so that half is as large as it can be.
+const UNKNOWN_LENGTH: u64 = (1 << 40) - 1;
 
 pub struct Sample {
     /// The PTS, or the DTS where the container has none.
@@ -56,10 +57,22 @@ impl DataSource {
     fn read_at(&self, buffer: &mut [u8], position: u64) -> Option<usize> {
         match self {
             Self::File(file) => file.read_at(buffer, position).ok(),
-            Self::Remote(file) => file.read_at(buffer, position).ok(),
+            Self::Remote(file) => read_fully(file, buffer, position),
             Self::Memory(bytes) => Some(bytes.fill(buffer, position)),
         }
     }
+}
+
+/// The system tells a format by what one read brings, so that may not end at what happens to have arrived.
+fn read_fully(file: &RemoteFile, buffer: &mut [u8], position: u64) -> Option<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match file.read_at(&mut buffer[filled..], position + filled as u64).ok()? {
+            0 => break,
+            count => filled += count,
+        }
+    }
+    Some(filled)
 }
 
 struct AvSource {

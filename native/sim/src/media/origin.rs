@@ -13,6 +13,8 @@ use super::av_buffer::{Attributes, AvBuffer};
 use crate::audit::{Checked, Misuse, report, require};
 use crate::handles::{self, Handle};
 
+/// What the platform's data source asks for at a time.
+const MOST_READ_BYTES: usize = 10_240;
 const END_OF_FILE: i32 = -1;
 
 /// `OH_AVDataSourceExt`.
@@ -72,7 +74,7 @@ struct Caller {
 
 impl Read for Caller {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let wanted = (self.source.size - self.position).clamp(0, into.len() as i64) as usize;
+        let wanted = (self.source.size - self.position).clamp(0, into.len().min(MOST_READ_BYTES) as i64) as usize;
         let Some(read_at) = self.source.read_at.filter(|_| wanted > 0) else { return Ok(0) };
         let buffer = Arc::new(AvBuffer::new(vec![0; wanted], Attributes::default()));
         let length = match read_at(handles::lend(&buffer), wanted as i32, self.position, self.user_data) {
