@@ -40,7 +40,7 @@ impl AvContainer {
         let input = match source {
             Source::File(file)
                 if container == Some(Container::Mp4)
-                    && let Some(input) = h264_headers::open_mp4(file) =>
+                    && let Some(input) = h264_headers::open_mp4(|| file.reader()) =>
             {
                 Ok(input)
             }
@@ -57,8 +57,10 @@ impl AvContainer {
 
     pub(crate) fn from_remote_file(file: RemoteFile, container: Option<Container>) -> Result<Self> {
         log::initialise();
-        input::from_remote_file(&file, container)
-            .map(|input| Self { remote_file: Some(file), ..Self::new(input, true) })
+        let may_open_by_headers = container == Some(Container::Mp4) && file.is_seekable();
+        let by_headers = may_open_by_headers.then(|| h264_headers::open_mp4(|| file.clone())).flatten();
+        let input = by_headers.map_or_else(|| input::from_remote_file(&file, container), Ok)?;
+        Ok(Self { remote_file: Some(file), ..Self::new(input, true) })
     }
 
     pub(crate) fn from_segment(bytes: impl Read + Send + 'static, needs_codecs: bool) -> Result<Self> {

@@ -4,22 +4,23 @@
 //! is a key frame, and takes a third of a second at 4K. The picture's headers tell the same.
 
 use std::ffi::{CStr, c_int};
+use std::io::{Read, Seek, SeekFrom};
 
 use ffmpeg_next::codec::{self, Id};
 use ffmpeg_next::format::context::Input;
 use ffmpeg_next::{Dictionary, Packet, StreamMut, ffi};
 use zeroplay_core::container::Container;
-use zeroplay_core::{FileRange, limits};
+use zeroplay_core::limits;
 
 use crate::input;
 
 /// `None` if the file needs the full probe, or will not open at all.
-pub fn open_mp4(file: &FileRange) -> Option<Input> {
+pub fn open_mp4<R: Read + Seek + Send + 'static>(new_reader: impl Fn() -> R) -> Option<Input> {
     let mut options = Dictionary::new();
     options.set("codec_whitelist", &decoders_but_h264());
-    let mut input = input::from_reader_with(file.reader(), "mp4", Some(Container::Mp4), options).ok()?;
+    let mut input = input::from_reader_with(new_reader(), "mp4", Some(Container::Mp4), options).ok()?;
     for mut stream in input.streams_mut().filter(|stream| stream.parameters().id() == Id::H264) {
-        read_headers(&mut stream, file)?;
+        read_headers(&mut stream, new_reader())?;
     }
     Some(input)
 }
@@ -35,7 +36,7 @@ fn decoders_but_h264() -> String {
 }
 
 /// A decoder takes in the headers before it asks for a picture's memory, and stops when that is denied.
-fn read_headers(stream: &mut StreamMut, file: &FileRange) -> Option<()> {
+fn read_headers(stream: &mut StreamMut, file: impl Read + Seek) -> Option<()> {
     extern "C" fn deny(_: *mut ffi::AVCodecContext, _: *mut ffi::AVFrame, _: c_int) -> c_int {
         ffi::AVERROR_EXIT
     }
@@ -61,9 +62,11 @@ fn read_headers(stream: &mut StreamMut, file: &FileRange) -> Option<()> {
         .then_some(())
 }
 
-fn first_sample(stream: &mut StreamMut, file: &FileRange) -> Option<Vec<u8>> {
+fn first_sample(stream: &mut StreamMut, mut file: impl Read + Seek) -> Option<Vec<u8>> {
     // SAFETY: the entry is the stream's, and is copied before the next call on that.
     let entry = unsafe { ffi::avformat_index_get_entry(stream.as_mut_ptr(), 0).as_ref().copied() }?;
     let size = usize::try_from(entry.size()).ok().filter(|&size| size <= limits::PACKET_BYTES)?;
-    file.read_range(entry.pos.try_into().ok()?, size as u64).ok()
+    let mut sample = Vec::new();
+    file.seek(SeekFrom::Start(entry.pos.try_into().ok()?)).ok()?;
+    file.take(size as u64).read_to_end(&mut sample).ok().map(|_| sample)
 }
