@@ -86,11 +86,11 @@ lint-host: setup-check $(SHADERC) $(TOOLS)
 	cc -fsyntax-only -Wall -Wextra -Werror tools/*.c
 	cargo clippy --locked --release --workspace --all-targets -- -D warnings
 
-# The lite build and the imports come first, since they need not wait for the C libraries.
+# The imports come first, since they need not wait for the C libraries.
 # On x86_64, the host's clippy sees nearly all that the emulator's would.
 lint-device: setup-check
-	scripts/cross-cargo clippy --locked -p zeroplay-napi -- -D warnings
 	scripts/check-import-targets
+	scripts/cross-cargo clippy --locked -p zeroplay-napi -- -D warnings
 	for target in $(filter-out x86_64-%,$(DEVICE_TARGETS)); do \
 		CROSS_TARGET=$$target scripts/cross-cargo clippy --locked $(DEVICE_CRATES) --features ffmpeg --all-targets -- -D warnings || exit; \
 	done

@@ -69,6 +69,7 @@ function buildCLibraries(native) {
 /** @param {string} native @param {Abi} abi @param {boolean} hasFfmpeg @returns {void} */
 function buildLibrary(native, abi, hasFfmpeg) {
   const flags = [`-Clinker=${clangOf(native)}`, ...clangArguments(native, abi).map((argument) => `-Clink-arg=${argument}`)];
+  const quotedArguments = clangArguments(native, abi).map((argument) => JSON.stringify(argument)).join(' ');
   const env = {
     // The SDK has a libclang for bindgen, and the machine may have none.
     LIBCLANG_PATH: join(native, 'llvm', 'lib'),
@@ -78,10 +79,12 @@ function buildLibrary(native, abi, hasFfmpeg) {
     CARGO_ENCODED_RUSTFLAGS: flags.join('\x1f'),
     FFMPEG_DIR: folderOf('FFmpeg', abi),
     LIBASS_DIR: folderOf('libass', abi),
-    // For ring's C code. FFmpeg's recipe has left these, which call the SDK's.
-    TARGET_CC: join(folderOf('FFmpeg', abi), 'cc'),
-    TARGET_AR: join(folderOf('FFmpeg', abi), 'ar'),
-    BINDGEN_EXTRA_CLANG_ARGS: clangArguments(native, abi).map((argument) => JSON.stringify(argument)).join(' '),
+    BINDGEN_EXTRA_CLANG_ARGS: quotedArguments,
+    // For ring's C code, which the lite app has too.
+    TARGET_CC: clangOf(native),
+    TARGET_AR: clangOf(native).replace(/clang(?=(\.exe)?$)/, 'llvm-ar'),
+    TARGET_CFLAGS: quotedArguments,
+    CC_SHELL_ESCAPED_FLAGS: '1',
   };
   const call = ['build', '--locked', '--release', '-p', 'zeroplay-napi', '--target', abi.target, '--target-dir', TARGET_DIR];
   execFileSync('cargo', [...call, ...(hasFfmpeg ? ['--features', 'ffmpeg'] : [])], { cwd: ROOT, env, stdio: 'inherit' });
