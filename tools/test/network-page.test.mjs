@@ -28,7 +28,7 @@ async function addServer(user, address, password) {
 }
 
 async function openAddress(user, address) {
-  await user.page.getByLabel('Web address').fill(address);
+  await user.page.getByLabel('Web address').last().fill(address);
   await user.press('Play');
 }
 
@@ -57,7 +57,7 @@ async function watchSeries(user, server) {
   user.system('back');
   await user.press('Back');
   await user.relaunch();
-  await user.press(/^2.* left/);
+  await user.press(/2 ?00:\d\d left/);
   await user.plays('2.mp4');
   await user.showsFrameAt(31, 4);
   assert.deepEqual(holdersOfPassword(user), ['assets.json']);
@@ -133,7 +133,33 @@ describe('the network', () => {
     fs.rmSync(join(stateFolder, 'assets.json'));
     await user.launch();
     await until('the password to move', () => `${holdersOfPassword(user)}` === 'assets.json');
-    await user.press(/^10.* left/);
+    await user.press(/10 ?00:\d\d left/);
     await user.showsFrameAt(21, 4);
+    user.system('back');
+    await user.press('Settings');
+    await user.press('Forget the passwords of all servers');
+    await user.sees('No password is stored');
+    assert.deepEqual(holdersOfPassword(user), []);
+  }));
+
+  it("stores no password from a query, and lets no address or list displace the user's own", asUser('pc', async (user) => {
+    const play = async (address, title) => {
+      await user.press('Open or add');
+      await user.page.waitForSelector('.Sheet');
+      await openAddress(user, address);
+      await user.plays(title);
+      await user.pauseAt(20);
+      await user.press('Back');
+    };
+    place(clip, 's3cret/channel.mp4', served);
+    fs.writeFileSync(join(served, 'get.m3u'), `s3cret/channel.mp4\nhttp://other:word@${nginx.host}/Series/2.mp4\n`);
+    await play(`http://${nginx.host}/get.m3u?username=me&password=s3cret`, 'channel.mp4');
+    assert.deepEqual(holdersOfPassword(user), []);
+    await play(`http://me:s3cret@${nginx.host}/dav/Series/10.mp4`, '10.mp4');
+    await play(`http://me:wrong@${nginx.host}/Series/10.mp4`, '10.mp4');
+    await play(`http://${nginx.host}/get.m3u`, 'channel.mp4');
+    await play(`http://me@${nginx.host}/dav/Series/2.mp4`, '2.mp4');
+    await play(`http://${nginx.host}/dav/s3cret/channel.mp4`, 'channel.mp4');
+    assert.deepEqual(holdersOfPassword(user), ['assets.json']);
   }));
 });

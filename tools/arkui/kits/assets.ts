@@ -52,8 +52,12 @@ export function assetKit(path: string): object {
       return [query.get(Tag.RETURN_TYPE) === ALL ? found.set(Tag.SECRET, secret) : found];
     },
     async remove(query: Attributes): Promise<void> {
-      secretOf(query);
-      change((secrets) => secrets.delete(aliasOf(query)));
+      // All that the app stores have one accessibility, so that condition alone matches them all.
+      const aliases = [...load().keys()].filter((alias) => (query.has(Tag.ALIAS) ? alias === aliasOf(query) : query.has(Tag.ACCESSIBILITY)));
+      if (aliases.length === 0) {
+        throw businessError(NOT_FOUND, 'The asset is not found.');
+      }
+      change((secrets) => aliases.forEach((alias) => secrets.delete(alias)));
     },
   });
 }

@@ -68,7 +68,7 @@ export class AppModel extends Observable<AppView> {
 
   /** For a typed address. */
   openUri(uri: string): Promise<void> {
-    return this.openUris([this.servers.adopt(uri, true)]);
+    return this.openUris([uri]);
   }
 
   /** For what another app sends. A plain launch sends nothing. */

@@ -42,7 +42,7 @@ export async function readList(list: VideoFile, ports: AppPorts, servers: Server
   }
   const { entries, refused, unencrypted } = await (isUrl(list.uri) ? servers.readList(list.uri) : readLocal(list.uri, ports));
   const files = entries.map(({ location, title }) => {
-    const uri = isUrl(location) ? servers.adopt(location) : besideList(list.uri, location);
+    const uri = isUrl(location) ? servers.adopt(location, 'list') : besideList(list.uri, location);
     return { uri, name: title?.replace(/[/\\]/g, ' ') ?? fileName(uri), listDepth };
   });
   const [kind, count]: [NoticeKind, number] = unencrypted > 0 ? ['unencrypted', unencrypted] : ['entriesLeftOut', refused];

@@ -124,7 +124,7 @@ export class HomeModel extends Observable<HomeView> {
 
   /** It joins the library once it has been listed. Without a user's name, the user is a guest. */
   addServer(address: string, login: Login): Promise<void> {
-    const uri = this.servers.adopt(address, true);
+    const uri = this.servers.adopt(address);
     if (login.user !== '') {
       this.servers.offer(uri, login);
     }

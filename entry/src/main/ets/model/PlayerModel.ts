@@ -323,7 +323,7 @@ export class PlayerModel extends Observable<PlayerView> {
     this.savedAt = Date.now();
     const { duration } = this.view;
     const { isLive } = this.stream.view;
-    if (this.file !== undefined && (duration > 0 || isLive)) {
+    if (this.file !== undefined && (duration > 0 || isLive) && this.servers.mayRemember(this.file.uri)) {
       const position = isLive ? 0 : this.position();
       this.memory.remember({ key: this.file.uri, name: this.file.name, position, duration, tracks: { ...this.tracks.chosen, ...this.subtitles.chosen } });
       if ((this.view.state === 'ended' && !isLive) || isFinished(position, duration)) {
@@ -378,7 +378,7 @@ export class PlayerModel extends Observable<PlayerView> {
     if (opening !== this.opening) {
       return undefined;
     }
-    if (isUrl(file.uri) && file.listDepth === undefined) {
+    if (this.servers.mayRemember(file.uri) && isUrl(file.uri) && file.listDepth === undefined) {
       this.memory.remember({ key: file.uri, name: file.name, position: 0, duration: 0 });
     }
     if (notice !== undefined) {

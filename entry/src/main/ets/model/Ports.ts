@@ -57,6 +57,7 @@ export interface Passwords {
   find(origin: string): Promise<Login | undefined>;
   save(origin: string, login: Login): Promise<void>;
   remove(origin: string): Promise<void>;
+  removeAll(): Promise<void>;
 }
 
 export interface Network {

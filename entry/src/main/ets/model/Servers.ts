@@ -11,9 +11,12 @@ export interface ServersView {
 /** A login that no server has accepted yet. */
 interface Offered {
   login: Login;
-  /** Only one that the user has typed may replace the one that is stored. */
-  isTyped: boolean;
+  /** One from a form replaces the stored one, one from an address fills a gap, and one from a list is never stored. */
+  from: 'form' | 'address' | 'list';
 }
+
+/** As IPTV providers want it. */
+const PASSWORD_IN_QUERY = /[?&](?:password|passwd|pass|pwd)=([^&#]+)/i;
 
 function readCertificates(stored: string): Certificate[] {
   const pairs = stored.split(' ').map((pair) => pair.split('='));
@@ -25,8 +28,9 @@ export class Servers extends Observable<ServersView> {
   private readonly ports: AppPorts;
   private readonly library: LibraryModel;
   private readonly onNotStored: (message: string) => void;
-  /** By origin. */
+  /** By origin if it comes from a form, and otherwise by the one address that it came with. */
   private readonly offered = new Map<string, Offered>();
+  private readonly passwordsInQueries = new Set<string>();
 
   constructor(ports: AppPorts, library: LibraryModel, onNotStored: (message: string) => void) {
     super({ trusted: [] });
@@ -40,8 +44,8 @@ export class Servers extends Observable<ServersView> {
   async start(): Promise<void> {
     await this.library.settled();
     const { recent, watched = [] } = this.library.view;
-    const keys = [...watched, ...recent.map(({ key }) => key).reverse()].filter((key) => isUrl(key) && this.adopt(key) !== key);
-    if (keys.length > 0 && (await Promise.all(keys.map((key) => this.confirm(key)))).every(Boolean)) {
+    const keys = [...watched, ...recent.map(({ key }) => key).reverse()].filter((key) => isUrl(key) && this.ports.network.splitAddress(key).url !== key);
+    if (keys.length > 0 && (await Promise.all(keys.map((key) => this.confirm(this.adopt(key))))).every(Boolean)) {
       this.library.removeLogins();
     }
     let before = this.originsIn(this.library.view);
@@ -53,34 +57,55 @@ export class Servers extends Observable<ServersView> {
     });
   }
 
-  /** Gives an address back without its login, which is kept for its server. */
-  adopt(uri: string, isTyped = false): string {
-    const { url, user, password = '' } = isUrl(uri) ? this.ports.network.splitAddress(uri) : { url: uri, user: undefined, password: undefined };
+  /** Gives an address back without its login, which is kept for it. */
+  adopt(uri: string, from: 'address' | 'list' = 'address'): string {
+    if (!isUrl(uri)) {
+      return uri;
+    }
+    const { url, user, password = '' } = this.ports.network.splitAddress(uri);
     if (user !== undefined) {
-      this.offer(url, { user, password }, isTyped);
+      this.offered.set(url, { login: { user, password }, from });
     }
     return url;
   }
 
-  offer(url: string, login: Login, isTyped = true): void {
-    this.offered.set(this.originOf(url), { login, isTyped });
+  /** For a login that the user has typed into a form. */
+  offer(url: string, login: Login): void {
+    this.offered.delete(url);
+    this.offered.set(this.originOf(url), { login, from: 'form' });
+  }
+
+  /** False for an address with a password in its query, and for those that repeat it, as a provider's channels do. */
+  mayRemember(uri: string): boolean {
+    const [, password] = (isUrl(uri) ? PASSWORD_IN_QUERY.exec(uri) : null) ?? [];
+    if (password !== undefined) {
+      this.passwordsInQueries.add(password);
+    }
+    return password === undefined && !(isUrl(uri) && uri.split(/[/?&=]/).some((part) => this.passwordsInQueries.has(part)));
+  }
+
+  forgetPasswords(): Promise<void> {
+    this.offered.clear();
+    return this.ports.network.passwords.removeAll();
   }
 
   /** Runs a request with the access for `url`, and stores a new login once that has worked. */
   async request<Result>(url: string, run: (access: Access) => Promise<Result>): Promise<Result> {
     const origin = this.originOf(url);
-    const offered = this.offered.get(origin);
-    const login = offered?.login ?? (await this.ports.network.passwords.find(origin));
+    const key = this.offered.has(url) ? url : origin;
+    const offered = this.offered.get(key);
+    const stored = await this.ports.network.passwords.find(origin);
+    const isNameOfStored = offered?.from === 'address' && offered.login.password === '' && offered.login.user === stored?.user;
     try {
-      const result = await run({ ...login, trusted: this.view.trusted });
+      const result = await run({ ...(offered === undefined || isNameOfStored ? stored : offered.login), trusted: this.view.trusted });
       // A request that was never made has no result, and proves nothing.
-      if (result !== undefined) {
-        void this.confirm(url);
+      if (result !== undefined && this.offered.get(key) === offered) {
+        void this.confirm(key);
       }
       return result;
     } catch (error) {
-      if ((error as { needsLogin?: boolean }).needsLogin === true && this.offered.get(origin) === offered) {
-        this.offered.delete(origin);
+      if ((error as { needsLogin?: boolean }).needsLogin === true && this.offered.get(key) === offered) {
+        this.offered.delete(key);
       }
       throw error;
     }
@@ -126,14 +151,15 @@ export class Servers extends Observable<ServersView> {
     this.updateIfChanged({ trusted: readCertificates(this.library.settings().trustedCertificates) });
   }
 
-  /** Resolves to whether the store has a login now. If it cannot keep one, that still holds for this run. */
-  private async confirm(url: string): Promise<boolean> {
-    const [origin, { passwords }] = [this.originOf(url), this.ports.network];
-    const offered = this.offered.get(origin);
+  /** `key` is one of `offered`. Resolves to false if the store cannot keep its login, which then holds for this run. */
+  private async confirm(key: string): Promise<boolean> {
+    const [offered, origin, { passwords }] = [this.offered.get(key), this.originOf(key), this.ports.network];
     try {
-      if (offered !== undefined && (offered.isTyped || (await passwords.find(origin)) === undefined)) {
+      if (offered?.from === 'form' || (offered?.from === 'address' && (await passwords.find(origin)) === undefined)) {
         await passwords.save(origin, offered.login);
-        this.offered.delete(origin);
+        if (this.offered.get(key) === offered) {
+          this.offered.delete(key);
+        }
       }
       return true;
     } catch {

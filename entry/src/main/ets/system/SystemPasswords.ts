@@ -11,6 +11,11 @@ function named(origin: string): asset.AssetMap {
   return new Map<asset.Tag, asset.Value>([[asset.Tag.ALIAS, encoded(origin)]]);
 }
 
+/** The next episode may open while the screen is locked. */
+function afterFirstUnlock(attributes: asset.AssetMap): asset.AssetMap {
+  return attributes.set(asset.Tag.ACCESSIBILITY, asset.Accessibility.DEVICE_FIRST_UNLOCKED);
+}
+
 function unlessMissing(what: string): (error: Error) => undefined {
   return (error) => {
     if ((error as { code?: number }).code !== asset.ErrorCode.NOT_FOUND) {
@@ -30,13 +35,16 @@ export class SystemPasswords implements Passwords {
   }
 
   save(origin: string, { user, password }: Login): Promise<void> {
-    // The next episode may open while the screen is locked.
-    const attributes = named(origin).set(asset.Tag.ACCESSIBILITY, asset.Accessibility.DEVICE_FIRST_UNLOCKED);
+    const attributes = afterFirstUnlock(named(origin));
     attributes.set(asset.Tag.SECRET, encoded(JSON.stringify({ user, password })));
     return asset.add(attributes.set(asset.Tag.CONFLICT_RESOLUTION, asset.ConflictResolution.OVERWRITE));
   }
 
   remove(origin: string): Promise<void> {
     return asset.remove(named(origin)).catch(unlessMissing('removing a password'));
+  }
+
+  removeAll(): Promise<void> {
+    return asset.remove(afterFirstUnlock(new Map())).catch(unlessMissing('removing the passwords'));
   }
 }

@@ -12,7 +12,7 @@ import { Caption, Chips, LanguageField, MenuRow, Switcher } from '../common/Opti
 import { PathChoice } from '../common/PathChoice';
 import { SubtitleStyleOptions } from '../common/SubtitleStyleOptions';
 import { Licences } from './Licences';
-import { TrustedCertificates } from './TrustedCertificates';
+import { ServerAccess } from './ServerAccess';
 
 @Component
 export struct SettingsPage {
@@ -141,7 +141,7 @@ export struct SettingsPage {
           Divider()
           this.subtitleStyle()
           Divider()
-          TrustedCertificates()
+          ServerAccess()
           MenuRow({ icon: $r('app.media.ic_info'), label: $r('app.string.licences'), action: () => { this.showsLicences = true; } })
         }
         .width('100%')

@@ -4,9 +4,10 @@ import { ServersView } from '../../model/Servers';
 import { app } from '../../system/App';
 import { Caption, MenuRow } from '../common/OptionRows';
 
-/** Those that the user has vouched for. It is empty if there are none. */
+/** Takes back the stored passwords, and the certificates that the user has vouched for. */
 @Component
-export struct TrustedCertificates {
+export struct ServerAccess {
+  @State hasForgotten: boolean = false;
   @State view: ServersView = app().servers.view;
   private watches: Watches = new Watches();
 
@@ -20,8 +21,18 @@ export struct TrustedCertificates {
     this.watches.end();
   }
 
+  private async forgetPasswords(): Promise<void> {
+    await app().servers.forgetPasswords();
+    this.hasForgotten = true;
+  }
+
   build() {
     Column() {
+      MenuRow({
+        icon: $r('app.media.ic_server'),
+        label: this.hasForgotten ? $r('app.string.passwords_forgotten') : $r('app.string.forget_passwords'),
+        action: () => { this.forgetPasswords(); },
+      })
       if (this.view.trusted.length > 0) {
         Caption({ text: $r('app.string.trusted_certificates') })
       }
