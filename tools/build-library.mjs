@@ -4,6 +4,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { crateLicences } from './crate-licences.mjs';
 import { Missing, ROOT, clangOf, findNative, main } from './sdk.mjs';
 
 // Each ABI has its folder in the HAP, Rust's name for it, and the arguments that select it in the SDK's clang.
@@ -105,12 +106,18 @@ function packLibraries(abi, libraries) {
   }
 }
 
+/** @returns {string[]} */
+function licencesOfCrates() {
+  const call = ['metadata', '--locked', '--format-version=1', '--all-features', `--filter-platform=${ABIS[0].target}`];
+  return crateLicences(JSON.parse(execFileSync('cargo', call, { cwd: ROOT, env: { ...process.env, PATH }, encoding: 'utf8', maxBuffer: 1 << 26 })));
+}
+
 /** @param {string[]} libraries @returns {void} */
 function packLicences(libraries) {
   const files = [join(ROOT, 'LICENSE'), ...libraries.map((library) => join(folderOf(library, ABIS[0]), 'licences.txt'))];
   const folder = join(ROOT, 'entry', 'src', 'main', 'resources', 'rawfile');
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, 'licences.txt'), ['zeroplay', ...files.map((file) => readFileSync(file, 'utf8').trim())].join('\n\n'));
+  writeFileSync(join(folder, 'licences.txt'), ['zeroplay', ...files.map((file) => readFileSync(file, 'utf8').trim()), ...licencesOfCrates()].join('\n\n'));
 }
 
 main(() => {

@@ -9,6 +9,7 @@ import { join, parse } from 'node:path';
 import { test } from 'node:test';
 import JSON5 from 'json5';
 import ts from 'typescript';
+import { crateLicences } from '../crate-licences.mjs';
 import { ROOT } from '../sdk.mjs';
 
 const read = (path) => fs.readFileSync(join(ROOT, path), 'utf8');
@@ -93,6 +94,15 @@ test("CI takes FFmpeg's earlier result only for the same call on the same bytes,
   assert.equal(fs.readFileSync(join(root, 'calls'), 'utf8').trim().split('\n').length, 9);
 });
 
+test('the licences name each crate that is linked in, and none that only builds or tests', () => {
+  const call = ['metadata', '--locked', '--format-version=1', '--filter-platform=aarch64-unknown-linux-ohos'];
+  const entries = crateLicences(JSON.parse(execFileSync('cargo', call, { cwd: ROOT, maxBuffer: 1 << 26 })));
+  const licenceOf = (crate) => entries.find((entry) => entry.split('\n')[0].split(', ').includes(crate));
+  assert.match(licenceOf('ring'), /Brian Smith.*Permission to use/);
+  assert.match(licenceOf('rustls'), /Permission is hereby granted/);
+  assert.deepEqual(['zeroplay-core', 'async-trait', 'cc', 'winit'].map(licenceOf), Array(4).fill(undefined));
+});
+
 /** A copy of the build scripts, with stand-ins for the SDK's and Rust's programs that log their calls. */
 function fakeProject(t) {
   const root = fs.mkdtempSync(join(tmpdir(), 'zeroplay hap '));
@@ -102,7 +112,7 @@ function fakeProject(t) {
     fs.writeFileSync(join(root, path), text, { mode: 0o755 });
   };
   const program = (path, body) => write(path, `#!/bin/sh\nPATH=/usr/bin:/bin\necho "\${0##*/} $* $CARGO_ENCODED_RUSTFLAGS" >>"${root}/calls"\n${body}\n`);
-  ['sdk', 'build-library', 'build-hap'].forEach((name) => write(`tools/${name}.mjs`, read(`tools/${name}.mjs`)));
+  ['sdk', 'crate-licences', 'build-library', 'build-hap'].forEach((name) => write(`tools/${name}.mjs`, read(`tools/${name}.mjs`)));
   write('LICENSE', 'our licence');
   program('scripts/build-ffmpeg', 'mkdir -p "$1/lib"; echo "$2" >"$1/lib/libavcodec.so"; echo LGPL >"$1/licences.txt"');
   program('scripts/build-libass', 'mkdir -p "$1/lib"; echo "$2" | tee "$1/lib/libass.so" >"$1/lib/libfribidi.so"; echo ISC >"$1/licences.txt"');
@@ -122,7 +132,7 @@ test('make hap names each missing part in turn, and then builds every ABI, with 
   program('bin/rustc', 'echo /nowhere');
   assert.match(run(env).stderr, /rustup target add aarch64-unknown-linux-ohos armv7-unknown-linux-ohos x86_64-unknown-linux-ohos/);
   program('bin/rustc', 'echo /');
-  program('bin/cargo', 'mkdir -p "target/$7/release"; cat "$LIBASS_DIR/lib/libass.so" >"target/$7/release/libzeroplay.so"');
+  program('bin/cargo', `[ $1 = metadata ] && echo '{"packages": [], "resolve": {"nodes": []}}' && exit; ` + 'mkdir -p "target/$7/release"; cat "$LIBASS_DIR/lib/libass.so" >"target/$7/release/libzeroplay.so"');
 
   assert.equal(run(env).stdout, 'hdc install entry/build/openharmony/outputs/default/entry-default-signed.hap\n');
   for (const library of ['libzeroplay.so', 'libavcodec.so', 'libass.so', 'libfribidi.so']) {
