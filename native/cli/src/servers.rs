@@ -17,8 +17,8 @@ const BRIEF_LISTING: Duration = Duration::from_secs(3);
 
 #[derive(Args)]
 pub struct ServerArgs {
-    /// Send this header. Other servers than those named here get only User-Agent, Referer, Origin and Accept-Language
-    #[arg(long = "header", global = true, value_name = "'NAME: VALUE'", help_heading = "Network")]
+    /// Send this header, as in 'Name: value'. Other servers than those named here get only User-Agent, Referer, Origin and Accept-Language
+    #[arg(long = "header", global = true, value_name = "HEADER", help_heading = "Network")]
     headers: Vec<String>,
 
     /// Trust the certificate with this SHA-256, for this host alone
