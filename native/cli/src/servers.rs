@@ -27,7 +27,7 @@ pub struct ServerArgs {
     trusted: Vec<Certificate>,
 }
 
-fn certificate(text: &str) -> Result<Certificate> {
+fn certificate(text: &str) -> std::result::Result<Certificate, &'static str> {
     let (host, fingerprint) = text.split_once('=').unwrap_or_default();
     Certificate::new(host, fingerprint)
 }

@@ -34,7 +34,8 @@ pub fn access_of(given: Option<Access>) -> Throws<zeroplay_core::Access> {
         access.add_header(&name, &value).map_err(thrown)?;
     }
     for Certificate { host, fingerprint } in trusted.unwrap_or_default() {
-        access.trusted.push(zeroplay_core::Certificate::new(&host, &fingerprint).map_err(thrown)?);
+        let certificate = zeroplay_core::Certificate::new(&host, &fingerprint);
+        access.trusted.push(certificate.map_err(|cause| thrown(zeroplay_core::ErrorKind::InvalidCall.because(cause)))?);
     }
     Ok(access)
 }

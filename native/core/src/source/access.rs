@@ -2,7 +2,7 @@
 
 use percent_encoding::percent_decode_str;
 
-use crate::{ErrorKind, Result};
+use crate::{Certificate, ErrorKind, Result};
 
 /// They tell who is asking and not who may, so every server of a stream gets them.
 const PUBLIC_HEADERS: [&str; 4] = ["user-agent", "referer", "origin", "accept-language"];
@@ -79,28 +79,6 @@ fn end_of_login(rest: &str) -> Option<usize> {
     let port = authority.split_once(':').filter(|_| !authority.starts_with('['));
     let is_cut_password = port.is_some_and(|(_, port)| !port.is_empty() && port.parse::<u16>().is_err());
     authority.rfind('@').or_else(|| rest.find('@').filter(|_| is_cut_password))
-}
-
-/// One certificate of one host.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Certificate {
-    /// In lower case, without a port or brackets.
-    pub host: String,
-    /// Its SHA-256, as in `0A:1B:...`.
-    pub fingerprint: String,
-}
-
-impl Certificate {
-    /// The fingerprint's case and colons do not count.
-    pub fn new(host: &str, fingerprint: &str) -> Result<Self> {
-        let digits = fingerprint.replace(':', "").to_ascii_uppercase();
-        if host.is_empty() || digits.len() != 64 || !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
-            return Err(ErrorKind::InvalidCall.because("a certificate is named by its host and its SHA-256"));
-        }
-        let pairs: Vec<_> = (0..digits.len()).step_by(2).map(|at| &digits[at..at + 2]).collect();
-        Ok(Self { host: host.trim_matches(['[', ']']).to_ascii_lowercase(), fingerprint: pairs.join(":") })
-    }
 }
 
 #[cfg(test)]

@@ -2,10 +2,12 @@
 
 mod access;
 mod block_cache;
+mod certificate;
 mod file;
 mod location;
 
-pub use access::{Access, Certificate, Login};
+pub use access::{Access, Login};
+pub use certificate::Certificate;
 #[cfg(test)]
 pub(crate) use file::tests;
 pub use file::{FileRange, FileReader};
