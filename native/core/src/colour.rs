@@ -7,7 +7,7 @@ pub use crate::chroma::Siting;
 use crate::geometry::Size;
 
 /// What most HDR video is mastered for.
-const USUAL_PEAK_NITS: u16 = 1_000;
+pub(crate) const USUAL_PEAK_NITS: u16 = 1_000;
 
 /// From a stream's MaxCLL and its mastering display's peak, of which either may be zero or absurd.
 pub fn peak_nits(content: f64, display: f64) -> Option<u16> {
