@@ -76,7 +76,7 @@ impl HdrMode {
     }
 }
 
-/// An OpenCL kernel that every frame goes through.
+/// What every frame goes through: a shader for debanding, and an OpenCL kernel for the others.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -113,7 +113,7 @@ pub struct Capabilities {
     /// [`Smooth::Blend`] and [`Smooth::Motion`].
     pub smooth: Result<()>,
     pub system: Result<()>,
-    /// The name of the OpenCL device.
+    /// The name of the OpenCL device. [`Filter::Deband`] needs none.
     pub filters: Result<String>,
 }
 

@@ -12,6 +12,12 @@ pub struct Size {
 }
 
 impl Size {
+    /// As high, and `aspect` times as wide as that.
+    #[doc(hidden)]
+    pub fn with_aspect(self, aspect: f64) -> Self {
+        Self::new(((f64::from(self.height) * aspect).round() as u32).max(1), self.height)
+    }
+
     pub const fn new(width: u32, height: u32) -> Self {
         Self { width, height }
     }
@@ -38,7 +44,8 @@ impl Size {
         Self::new(size.x as u32, size.y as u32)
     }
 
-    fn to_vec(self) -> Vec2 {
+    #[doc(hidden)]
+    pub fn to_vec(self) -> Vec2 {
         Vec2::new(self.width as f32, self.height as f32)
     }
 }
@@ -97,12 +104,14 @@ impl Orientation {
         self.quarter_turns as i32 * 90
     }
 
-    const fn swaps_axes(self) -> bool {
+    #[doc(hidden)]
+    pub const fn swaps_axes(self) -> bool {
         self.quarter_turns % 2 == 1
     }
 
     /// Takes a point of the upright unit square to where it is stored.
-    fn to_stored(self) -> Affine2 {
+    #[doc(hidden)]
+    pub fn to_stored(self) -> Affine2 {
         let turn_back = Mat2::from_cols(-Vec2::Y, Vec2::X);
         let mirror = Mat2::from_diagonal(Vec2::new(if self.mirrored { -1.0 } else { 1.0 }, 1.0));
         let linear = (0..self.quarter_turns).fold(mirror, |so_far, _| so_far * turn_back);

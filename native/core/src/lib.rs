@@ -10,17 +10,23 @@ pub mod atlas;
 pub mod audio;
 #[doc(hidden)]
 pub mod backend;
+#[doc(hidden)]
+pub mod bitstream;
 mod chroma;
 mod clock;
 pub mod colour;
 #[doc(hidden)]
 pub mod compat;
+#[doc(hidden)]
+pub mod composition;
 pub mod container;
 mod control;
 mod demux;
 pub mod effects;
 mod error;
 pub mod frame;
+#[doc(hidden)]
+pub mod frame_metadata;
 pub mod geometry;
 mod io_worker;
 #[doc(hidden)]
@@ -30,8 +36,11 @@ mod loop_range;
 pub mod media;
 mod pacing;
 mod pending;
+pub mod picture;
 pub mod platform;
 mod player;
+#[doc(hidden)]
+pub mod pq;
 mod render_path;
 mod report;
 mod shared;

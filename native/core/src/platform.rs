@@ -13,8 +13,9 @@ use crate::backend::MediaBackend;
 pub use crate::backend::{Decoding, FrameSource, Picture, VideoDecoder};
 use crate::compat::AudioReader;
 pub use crate::compat::{Demuxer, Demuxing};
+use crate::composition::{Composition, Drawn};
 use crate::container::Container;
-use crate::effects::{Effects, HdrMode};
+use crate::effects::{Effects, Filter, HdrMode, needs_vulkan};
 use crate::frame::{Frame, Image, Scene};
 pub use crate::render_path::RenderPath;
 use crate::signal::Waker;
@@ -162,6 +163,29 @@ pub trait Renderer<B> {
     fn effects(&mut self) -> Option<&mut dyn Effects<B>> {
         None
     }
+
+    /// The project's own renderers draw through this. Any other gets whole frames, and none of the picture's settings.
+    #[doc(hidden)]
+    fn stages(&mut self) -> Option<&mut dyn Stages<B>> {
+        None
+    }
+}
+
+/// The part of a renderer that deinterlaces, scales and converts as a composition says. It is internal.
+#[doc(hidden)]
+pub trait Stages<B> {
+    fn draw_composition(&mut self, composition: Composition<B>, scene: &Scene) -> Result<Drawn>;
+
+    /// Upright, at its display size.
+    fn snapshot_composition(&mut self, composition: Composition<B>) -> Result<Image>;
+
+    /// As [`Effects::set_filter`], but the kernel is built in the background, and a failure there comes as a setback.
+    fn start_filter(&mut self, _filter: &Filter) -> Result<()> {
+        Err(needs_vulkan())
+    }
+
+    /// Lets work begin on a picture that is soon to be drawn.
+    fn expect_composition(&mut self, _composition: Composition<B>) {}
 }
 
 /// The display's refresh, on the render thread.

@@ -50,6 +50,10 @@ pub enum SessionReport {
     CutShort(Error),
     /// Some of the data was bad, and was skipped or patched up.
     Damaged,
+    /// The direct path cannot show this track, and the others can.
+    NeedsShaders(Error),
+    /// No decoder and no path would help.
+    Unplayable(Error),
     Failed(Error),
 }
 

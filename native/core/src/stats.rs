@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use serde::Serialize;
 
 use crate::effects::{Filter, Smooth};
+use crate::picture::Scale;
 use crate::render_path::RenderPath;
 use crate::time::Span;
 
@@ -44,6 +45,9 @@ pub struct Counters {
     pub(crate) frames_dropped: Counter,
     /// Those in use.
     pub(crate) effects: Mutex<(Smooth, Filter)>,
+    /// The one in use, and why it is less than the one asked for.
+    pub(crate) scale: Mutex<(Scale, Option<&'static str>)>,
+    pub(crate) sources: Mutex<SourceStats>,
     pub(crate) hdr_output: Mutex<bool>,
     pub(crate) first_frame: Mutex<Option<Span>>,
     pub(crate) driver: Mutex<Option<String>>,
@@ -51,6 +55,15 @@ pub struct Counters {
     pub(crate) audio_decoder: Mutex<Option<String>>,
     pub(crate) offsets: Mutex<Histogram<250>>,
     gpu_times: Mutex<Histogram<50>>,
+    /// The latest, until the pacing has seen it.
+    unseen_gpu_time: Mutex<Option<Span>>,
+}
+
+/// What was known of the last picture's frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct SourceStats {
+    pub is_deinterlaced: bool,
+    pub dynamic_hdr: Option<&'static str>,
 }
 
 /// A player's counts since it was made.
@@ -75,11 +88,19 @@ pub struct Stats {
     pub smooth: Smooth,
     /// The name of the filter in use.
     pub filter: &'static str,
+    /// The scale in use.
+    pub scale: Scale,
+    /// Why that is less than the one asked for.
+    pub scale_lowered: Option<&'static str>,
+    /// Whether the last picture was made of one field.
+    pub deinterlacing: bool,
+    /// `dolby-vision` or `hdr10+`, if the last picture followed such metadata.
+    pub dynamic_hdr: Option<&'static str>,
     /// Whether the last picture went to the display as HDR. On the direct path the system decides, and this is false.
     pub hdr_output: bool,
     /// Pictures out of the decoder, those before a seek's target and hidden ones included.
     pub frames_decoded: u64,
-    /// Pictures sent to the display, those between frames included.
+    /// Pictures sent to the display, second fields and those between frames included.
     pub frames_presented: u64,
     /// Those of them that were made of two frames.
     pub frames_interpolated: u64,
@@ -114,6 +135,11 @@ fn millis(span: Span) -> f64 {
 impl Counters {
     pub fn record_gpu_time(&self, span: Span) {
         self.gpu_times.lock().record(span);
+        *self.unseen_gpu_time.lock() = Some(span);
+    }
+
+    pub(crate) fn take_gpu_time(&self) -> Option<Span> {
+        self.unseen_gpu_time.lock().take()
     }
 
     pub(crate) fn trace(&self, plot: impl Fn(&CStr, i64)) {
@@ -126,8 +152,13 @@ impl Counters {
 
     pub(crate) fn read(&self, renderer: RenderPath) -> Stats {
         let (smooth, filter) = self.effects.lock().clone();
+        let ((scale, scale_lowered), sources) = (*self.scale.lock(), *self.sources.lock());
         Stats {
             renderer,
+            scale,
+            scale_lowered,
+            deinterlacing: sources.is_deinterlaced,
+            dynamic_hdr: sources.dynamic_hdr,
             smooth,
             filter: filter.name(),
             hdr_output: *self.hdr_output.lock(),

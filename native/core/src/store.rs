@@ -13,6 +13,7 @@ use serde_json::{Map, Value};
 use crate::effects::{Filter, HdrMode, Smooth};
 use crate::geometry::Fit;
 use crate::library::Library;
+use crate::picture::PictureSettings;
 use crate::player::DecoderChoice;
 use crate::render_path::RenderPath;
 use crate::subtitle::SubtitleStyle;
@@ -58,6 +59,8 @@ pub struct Preferences {
     pub audio_languages: Vec<String>,
     pub subtitle_languages: Vec<String>,
     #[serde(flatten)]
+    pub picture: PictureSettings,
+    #[serde(flatten)]
     pub subtitle_style: SubtitleStyle,
     #[serde(flatten)]
     unknown: Map<String, Value>,
@@ -78,6 +81,7 @@ impl Default for Preferences {
             volume_boost: 0.0,
             audio_languages: Vec::new(),
             subtitle_languages: Vec::new(),
+            picture: PictureSettings::default(),
             subtitle_style: SubtitleStyle::default(),
             unknown: Map::new(),
         }

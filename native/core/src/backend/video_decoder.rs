@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{CodecParameters, DecoderKind};
 use crate::Result;
 use crate::frame::Frame;
+use crate::frame_metadata::Scan;
 use crate::geometry::Size;
 use crate::media::{Packet, Stamp};
 use crate::signal::{CancelToken, Waker};
@@ -68,6 +69,18 @@ pub trait Picture {
 
     /// The upright size in square pixels, for a path on which the player never sees the frame.
     fn display_size(&self) -> Option<Size> {
+        None
+    }
+
+    /// `None` from a decoder that does not tell. The player then goes by the bitstream.
+    #[doc(hidden)]
+    fn scan(&self) -> Option<Scan> {
+        None
+    }
+
+    /// Primaries, transfer and matrix, as code points of ITU-T H.273.
+    #[doc(hidden)]
+    fn colour_codes(&self) -> Option<[i32; 3]> {
         None
     }
 

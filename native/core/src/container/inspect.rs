@@ -65,7 +65,7 @@ impl Container {
                 if matches!(profile >> 1, 5 | 10) && compatibility >> 4 == 0 =>
             {
                 let cause = format!(
-                    "Dolby Vision profile {} has no base layer that plays without Dolby's decoder",
+                    "Dolby Vision profile {} has no ordinary base layer, and its metadata cannot be read here",
                     profile >> 1
                 );
                 Err(ErrorKind::Unsupported.because(cause))

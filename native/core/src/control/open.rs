@@ -113,6 +113,12 @@ impl<P: Platform> Control<P> {
         }
         let description = file.description();
         let video = choose_video(description, wishes.video, |track| self.can_decode_video(&file, track));
+        // Only HEVC's RPUs are read, and only the project's own renderers apply them.
+        let may_be_reshaped = video.is_some_and(|track| file.codec(track).name == "hevc")
+            && self.shared.platform.media_backend().is_some();
+        if let Some(refusal) = file.base_layer_refusal.as_ref().filter(|_| !may_be_reshaped) {
+            return Err(refusal.clone());
+        }
         let picture = video.and_then(|track| description.track(track)).and_then(|track| match &track.kind {
             TrackKind::Video(format) => Some(format.display_size()),
             _ => None,

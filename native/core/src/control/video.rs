@@ -138,7 +138,7 @@ impl<P: Platform> Control<P> {
             }
         };
         *counters.video_decoder.lock() = video.track.map(|_| video.kind.label(&video.codec));
-        video.decoder = Some(Arc::new(Mutex::new(Decoder::new(decoder))));
+        video.decoder = Some(Arc::new(Mutex::new(Decoder::new(decoder, &video.codec))));
         let coded = video.codec.video.filter(|_| !video.is_cover()).map(|it| it.size.displayed(1.0, it.orientation));
         self.with_presenter(move |presenter| {
             presenter.drawn().coded = coded.filter(|size| !size.is_empty());
@@ -179,6 +179,7 @@ impl<P: Platform> Control<P> {
         let Some(video) = self.media.as_mut().and_then(|media| media.video.as_mut()) else { return Ok(()) };
         let Some(decoder) = video.decoder.clone() else { return Ok(()) };
         let (track, cover) = (video.track.unwrap_or_default(), video.codec.cover.clone());
+        let is_hevc = video.codec.name == "hevc";
         let mode = if cover.is_some() { SeekMode::Exact(Start::Beginning) } else { seek.mode };
         let is_seek = !matches!(mode, SeekMode::AfterSkip);
         video.session = None;
@@ -206,6 +207,8 @@ impl<P: Platform> Control<P> {
             retries_overshoot: seek.retries < MAX_SEEK_RETRIES
                 && (has_true_times || container == Some(Container::MpegTs)),
             cut_at: if let (Repeat::Between(_, to), None) = (self.repeat, &cover) { Some(to) } else { None },
+            is_direct: self.path() == RenderPath::Direct,
+            base_layer_refusal: media.file.base_layer_refusal.clone().filter(|_| is_hevc),
         };
         let shared = Arc::clone(&self.shared);
         let on_underrun = move |is_underrun| {
@@ -253,6 +256,8 @@ impl<P: Platform> Control<P> {
             SessionReport::Skipped => return self.start_session(SeekMode::AfterSkip.into()),
             SessionReport::CutShort(error) => drop(media.damage.get_or_insert(error)),
             SessionReport::Damaged => self.report_damage(),
+            SessionReport::NeedsShaders(reason) => return self.recover_path(reason),
+            SessionReport::Unplayable(error) => return Err(error),
             SessionReport::Failed(error) => return self.recover_decoder(error),
         }
         Ok(())

@@ -15,6 +15,8 @@ pub struct OpenedFile {
     pub catalogue: Catalogue,
     /// Why the file can be described but not played.
     pub refusal: Option<Error>,
+    /// The same, for whatever cannot apply Dolby Vision's RPUs.
+    pub base_layer_refusal: Option<Error>,
     pub(super) segments: Option<Segments>,
 }
 
@@ -90,8 +92,8 @@ pub fn inspect<D>(
         add_container_facts(&mut catalogue, file, container);
     }
     tidy(&mut catalogue.description);
-    let refusal = encryption.or_else(|| known.and_then(|(file, container)| container.require_base_layer(file).err()));
-    Ok((demuxer, OpenedFile { catalogue, refusal, segments: None }))
+    let base_layer_refusal = known.and_then(|(file, container)| container.require_base_layer(file).err());
+    Ok((demuxer, OpenedFile { catalogue, refusal: encryption, base_layer_refusal, segments: None }))
 }
 
 /// A device's demuxer tells no titles, flags or chapters, and FFmpeg 5.1 tells no crop.

@@ -1,6 +1,7 @@
 //! Pacing for smooth motion, where every refresh has a picture of its own.
 
 use super::Refresh;
+use super::overload::Overload;
 use crate::effects::Smooth;
 use crate::time::{MediaTime, Moment, Span};
 
@@ -15,9 +16,7 @@ const MAX_DRIFT: f64 = 0.6;
 const SNAP_DISTANCE: f64 = 0.1;
 /// In refreshes: beyond this the clock has not drifted, but jumped or stopped.
 const JUMP: f64 = 0.95;
-/// A missed refresh adds 1 to the overload and a met one takes this off, so one in five can be missed for ever.
-const OVERLOAD_DECAY: f64 = 0.25;
-/// One stall, such as a shader's compiling, adds no more than this.
+/// One stall, such as a shader's compiling, counts as no more missed refreshes than this.
 const MAX_OVERLOAD_STEP: f64 = 4.0;
 const OVERLOAD_LIMIT: f64 = 24.0;
 
@@ -55,7 +54,7 @@ impl Gap {
 #[derive(Default)]
 pub struct InterpolationPacer {
     last: Option<(Moment, MediaTime)>,
-    overload: f64,
+    overload: Overload,
 }
 
 impl InterpolationPacer {
@@ -63,8 +62,11 @@ impl InterpolationPacer {
     pub fn advance(&mut self, refresh: Refresh, by_clock: MediaTime, Gap { from, to, step }: Gap) -> MediaTime {
         let stepped = self.last.map(|(then, time)| {
             let refreshes = ((refresh.at - then) / refresh.period).round();
-            let change = if refreshes > 1.0 { (refreshes - 1.0).min(MAX_OVERLOAD_STEP) } else { -OVERLOAD_DECAY };
-            self.overload = (self.overload + change).max(0.0);
+            if refreshes > 1.0 {
+                self.overload.note_misses((refreshes - 1.0).min(MAX_OVERLOAD_STEP));
+            } else {
+                self.overload.note_success();
+            }
             time + step * refreshes
         });
         // A slip is a whole refresh, which keeps the pictures on the frames' times, unless that could skip a frame.
@@ -87,12 +89,12 @@ impl InterpolationPacer {
     /// There is no next frame to glide to. The wait for it is not the GPU's fault, but the time up to `now` is.
     pub fn note_underrun(&mut self, now: Refresh) {
         let overrun = self.last.take().map_or(0.0, |(due, _)| (now.at - due) / now.period);
-        self.overload += overrun.ceil().clamp(0.0, MAX_OVERLOAD_STEP);
+        self.overload.note_misses(overrun.ceil().clamp(0.0, MAX_OVERLOAD_STEP));
     }
 
     /// Whether too many refreshes have been missed. The count then begins again.
     pub fn take_overload(&mut self) -> bool {
-        (self.overload >= OVERLOAD_LIMIT).then(|| self.overload = 0.0).is_some()
+        self.overload.take_at(OVERLOAD_LIMIT)
     }
 }
 

@@ -7,6 +7,7 @@
 mod cadence_tests;
 pub mod interpolation;
 pub mod lateness;
+pub mod overload;
 mod rate;
 mod refresh;
 mod schedule;

@@ -14,6 +14,7 @@ use crate::geometry::{Fit, Size};
 use crate::io_worker::DetachedThreads;
 use crate::media::{MediaInfo, Titles};
 use crate::pending::Pending;
+use crate::picture::{Framing, PictureSettings};
 use crate::platform::{Platform, RenderPath};
 use crate::shared::Shared;
 use crate::signal::Worker;
@@ -257,6 +258,26 @@ impl<P: Platform> Player<P> {
         self.ask(move |control| control.restage(move |scene| scene.fit = fit))
     }
 
+    /// They outlast paths and files. The direct path heeds none of them. [`Stats::scale`] tells which scale is in use.
+    pub fn set_picture(&self, settings: PictureSettings) -> Pending<()> {
+        self.ask(move |control| {
+            require_within("a brightness of", settings.brightness, PictureSettings::ADJUSTMENTS)?;
+            require_within("a contrast of", settings.contrast, PictureSettings::ADJUSTMENTS)?;
+            require_within("a saturation of", settings.saturation, PictureSettings::ADJUSTMENTS)?;
+            control.with_presenter(move |presenter| presenter.set_picture(settings))
+        })
+    }
+
+    /// It outlasts paths and files. On the direct path, the picture's shape and place are its window's.
+    pub fn set_framing(&self, framing: Framing) -> Pending<()> {
+        self.ask(move |control| {
+            framing.aspect.into_iter().try_for_each(|it| require_within("an aspect of", it, Framing::ASPECTS))?;
+            require_within("a zoom of", framing.zoom, Framing::ZOOMS)?;
+            framing.pan.into_iter().try_for_each(|share| require_within("a pan of", share, Framing::PANS))?;
+            control.presenter.tell(move |presenter| presenter.screen().change_look(|look| look.framing = framing))
+        })
+    }
+
     /// The wish outlasts paths and files. Where it cannot be met, [`Event::Smooth`] says so.
     pub fn set_smooth(&self, mode: Smooth) -> Pending<()> {
         self.ask(move |control| control.with_presenter(move |presenter| presenter.set_smooth(mode)))
@@ -299,7 +320,7 @@ impl<P: Platform> Player<P> {
 
     /// The picture on screen, upright, at its display size.
     pub fn snapshot(&self) -> Pending<Image> {
-        self.take_picture(|presenter| presenter.screen().snapshot())
+        self.take_picture(Presenter::snapshot)
     }
 
     /// The same, with the subtitles that the player draws.

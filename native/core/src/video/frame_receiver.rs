@@ -6,9 +6,11 @@
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
+use super::frame_window::AnnotatedFrame;
 use crate::backend::FrameSource;
 use crate::clock::Clock;
 use crate::frame::Frame;
+use crate::frame_metadata::FrameMetadata;
 use crate::geometry::Size;
 use crate::media::Stamp;
 use crate::signal::CancelToken;
@@ -23,12 +25,12 @@ const RECHECK_INTERVAL: Span = Span::from_millis(10);
 /// A change of size can lose a queue's worth. More in a row mean that nothing will come.
 const MAX_LOST_IN_A_ROW: usize = 5;
 
-#[derive(Clone, Copy)]
 pub struct PendingFrame {
     pub stamp: Stamp,
     pub time: MediaTime,
     pub size: Option<Size>,
     pub is_slow_to_render: bool,
+    pub metadata: FrameMetadata,
 }
 
 pub enum Handover {
@@ -59,18 +61,24 @@ impl OutputLink {
 
 /// A picture that the render thread can show.
 pub enum Showable<B> {
-    Frame(Frame<B>),
+    Frame(AnnotatedFrame<B>),
+    /// That of the frame before it.
+    SecondField,
     /// The output thread holds it for the window, and waits for the go-ahead.
     Held(Sender<Moment>, Option<Size>),
 }
 
 impl<B> Showable<B> {
-    pub fn frame_mut(&mut self) -> Option<&mut Frame<B>> {
+    pub fn frame_mut(&mut self) -> Option<&mut AnnotatedFrame<B>> {
         if let Self::Frame(frame) = self { Some(frame) } else { None }
     }
 
     pub fn into_frame(self) -> Option<Frame<B>> {
-        if let Self::Frame(frame) = self { Some(frame) } else { None }
+        if let Self::Frame(annotated) = self { Some(annotated.frame) } else { None }
+    }
+
+    pub fn is_second_field(&self) -> bool {
+        matches!(self, Self::SecondField)
     }
 }
 
@@ -156,7 +164,7 @@ impl<B> FrameReceiver<B> {
     }
 
     pub fn deadline(&self) -> Option<Moment> {
-        self.expected.map(|(_, deadline)| deadline)
+        self.expected.as_ref().map(|&(_, deadline)| deadline)
     }
 
     /// When to call [`Self::collect`] again, if no wake comes before.
@@ -185,17 +193,20 @@ impl<B> FrameReceiver<B> {
         let mut showable = self
             .releases
             .clone()
-            .zip(self.expected)
+            .zip(self.expected.as_ref())
             .map(|(release, (pending, _))| Showable::Held(release, pending.size));
         while let Some(source) = &mut self.source
-            && let Some(frame) = source.acquire()?
+            && let Some(mut frame) = source.acquire()?
         {
             // The frame's handover was sent before it, but may not have been looked at.
             if let Some(handover) = self.handovers.as_ref().and_then(|handovers| handovers.try_recv().ok()) {
                 self.accept(Some(handover), now, clock);
             }
-            if showable.is_none() && self.expected.is_some_and(|(pending, _)| pending.stamp.matches(frame.stamp)) {
-                showable = Some(Showable::Frame(frame));
+            if let (None, Some((pending, _))) = (&showable, &self.expected)
+                && pending.stamp.matches(frame.stamp)
+            {
+                let metadata = pending.metadata.clone().reconcile(&mut frame.format);
+                showable = Some(Showable::Frame(AnnotatedFrame { frame, metadata }));
             }
         }
         let settled = self.expected.take_if(|(_, deadline)| showable.is_some() || now >= *deadline);

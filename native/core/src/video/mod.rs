@@ -12,6 +12,8 @@ mod damage;
 mod drawn_subtitles;
 mod frame_receiver;
 mod frame_times;
+mod frame_window;
+mod metadata_relay;
 mod presenter;
 mod screen;
 mod seek_mode;

@@ -10,16 +10,18 @@ use parking_lot::Mutex;
 use super::damage::DamageWatch;
 use super::frame_receiver::{Handover, OutputLink, PendingFrame};
 use super::frame_times::FrameTimes;
+use super::metadata_relay::MetadataRelay;
 use super::{SeekMode, Start};
-use crate::backend::{Picture, VideoDecoder};
+use crate::backend::{CodecParameters, Picture, VideoDecoder};
 use crate::demux::{QueuedPacket, REORDER_DEPTH, TrackReader};
+use crate::frame_metadata::FrameMetadata;
 use crate::pacing::lateness;
 use crate::platform::Platform;
 use crate::report::{Report, Reporter, Serial, SessionReport};
 use crate::shared::Shared;
 use crate::signal::{CancelToken, Worker, contain_panic, no_thread};
 use crate::time::{MediaTime, Moment, Span, TIME_TOLERANCE};
-use crate::{ErrorKind, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// With this many pictures gone in and not come out, another pass of a loop would be in vain.
 const MAX_IN_FLIGHT: usize = 200;
@@ -30,11 +32,13 @@ pub struct Decoder {
     needs_flush: bool,
     /// How many pictures went in and have been neither passed on nor dropped.
     in_flight: AtomicUsize,
+    metadata: Mutex<MetadataRelay>,
 }
 
 impl Decoder {
-    pub fn new(inner: Box<dyn VideoDecoder>) -> Self {
-        Self { inner, needs_flush: false, in_flight: AtomicUsize::new(0) }
+    pub fn new(inner: Box<dyn VideoDecoder>, codec: &CodecParameters) -> Self {
+        let metadata = Mutex::new(MetadataRelay::new(codec));
+        Self { inner, needs_flush: false, in_flight: AtomicUsize::new(0), metadata }
     }
 }
 
@@ -48,6 +52,10 @@ pub struct SessionSetup {
     pub retries_overshoot: bool,
     /// Pictures from this time on are not shown.
     pub cut_at: Option<MediaTime>,
+    /// Whether the decoder feeds the window, so that no shader sees its pictures.
+    pub is_direct: bool,
+    /// If the container says that the track has no base layer: what to fail with, should it have no RPUs either.
+    pub base_layer_refusal: Option<Error>,
 }
 
 /// The packets must have been sought as `setup.mode` says. Dropping the result stops both threads and waits for them.
@@ -96,6 +104,7 @@ impl<P: Platform> Session<P> {
         if needs_flush {
             decoder.inner.flush()?;
             decoder.inner.take_damage();
+            decoder.metadata.get_mut().flush();
         }
         let lost_in_flush = std::mem::take(decoder.in_flight.get_mut());
         if matches!(self.setup.mode, SeekMode::AfterSkip) {
@@ -161,6 +170,11 @@ impl<P: Platform> Session<P> {
                     break;
                 }
                 Ok(Some(queued)) => {
+                    let obstacle = self.obstacle(decoder.metadata.lock().note(&queued.packet), queued.packet.is_key);
+                    if let Some(report) = obstacle {
+                        self.report(report);
+                        return Ok(());
+                    }
                     let is_decode_only = decode_only.as_mut().is_some_and(|marker| marker.covers(&queued));
                     self.feed_packet(decoder, &queued, is_decode_only)?;
                 }
@@ -174,6 +188,17 @@ impl<P: Platform> Session<P> {
         }
         self.shared.decoder_heartbeat.set_waiting(true);
         decoder.inner.finish(&self.cancel)
+    }
+
+    /// Dolby Vision without a base layer is purple and green unless a shader applies its RPU.
+    fn obstacle(&self, metadata: &FrameMetadata, is_key: bool) -> Option<SessionReport> {
+        match &metadata.dolby_vision {
+            Some(dolby) if !dolby.has_base_layer && self.setup.is_direct => Some(SessionReport::NeedsShaders(
+                ErrorKind::Unsupported.because("the direct path cannot show Dolby Vision profile 5"),
+            )),
+            None if is_key => self.setup.base_layer_refusal.clone().map(SessionReport::Unplayable),
+            _ => None,
+        }
     }
 
     fn feed_packet(&self, decoder: &Decoder, queued: &QueuedPacket, is_decode_only: bool) -> Result<()> {
@@ -254,7 +279,7 @@ impl<P: Platform> PictureOutput<'_, P> {
         while let Some(picture) = self.decoder.inner.next_picture(cancel)? {
             shared.counters.frames_decoded.add(1);
             shared.decoder_heartbeat.beat();
-            let stamp = picture.stamp();
+            let (stamp, metadata) = (picture.stamp(), self.decoder.metadata.lock().claim(&*picture));
             if !stamp.is_hidden() {
                 last_time = self.times.place(stamp.pts());
                 if let Some((_, keyframe)) = self.preroll.overshoot.take().filter(|&(limit, _)| last_time > limit) {
@@ -270,6 +295,7 @@ impl<P: Platform> PictureOutput<'_, P> {
                     time: last_time,
                     size: picture.display_size(),
                     is_slow_to_render: picture.is_slow_to_render(),
+                    metadata,
                 };
                 self.dispose(picture, pending)?;
             }
@@ -285,14 +311,14 @@ impl<P: Platform> PictureOutput<'_, P> {
         if self.preroll.discards(pending.time) {
             return Ok(());
         }
-        if self.is_worth_showing(pending) {
+        if self.is_worth_showing(&pending) {
             return self.hand_over(picture, pending);
         }
         self.session.shared.counters.frames_dropped.add(1);
         Ok(())
     }
 
-    fn is_worth_showing(&self, pending: PendingFrame) -> bool {
+    fn is_worth_showing(&self, pending: &PendingFrame) -> bool {
         let shared = &self.session.shared;
         let (clock, now) = (shared.clock.read(), shared.platform.now());
         let Some((due, last_sent)) = clock.moment_of(pending.time).zip(self.last_sent) else { return true };

@@ -39,6 +39,7 @@ impl<P: Platform> Presenter<P> {
     pub fn connect(&mut self, path: RenderPath, window: &P::Window) -> Result<()> {
         *self.shared.counters.driver.lock() = None;
         *self.shared.counters.hdr_output.lock() = false;
+        *self.shared.counters.sources.lock() = Default::default();
         if path == RenderPath::Direct {
             self.screen.show(None);
             self.has_direct_window = true;
@@ -53,6 +54,7 @@ impl<P: Platform> Presenter<P> {
         self.warm_up = None;
         self.grant_smooth(self.wishes.0, None);
         self.grant_filter();
+        self.restore_scale();
         Ok(())
     }
 
@@ -94,6 +96,7 @@ impl<P: Platform> Presenter<P> {
     pub fn mark_open(&mut self, at: Moment) {
         (self.opened_at, self.reported_size) = (Some(at), None);
         self.schedule.forget_rate();
+        self.restore_scale();
         // What was too much for the last file may not be for this one.
         if self.smooth == Smooth::Blend && self.wishes.0 != Smooth::Blend {
             self.grant_smooth(self.wishes.0, None);
@@ -107,7 +110,8 @@ impl<P: Platform> Presenter<P> {
             (self.keeps_position, self.wants_step) = (keeps_position, false);
             (self.phase, self.shown_time) = (Phase::AwaitingFirst, None);
         } else {
-            self.shared.counters.frames_dropped.add(self.schedule.len() + usize::from(self.receiver.is_owed_picture()));
+            let lost = self.waiting_frames() + usize::from(self.receiver.is_owed_picture());
+            self.shared.counters.frames_dropped.add(lost);
         }
         self.receiver.expect_new_session();
         self.clear_schedule();
@@ -115,9 +119,12 @@ impl<P: Platform> Presenter<P> {
     }
 
     fn clear_schedule(&mut self) {
-        self.discard_waiting(self.schedule.len());
+        while let Some((_, picture)) = self.schedule.pop() {
+            picture.into_frame().into_iter().for_each(|frame| self.screen.retire(frame));
+        }
+        self.split_frame_time = None;
         self.replan();
-        self.screen.forget_phase();
+        self.screen.interrupt();
     }
 
     pub fn set_playing(&mut self, playing: bool) {

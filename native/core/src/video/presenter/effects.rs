@@ -50,8 +50,11 @@ impl<P: Platform> Presenter<P> {
         }
         let filter = self.wishes.1.clone();
         let before = std::mem::replace(&mut self.shared.counters.effects.lock().1, filter.clone());
-        match self.screen.effects().map_or(Err(needs_vulkan()), |effects| effects.set_filter(&filter)) {
-            Err(error) if filter != Filter::Off => self.lose_filter(error),
+        let debands = filter == Filter::Deband && self.screen.has_stages();
+        self.screen.change_look(|look| look.debands = debands);
+        let kernel = if debands { Filter::Off } else { filter };
+        match self.screen.set_filter(&kernel) {
+            Err(error) if kernel != Filter::Off => self.lose_filter(error),
             _ => {}
         }
         if self.shared.counters.effects.lock().1 != before {
@@ -61,6 +64,7 @@ impl<P: Platform> Presenter<P> {
 
     fn lose_filter(&mut self, reason: Error) {
         self.shared.counters.effects.lock().1 = Filter::Off;
+        self.screen.change_look(|look| look.debands = false);
         self.reporter.report(Report::NoFilter(reason));
     }
 
@@ -86,8 +90,7 @@ impl<P: Platform> Presenter<P> {
 
     /// Shows the renderer what is coming, and hears what has gone wrong.
     pub(super) fn tend_effects(&mut self) {
-        let Some(effects) = self.screen.effects() else { return };
-        self.schedule.items().filter_map(Showable::frame_mut).for_each(|frame| effects.expect(frame));
+        self.schedule.items().filter_map(Showable::frame_mut).for_each(|frame| self.screen.expect(frame));
         while let Some(setback) = self.screen.effects().and_then(|effects| effects.take_setback()) {
             match setback {
                 EffectError::Smooth(error) => self.step_down(error),

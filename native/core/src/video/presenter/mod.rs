@@ -2,9 +2,11 @@
 
 mod commands;
 mod effects;
+mod fields;
 mod handle;
 mod rate_hint;
 mod render_loop;
+mod scale;
 mod show;
 mod smooth;
 mod state;

@@ -15,8 +15,6 @@ use crate::video::frame_receiver::{Arrival, FrameReceiver};
 
 pub type Command<P> = Box<dyn FnOnce(&mut Presenter<P>) + Send>;
 
-/// Each frame held here is a buffer that the decoder lacks. Two let a newer frame displace one.
-const FRAMES_AHEAD: usize = 2;
 /// How often to look at the GPU, in the few cases where progress waits on it.
 const GPU_POLL: Span = Span::from_millis(2);
 /// How often to look at a frame that has come ahead of its pixels, which few decoders send.
@@ -43,8 +41,7 @@ impl<P: Platform> Presenter<P> {
         if let Some(error) = self.screen.take_failure() {
             self.reporter.report(Report::RendererFailed(error));
         }
-        let room = if self.shared.untimed && !self.smooth.interpolates() { 1 } else { FRAMES_AHEAD };
-        if self.schedule.len() < room {
+        if self.has_room() {
             self.receiver.make_room();
         }
         let handovers = self.receiver.handovers().cloned().unwrap_or_else(never);
@@ -81,18 +78,21 @@ impl<P: Platform> Presenter<P> {
             self.finish_first();
         }
         self.show_unpaced();
-        let again_at = self.interpolate_untimed().then(|| self.now());
+        // No event announces a second field, since it waits in the schedule already.
+        let has_more = self.interpolate_untimed() || (self.shows_unpaced() && self.schedule.len() > 0);
+        let again_at = has_more.then(|| self.now());
         self.tend_effects();
         // Without vsync this may show a frame, so the status comes after it.
         let tick_at = self.keep_ticking();
         self.publish_status();
         let hint_at = self.keep_rate_hint_alive();
-        let watch_at = self.watchdog.watch(self.needs_picture(), &self.shared.decoder_heartbeat, self.now())?;
+        let needs_picture = self.needs_picture();
+        let watch_at = self.watchdog.watch(needs_picture, &self.shared.decoder_heartbeat, self.now())?;
         let pixels_at = self.receiver.awaits_pixels().then(|| self.now() + FENCE_POLL);
         let is_busy = self.screen.poll() != Load::Idle;
         // With no frame waiting, the decoder may need a buffer that only a finished draw frees.
         let waits_for_gpu = self.is_drawing_first()
-            || (is_busy && self.schedule.len() == 0)
+            || (is_busy && self.waiting_frames() == 0)
             || (self.screen.is_behind() && !self.redraws_at_tick());
         let gpu_at = waits_for_gpu.then(|| self.now() + GPU_POLL);
         let subtitles_at = self.next_subtitle_change();
@@ -105,9 +105,12 @@ impl<P: Platform> Presenter<P> {
     fn take_arrival(&mut self) -> Result<()> {
         let clock = self.shared.clock.read();
         match self.receiver.collect(self.now(), &clock)? {
-            Some(Arrival::Picture(time, picture)) => self.schedule.push(time, picture),
+            Some(Arrival::Picture(time, picture)) => self.enqueue(time, picture),
             Some(Arrival::Lost) => self.shared.counters.frames_dropped.add(1),
             None => {}
+        }
+        if let Some(end) = self.receiver.end() {
+            self.enqueue_second_field(end);
         }
         Ok(())
     }

@@ -51,6 +51,7 @@ impl<P: Platform> Presenter<P> {
             self.pacer.note_underrun(Refresh { at: self.now(), period: self.schedule.period() });
         }
         if !self.is_playing() {
+            self.screen.finish_provisional();
             match (self.screen.phase() >= 0.5).then(|| self.schedule.pop()).flatten() {
                 Some((time, picture)) => self.show(time, picture, self.now()),
                 None => self.screen.set_phase(0.0),
@@ -65,7 +66,9 @@ impl<P: Platform> Presenter<P> {
         let time = self.pacer.advance(refresh, clock.position(refresh.at), gap);
         self.move_to(time, grid.period);
         if self.screen.is_behind() {
+            let began = self.now();
             self.present();
+            self.note_draw(grid.period, self.now() - began);
             if let Some(ideal) = clock.moment_of(time) {
                 self.shared.counters.offsets.lock().record(refresh.at.max(self.now()) - ideal);
             }
@@ -116,7 +119,7 @@ impl<P: Platform> Presenter<P> {
         };
         let has_later = self.schedule.times().any(|frame| frame > time + ON_FRAME);
         if !has_later && self.receiver.end().is_none() {
-            let is_full = self.schedule.len() > 1;
+            let is_full = self.schedule.len() > 1 || !self.has_room();
             self.drop_waiting(is_full.into());
             return is_full;
         }

@@ -11,6 +11,8 @@ use crate::effects::{Filter, Smooth};
 use crate::geometry::Size;
 use crate::pacing::Schedule;
 use crate::pacing::interpolation::InterpolationPacer;
+use crate::pacing::overload::Overload;
+use crate::picture::Scale;
 use crate::platform::{Platform, Vsync};
 use crate::report::{Reporter, Serial};
 use crate::shared::Shared;
@@ -21,6 +23,9 @@ use crate::video::drawn_subtitles::DrawnSubtitles;
 use crate::video::frame_receiver::{FrameReceiver, Showable};
 use crate::video::screen::Screen;
 use crate::video::watchdog::Watchdog;
+
+/// Each frame held here is a buffer that the decoder lacks. Two let a newer frame displace one.
+const FRAMES_AHEAD: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
@@ -51,6 +56,12 @@ pub struct Presenter<P: Platform> {
     /// The mode in use.
     pub(super) smooth: Smooth,
     pub(super) pacer: InterpolationPacer,
+    pub(super) wished_scale: Scale,
+    pub(super) scale_overload: Overload,
+    /// Whether a tick since the last picture has found the GPU too busy for another.
+    pub(super) has_waited_for_gpu: bool,
+    /// That of the last frame to arrive, if its second field has yet to be scheduled.
+    pub(super) split_frame_time: Option<MediaTime>,
     pub(super) watchdog: Watchdog,
     /// Keeps the driver loaded until the first renderer holds it.
     pub(super) warm_up: Option<Worker>,
@@ -91,6 +102,10 @@ impl<P: Platform> Presenter<P> {
             wishes: (Smooth::default(), Filter::default()),
             smooth: Smooth::Off,
             pacer: InterpolationPacer::default(),
+            wished_scale: Scale::default(),
+            scale_overload: Overload::default(),
+            has_waited_for_gpu: false,
+            split_frame_time: None,
             watchdog: Watchdog::default(),
             phase: Phase::Idle,
             wants_to_play: false,
@@ -133,13 +148,25 @@ impl<P: Platform> Presenter<P> {
 
     pub(super) fn is_underrun(&self) -> bool {
         let has_no_picture = self.schedule.len() == 0 && self.receiver.deadline().is_none();
-        has_no_picture && self.shared.video_input_underrun.load(Ordering::Relaxed)
+        has_no_picture && self.is_input_underrun()
     }
 
-    pub(super) fn needs_picture(&self) -> bool {
+    pub(super) fn is_input_underrun(&self) -> bool {
+        self.shared.video_input_underrun.load(Ordering::Relaxed)
+    }
+
+    /// Whether one more frame can be held without starving the decoder.
+    pub(super) fn has_room(&mut self) -> bool {
+        let needs_next = self.smooth.interpolates() || self.split_frame_time.is_some() || self.awaits_neighbour();
+        let room = if self.shared.untimed && !needs_next { 1 } else { FRAMES_AHEAD };
+        self.waiting_frames() < room.min(FRAMES_AHEAD - usize::from(self.screen.holds_previous()))
+    }
+
+    pub(super) fn needs_picture(&mut self) -> bool {
         let is_wanted = self.wants_to_play || self.wants_step;
         let is_due = self.phase == Phase::AwaitingFirst || (self.phase == Phase::Flowing && is_wanted);
-        is_due && self.schedule.len() == 0 && self.receiver.deadline().is_none() && self.receiver.end().is_none()
+        let lacks_frame = self.schedule.len() == 0 || (self.phase == Phase::AwaitingFirst && self.awaits_neighbour());
+        is_due && lacks_frame && self.receiver.deadline().is_none() && self.receiver.end().is_none()
     }
 
     pub fn has_output(&self) -> bool {

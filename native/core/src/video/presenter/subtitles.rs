@@ -57,7 +57,7 @@ impl<P: Platform> Presenter<P> {
     }
 
     pub fn snapshot_with_subtitles(&mut self) -> Result<Image> {
-        let mut image = self.screen.snapshot()?;
+        let mut image = self.snapshot()?;
         if let Some(time) = self.subtitle_time() {
             let (layout, on_screen) = (self.drawn.layout(image.size, image.size), self.drawn.showing.take());
             self.drawn.update(
