@@ -6,6 +6,7 @@ use ffmpeg_next::format::Pixel;
 use ffmpeg_next::{ffi, frame};
 use zeroplay_core::backend::PixelFormat;
 use zeroplay_core::colour::ColourTags;
+use zeroplay_core::frame_metadata::Scan;
 use zeroplay_core::geometry::{Rect, Size};
 use zeroplay_core::media::Stamp;
 
@@ -71,6 +72,14 @@ impl Decoded {
         let peak_nits =
             tracks::peak_nits(light_level.as_ref().map(|it| it.data()), display.as_ref().map(|it| it.data()));
         ColourTags { peak_nits, ..tracks::colour_tags(self.colour_codes(), range, self.raw().chroma_location) }
+    }
+
+    pub fn scan(&self) -> Scan {
+        match self.0.is_interlaced() {
+            _ if self.raw().repeat_pict > 0 => Scan::SoftTelecine,
+            true => Scan::interlaced(self.0.is_top_first()),
+            false => Scan::Progressive,
+        }
     }
 
     /// A pixel's width over its height, if the bitstream says.

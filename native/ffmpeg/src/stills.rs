@@ -29,7 +29,7 @@ impl StillReader {
     /// Only codecs that `may_decode` names are used.
     pub fn open(source: &Source, may_decode: impl Fn(&str) -> bool) -> Result<Self> {
         let (mut demuxer, mut file) = inspect(source, |container| Demuxers.open(source, container))?;
-        if let Some(refusal) = file.refusal.take() {
+        if let Some(refusal) = file.refusal.take().or(file.base_layer_refusal.take()) {
             return Err(refusal);
         }
         file.find_segments(&mut *demuxer, source);

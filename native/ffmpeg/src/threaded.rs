@@ -6,6 +6,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use parking_lot::Mutex;
 use zeroplay_core::Result;
 use zeroplay_core::backend::{CodecParameters, Picture, VideoDecoder};
+use zeroplay_core::frame_metadata::Scan;
 use zeroplay_core::geometry::Size;
 use zeroplay_core::media::{Packet, Stamp};
 use zeroplay_core::signal::CancelToken;
@@ -18,10 +19,10 @@ const DECODED_AHEAD: usize = 2;
 
 /// Where a back end has the pictures go. It is called on the output thread.
 pub trait PictureSink: Send {
-    /// Dropping it discards the picture.
     /// Whether a picture is copied in `render`, and not in `prepare`.
     const COPIES_TO_RENDER: bool = false;
 
+    /// Dropping it discards the picture.
     type Prepared;
 
     /// The upright size in square pixels, if the player never sees the frames.
@@ -107,6 +108,8 @@ impl<S: PictureSink> VideoDecoder for ThreadedDecoder<S> {
             sink: &self.sink,
             stamp,
             display_size,
+            scan: decoded.scan(),
+            colour_codes: decoded.colour_codes(),
             decoded: Some(decoded),
             prepared: None,
         })))
@@ -130,6 +133,8 @@ struct HeldPicture<'a, S: PictureSink> {
     sink: &'a Mutex<S>,
     stamp: Stamp,
     display_size: Option<Size>,
+    scan: Scan,
+    colour_codes: [i32; 3],
     /// Until it has been prepared.
     decoded: Option<Decoded>,
     prepared: Option<S::Prepared>,
@@ -142,6 +147,14 @@ impl<S: PictureSink> Picture for HeldPicture<'_, S> {
 
     fn display_size(&self) -> Option<Size> {
         self.display_size
+    }
+
+    fn scan(&self) -> Option<Scan> {
+        Some(self.scan)
+    }
+
+    fn colour_codes(&self) -> Option<[i32; 3]> {
+        Some(self.colour_codes)
     }
 
     fn is_slow_to_render(&self) -> bool {
