@@ -1,8 +1,10 @@
 #version 450
 // A frame's luma at the size of level 0, into the scratch band.
 
-#include "frame.glsl"
+#include "vulkan/frame.glsl"
 #include "motion/atlas.glsl"
+
+layout(set = 0, binding = 0) uniform sampler2D frame;
 
 float grey_at(vec2 place) {
     return luma_gain * sample_at(frame, clamp((place + 0.5) * pixel, bounds.xy, bounds.zw)).x;

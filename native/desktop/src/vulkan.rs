@@ -63,21 +63,38 @@ impl Backend for DesktopVulkan {
         least: vk::Extent2D,
         usage: vk::ImageUsageFlags,
     ) -> Result<SharedImage> {
-        let [across, down] = SHARED_ALIGNMENT;
-        let extent =
-            vk::Extent2D { width: least.width.next_multiple_of(across), height: least.height.next_multiple_of(down) };
-        let pitch = extent.width as usize * 4;
-        let memory = SharedMemory::new(pitch * extent.height as usize);
-        let memory = Arc::new(memory.map_err(|error| Error::BadBuffer(format!("cannot be made: {error}")))?);
-        let layout =
-            host::Layout { format: vk::Format::R8G8B8A8_UNORM, extent, planes: vec![host::Plane { offset: 0, pitch }] };
-        let image = host::import_for(device, Arc::clone(&memory), &layout, usage)?;
-        Ok(SharedImage { image, extent, pitch, sharing: Sharing::Host(memory) })
+        shared_image(device, vk::Format::R8G8B8A8_UNORM, least, usage)
+    }
+
+    fn deep_shared_image(
+        &mut self,
+        device: &Device,
+        least: vk::Extent2D,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<SharedImage> {
+        shared_image(device, vk::Format::A2B10G10R10_UNORM_PACK32, least, usage)
     }
 
     fn pixels<'a>(&self, buffer: &'a HostBuffer) -> Option<(&'a [u8], &'a host::Layout)> {
         Some((buffer.pixels(), buffer.layout()))
     }
+}
+
+fn shared_image(
+    device: &Device,
+    format: vk::Format,
+    least: vk::Extent2D,
+    usage: vk::ImageUsageFlags,
+) -> Result<SharedImage> {
+    let [across, down] = SHARED_ALIGNMENT;
+    let extent =
+        vk::Extent2D { width: least.width.next_multiple_of(across), height: least.height.next_multiple_of(down) };
+    let pitch = extent.width as usize * 4;
+    let memory = SharedMemory::new(pitch * extent.height as usize);
+    let memory = Arc::new(memory.map_err(|error| Error::BadBuffer(format!("cannot be made: {error}")))?);
+    let layout = host::Layout { format, extent, planes: vec![host::Plane { offset: 0, pitch }] };
+    let image = host::import_for(device, Arc::clone(&memory), &layout, usage)?;
+    Ok(SharedImage { image, extent, pitch, sharing: Sharing::Host(memory) })
 }
 
 fn no_handle(error: HandleError) -> Error {

@@ -106,7 +106,23 @@ impl ImportedImage {
     ///
     /// # Safety
     /// `commands` must be recording, outside a render pass, and go on to [`Self::release_after`].
-    pub unsafe fn acquire_for(&self, commands: vk::CommandBuffer, Access(stages, access, layout): Access) {
+    pub unsafe fn acquire_for(&self, commands: vk::CommandBuffer, access: Access) {
+        // SAFETY: the caller vouches for `commands`.
+        unsafe { self.acquire_after(commands, Stage::ALL_COMMANDS, access) }
+    }
+
+    /// As [`Self::acquire_for`], where the producer is known to have finished and this queue has used the image only
+    /// in `earlier` stages. The queue's other work need not wait.
+    ///
+    /// # Safety
+    /// As for [`Self::acquire_for`].
+    #[doc(hidden)]
+    pub unsafe fn acquire_after(
+        &self,
+        commands: vk::CommandBuffer,
+        earlier: Stage,
+        Access(stages, access, layout): Access,
+    ) {
         // GENERAL, not UNDEFINED, which would let the driver discard the picture.
         let barrier = vk::ImageMemoryBarrier::default()
             .dst_access_mask(access)
@@ -114,11 +130,18 @@ impl ImportedImage {
             .new_layout(layout)
             .src_queue_family_index(self.producer_family())
             .dst_queue_family_index(self.image.device().queue_family());
-        let all = Stage::ALL_COMMANDS;
         // SAFETY: the caller vouches for `commands`.
         unsafe {
             // A transfer belongs to no stage, so only this orders it after the last draw's release.
-            self.image.device().raw().cmd_pipeline_barrier(commands, all, all, Default::default(), &[], &[], &[]);
+            self.image.device().raw().cmd_pipeline_barrier(
+                commands,
+                earlier,
+                earlier,
+                Default::default(),
+                &[],
+                &[],
+                &[],
+            );
             self.record(commands, stages, barrier);
         }
     }

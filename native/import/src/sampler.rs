@@ -10,6 +10,7 @@ pub struct Sampler {
     conversion: Option<Owned<vk::SamplerYcbcrConversion>>,
     format: ImageFormat,
     siting: [vk::ChromaLocation; 2],
+    is_linear: bool,
 }
 
 impl Sampler {
@@ -32,7 +33,7 @@ impl Sampler {
         }
         // SAFETY: the filters match the conversion's, and the address mode is the one it demands.
         let sampler = unsafe { create!(device, create_sampler, &info) }?;
-        Ok(Self { sampler, conversion, format, siting })
+        Ok(Self { sampler, conversion, format, siting, is_linear: filter == vk::Filter::LINEAR })
     }
 
     pub(crate) fn device(&self) -> &Device {
@@ -42,6 +43,12 @@ impl Sampler {
     /// To bake into a descriptor set layout. It is valid for as long as `self` is.
     pub fn handle(&self) -> vk::Sampler {
         *self.sampler
+    }
+
+    /// Whether it blends neighbouring samples. If not, it gives the nearest.
+    #[doc(hidden)]
+    pub fn is_linear(&self) -> bool {
+        self.is_linear
     }
 
     /// Where the sampler takes chroma to be.

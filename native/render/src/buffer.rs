@@ -2,6 +2,7 @@
 
 use std::os::fd::OwnedFd;
 
+use zeroplay_core::composition::Composition;
 use zeroplay_core::{ErrorKind, Result};
 
 use crate::GPU_TIMEOUT;
@@ -24,7 +25,19 @@ pub trait Fenced {
     fn clear_release_fence(&mut self) {}
 }
 
-pub fn wait_for_pixels(buffer: &mut impl Fenced) -> Result<()> {
-    let waited = buffer.take_acquire_fence().map_or(Ok(()), |fence| zeroplay_import::sync::wait(fence, GPU_TIMEOUT));
-    waited.map_err(|error| ErrorKind::Graphics.because(error.to_string()))
+pub fn wait_for_pixels(composition: &mut Composition<impl Fenced>) -> Result<()> {
+    for fence in composition.frames.iter_mut().flatten().filter_map(|frame| frame.buffer.take_acquire_fence()) {
+        zeroplay_import::sync::wait(fence, GPU_TIMEOUT)
+            .map_err(|error| ErrorKind::Graphics.because(error.to_string()))?;
+    }
+    Ok(())
+}
+
+/// Gives each frame the fence of a draw that reads it. False if any has to go without, and so must be held.
+pub fn set_release_fences(composition: &mut Composition<impl Fenced>, fence: Option<OwnedFd>) -> bool {
+    let mut frames = composition.frames.iter_mut().flatten();
+    let Some((fence, first)) = fence.zip(frames.next()) else { return false };
+    let are_all_fenced = frames.all(|frame| fence.try_clone().map(|copy| frame.buffer.set_release_fence(copy)).is_ok());
+    first.buffer.set_release_fence(fence);
+    are_all_fenced
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use zeroplay_core::frame::{BufferKey, Image, OverlayBitmap, PoolId, Scene};
 use zeroplay_core::geometry::Size;
 
-use crate::uniforms::Uniforms;
+use crate::overlay::Placement;
 
 /// The most buffers that an OpenHarmony queue can have.
 const CAPACITY: usize = 64;
@@ -47,7 +47,7 @@ impl<T> ImportCache<T> {
 }
 
 /// A texture and where it goes.
-pub type Layer<T> = (Rc<T>, Uniforms);
+pub type Layer<T> = (Rc<T>, Placement);
 
 /// The sprites of the last draw. While they stay as they are, a draw costs no allocation.
 pub struct OverlayCache<T> {
@@ -88,7 +88,7 @@ impl<T> OverlayCache<T> {
                 Some(known) => known,
                 None => self.textures.push_mut((Arc::clone(&sprite.image), Rc::new(upload(&sprite.image)?))),
             };
-            layers.push((Rc::clone(texture), Uniforms::of_sprite(sprite, scene.size)));
+            layers.push((Rc::clone(texture), Placement::of_sprite(sprite, scene.size)));
         }
         (self.sprites, self.surface, self.layers) = (scene.overlay.clone(), scene.size, layers.into());
         Ok(Rc::clone(&self.layers))

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
+use zeroplay_core::composition::WINDOW;
 use zeroplay_core::frame::{BufferKey, Frame};
 use zeroplay_core::platform::Load;
 use zeroplay_core::{ErrorKind, Result};
@@ -12,11 +13,11 @@ use crate::{Fenced, GPU_TIMEOUT};
 pub const MAX_DRAWS: usize = 2;
 
 struct Draw<B, W> {
-    /// Of the frames that it reads, which are often one and the same.
-    keys: [BufferKey; 2],
+    /// Of the frames that it reads.
+    keys: [Option<BufferKey>; WINDOW],
     /// Whether the producer has a fence for this draw, and so can have the buffer back early.
     is_fenced: bool,
-    retired: [Option<Frame<B>>; 2],
+    retired: [Option<Frame<B>>; WINDOW],
     began: Instant,
     work: W,
 }
@@ -31,8 +32,8 @@ impl<B, W> Default for InFlight<B, W> {
 }
 
 impl<B: Fenced, W> InFlight<B, W> {
-    pub fn push(&mut self, keys: [BufferKey; 2], is_fenced: bool, work: W) {
-        self.0.push_back(Draw { keys, is_fenced, retired: [None, None], began: Instant::now(), work });
+    pub fn push(&mut self, keys: [Option<BufferKey>; WINDOW], is_fenced: bool, work: W) {
+        self.0.push_back(Draw { keys, is_fenced, retired: Default::default(), began: Instant::now(), work });
     }
 
     pub fn newest(&self) -> Option<&W> {
@@ -42,12 +43,13 @@ impl<B: Fenced, W> InFlight<B, W> {
     /// Drops the frame now, or leaves it with the newest draw that still needs its buffer held.
     pub fn retire(&mut self, mut frame: Frame<B>) {
         // A hardware decoder sets aside a buffer that returns with a fence, even one that has signalled.
-        if !self.0.iter().any(|draw| draw.keys.contains(&frame.key)) {
+        if !self.0.iter().any(|draw| draw.keys.contains(&Some(frame.key))) {
             frame.buffer.clear_release_fence();
         }
-        if let Some(draw) = self.0.iter_mut().rev().find(|draw| draw.keys.contains(&frame.key) && !draw.is_fenced) {
-            let which = usize::from(draw.keys[0] != frame.key);
-            draw.retired[which] = Some(frame);
+        let unfenced = self.0.iter_mut().rev().filter(|draw| !draw.is_fenced);
+        let mut places = unfenced.flat_map(|draw| draw.keys.iter().zip(&mut draw.retired));
+        if let Some((_, place)) = places.find(|(key, _)| **key == Some(frame.key)) {
+            *place = Some(frame);
         }
     }
 

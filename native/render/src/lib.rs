@@ -5,15 +5,18 @@
 
 #[macro_use]
 mod library;
+#[macro_use]
+mod shaders;
 
 mod buffer;
 mod cache;
+mod chain;
 pub mod gl;
 mod hdr;
 mod in_flight;
+mod intermediates;
 mod opencl;
-mod tone;
-mod uniforms;
+mod overlay;
 pub mod vulkan;
 
 use std::path::PathBuf;
@@ -26,8 +29,8 @@ use zeroplay_core::stats::Counter;
 
 /// A GPU that takes longer than this over one frame has hung.
 const GPU_TIMEOUT: Duration = Duration::from_secs(10);
-/// A stream can change its peak brightness at any frame, and each peak is a pipeline.
-const MAX_PIPELINES: usize = 16;
+/// Enough for the longest chain several times over. Beyond it, the program that has lain unused longest goes.
+const MAX_PROGRAMS: usize = 48;
 
 /// What a renderer can do without. The default is none of it.
 #[derive(Clone, Default)]

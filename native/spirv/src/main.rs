@@ -9,13 +9,15 @@ use std::path::{Path, PathBuf};
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, ResolvedInclude, ShaderKind, TargetEnv};
 
-/// Each stage, by its path in the folder. The files that end in `.glsl` are only included.
+/// Each shader, by its path in the folder. Outside `stages`, the files that end in `.glsl` are only included.
 fn shaders() -> impl Iterator<Item = (String, ShaderKind)> {
-    let entries = ["", "motion"].into_iter().flat_map(|part| fs::read_dir(folder().join(part))).flatten().flatten();
+    let parts = ["", "motion", "stages", "vulkan"];
+    let entries = parts.into_iter().flat_map(|part| fs::read_dir(folder().join(part))).flatten().flatten();
     entries.filter_map(|entry| {
         let kind = match entry.path().extension()?.to_str()? {
             "vert" => ShaderKind::Vertex,
             "frag" => ShaderKind::Fragment,
+            "glsl" if entry.path().parent()?.ends_with("stages") => ShaderKind::Fragment,
             "comp" => ShaderKind::Compute,
             _ => return None,
         };
@@ -40,7 +42,12 @@ fn compile(name: &str, kind: ShaderKind) -> Result<Vec<u8>, Box<dyn Error>> {
         let content = fs::read_to_string(folder().join(name)).map_err(|error| error.to_string())?;
         Ok(ResolvedInclude { resolved_name: name.to_owned(), content })
     });
-    let source = fs::read_to_string(folder().join(name))?;
+    // The stages are shared with OpenGL ES, and so have neither a version nor includes of their own.
+    let source = if name.starts_with("stages/") {
+        format!("#version 450\n#include \"vulkan/stage.glsl\"\n#include \"{name}\"\n")
+    } else {
+        fs::read_to_string(folder().join(name))?
+    };
     let binary = Compiler::new()?.compile_into_spirv(&source, kind, name, "main", Some(&options))?;
     Ok(binary.as_binary_u8().to_vec())
 }

@@ -1,10 +1,13 @@
 //! The OpenGL ES 3.0 renderer, for devices with weak or no Vulkan.
 
+mod chain;
 mod context;
 mod fences;
+mod intermediate;
 mod object;
 mod program;
 mod renderer;
+mod texture;
 mod textures;
 
 use std::any::Any;

@@ -29,10 +29,10 @@ macro_rules! deleted_by {
 }
 
 deleted_by! {
+    NativeBuffer => delete_buffer,
     NativeFence => delete_sync,
     NativeFramebuffer => delete_framebuffer,
     NativeProgram => delete_program,
-    NativeRenderbuffer => delete_renderbuffer,
     NativeShader => delete_shader,
     NativeTexture => delete_texture,
 }

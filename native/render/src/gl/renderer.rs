@@ -7,37 +7,46 @@ use glow::{HasContext, PixelPackData};
 use zeroplay_core::Result;
 use zeroplay_core::atlas::Atlas;
 use zeroplay_core::colour::Siting;
+use zeroplay_core::composition::{CURRENT, Composition, Drawn, Look};
 use zeroplay_core::effects::HdrMode;
 use zeroplay_core::frame::{Frame, Image, Scene};
+use zeroplay_core::frame_metadata::FrameMetadata;
 use zeroplay_core::geometry::Size;
-use zeroplay_core::platform::{Load, Renderer};
+use zeroplay_core::platform::{Load, Renderer, Stages};
 use zeroplay_core::stats::Counters;
 
+use super::chain::{Chain, Frames};
 use super::context::{Context, ThreadClaim};
 use super::fences::NativeFences;
+use super::intermediate::RenderTexture;
 use super::object::Object;
-use super::textures::{Texture, Textures};
+use super::program::{Kind, Purpose};
+use super::textures::Textures;
 use super::{Backend, failed};
-use crate::buffer::wait_for_pixels;
+use crate::buffer::{set_release_fences, wait_for_pixels};
+use crate::chain::{Encoding, Input, Output, Request, Turn, keep_usable};
 use crate::hdr::HdrPolicy;
 use crate::in_flight::{InFlight, MAX_DRAWS};
-use crate::uniforms::Uniforms;
 use crate::{Fenced, GPU_TIMEOUT, Options};
 
 /// A half-size texture under the same coordinates has its samples midway.
 const SAMPLER_SITING: [Siting; 2] = [Siting::Midpoint; 2];
+/// Either lets a driver draw to 16-bit floats.
+const FLOAT_EXTENSIONS: [&str; 2] = ["GL_EXT_color_buffer_half_float", "GL_EXT_color_buffer_float"];
 
-/// A draw's fence, and the import that it reads.
-type Work = (Object<glow::Fence>, Rc<Texture>);
+/// A draw's fence, and the imports that it reads.
+type Work = (Object<glow::Fence>, Frames);
 
 pub struct GlRenderer<B: Backend> {
     // Dropped in this order: all that holds the context, and then the window behind it.
     in_flight: InFlight<B::Buffer, Work>,
+    chain: Chain,
     textures: Textures,
     fences: Option<NativeFences>,
     context: Rc<Context>,
     backend: B,
     hdr: HdrPolicy,
+    has_half_floats: bool,
     subtitles: Option<Arc<Atlas>>,
     options: Options,
     _thread: ThreadClaim,
@@ -51,9 +60,11 @@ impl<B: Backend> GlRenderer<B> {
         let context = Rc::new(unsafe { Context::new(&mut backend) }?);
         Ok(Self {
             in_flight: InFlight::default(),
+            chain: Chain::new(&context, counters)?,
             textures: Textures::new(&context, counters, options.avoid_import),
             fences: if B::Buffer::TAKES_RELEASE_FENCE { NativeFences::new(&context)? } else { None },
             hdr: HdrPolicy::new(context.egl.can_show_hdr()),
+            has_half_floats: FLOAT_EXTENSIONS.iter().any(|name| context.has_gl(name)),
             context,
             backend,
             subtitles: None,
@@ -62,37 +73,53 @@ impl<B: Backend> GlRenderer<B> {
         })
     }
 
-    /// Draws to the bound framebuffer.
+    /// Draws to `target`, or with `None` to the window. With a scene, its overlay and the subtitles go on top.
     fn paint(
         &mut self,
-        frame: &mut Frame<B::Buffer>,
-        scene: &Scene,
-        subtitles: Option<Arc<Atlas>>,
-        is_hdr: bool,
-    ) -> Result<()> {
+        composition: &mut Composition<B::Buffer>,
+        output: Output,
+        target: Option<glow::Framebuffer>,
+        scene: Option<&Scene>,
+    ) -> Result<Drawn> {
         self.drain_to(MAX_DRAWS - 1)?;
-        wait_for_pixels(&mut frame.buffer)?;
-        let texture = self.textures.prepare(frame, self.backend.storage(&frame.buffer), is_hdr)?;
-        let subtitles = subtitles.map(|atlas| self.textures.subtitles(&atlas, is_hdr)).transpose()?;
-        let overlay = self.textures.overlay(scene, is_hdr)?;
-        let (context, uniforms) = (&self.context, Uniforms::new(&frame.format, SAMPLER_SITING, scene.size, scene.fit));
-        // SAFETY: the context is current.
-        unsafe {
-            context.gl.viewport(0, 0, scene.size.width as i32, scene.size.height as i32);
-            // Clearing spares a tiled GPU from loading the old picture.
-            context.gl.clear_color(0.0, 0.0, 0.0, 1.0);
-            context.gl.clear(glow::COLOR_BUFFER_BIT);
+        keep_usable(composition, false);
+        wait_for_pixels(composition)?;
+        let mut frames = Frames::default();
+        for (place, frame) in composition.frames.iter().enumerate() {
+            let prepare = |frame: &Frame<_>| self.textures.prepare(frame, self.backend.storage(&frame.buffer), place);
+            frames[place] = frame.as_deref().map(prepare).transpose()?;
         }
-        texture.draw(context, &uniforms);
-        subtitles.iter().chain(overlay.iter()).for_each(|(texture, uniforms)| texture.draw(context, uniforms));
+        let (frame, kind) = (composition.current()?, frames[CURRENT].as_ref().map(|texture| texture.kind));
+        let is_converted = kind == Some(Kind::ExternalRgb);
+        let request = Request {
+            input: Input { format: frame.format, sampler_siting: SAMPLER_SITING, is_filtered: true, is_converted },
+            stamp: frame.stamp,
+            recipe: composition.recipe,
+            follows_motion: false,
+            output: Output { turn: Turn::Flipped, ..output },
+            has_half_floats: self.has_half_floats,
+        };
+        let depends_on_scale = self.chain.draw(&request, &frames, target)?;
+        scene.into_iter().try_for_each(|scene| self.paint_overlays(scene, output.encoding == Encoding::Hdr10))?;
+
+        let context = &self.context;
         // SAFETY: the context is current.
         let done = Object::new(context, |gl| unsafe { gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) })?;
-        let release = self.fences.as_ref().and_then(NativeFences::export);
-        let is_fenced = release.map(|fence| frame.buffer.set_release_fence(fence)).is_some();
-        self.in_flight.push([frame.key; 2], is_fenced, (done, texture));
+        let is_fenced = set_release_fences(composition, self.fences.as_ref().and_then(NativeFences::export));
+        self.in_flight.push(composition.keys(), is_fenced, (done, frames));
         // Asking for errors can stall a driver, so a steady frame does so only under validation.
         if let Some(complaints) = &self.options.validation {
             context.check("drawing").inspect_err(|_| complaints.add(1))?;
+        }
+        Ok(Drawn { is_presented: true, is_provisional: false, depends_on_scale })
+    }
+
+    fn paint_overlays(&mut self, scene: &Scene, is_output_pq: bool) -> Result<()> {
+        let subtitles = self.subtitles.as_ref().map(|atlas| self.textures.subtitles(atlas)).transpose()?;
+        for (texture, placement) in subtitles.iter().chain(self.textures.overlay(scene)?.iter()) {
+            let program = self.chain.program(Purpose::Overlay { is_output_pq })?;
+            texture.bind(&self.context, 0);
+            program.draw_overlay(placement);
         }
         Ok(())
     }
@@ -114,13 +141,14 @@ impl<B: Backend> GlRenderer<B> {
         self.context.egl.use_surface(&mut self.backend, size, hdr_frame.is_some())
     }
 
-    fn present(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<()> {
-        let is_hdr = self.prepare_output(frame, scene.size)?;
-        self.paint(frame, scene, self.subtitles.clone(), is_hdr)?;
+    fn present(&mut self, composition: &mut Composition<B::Buffer>, scene: &Scene) -> Result<Drawn> {
+        let encoding = Encoding::of_window(self.prepare_output(composition.current()?, scene.size)?);
+        let output = Output { fit: scene.fit, ..Output::offscreen(scene.size, encoding) };
+        let drawn = self.paint(composition, output, None, Some(scene))?;
         let watched = self.options.on_present.as_ref().map(|on_present| (on_present, self.read_back(scene.size)));
         self.context.egl.swap()?;
         watched.into_iter().for_each(|(on_present, image)| on_present(image));
-        Ok(())
+        Ok(drawn)
     }
 
     fn read_back(&self, size: Size) -> Image {
@@ -175,31 +203,13 @@ impl<B: Backend> Renderer<B::Buffer> for GlRenderer<B> {
     }
 
     fn draw(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> Result<bool> {
-        // A window whose buffers were purged can fail a swap. A new surface cures that.
-        if let Err(first_error) = self.present(frame, scene) {
-            self.drain_to(0)?;
-            self.context.egl.drop_surface();
-            self.present(frame, scene).map_err(|_| first_error)?;
-        }
-        Ok(true)
+        let metadata = FrameMetadata::of(&frame.format);
+        Ok(self.draw_composition(Composition::of(frame, &metadata, Look::default()), scene)?.is_presented)
     }
 
     fn snapshot(&mut self, frame: &mut Frame<B::Buffer>) -> Result<Image> {
-        let (context, size) = (Rc::clone(&self.context), frame.format.geometry.display_size());
-        let gl = &context.gl;
-        // SAFETY: the context is current. Deleting the framebuffer binds the window's again.
-        let _targets = unsafe {
-            let colour = Object::new(&context, |gl| gl.create_renderbuffer())?;
-            let framebuffer = Object::new(&context, |gl| gl.create_framebuffer())?;
-            gl.bind_renderbuffer(glow::RENDERBUFFER, Some(*colour));
-            gl.renderbuffer_storage(glow::RENDERBUFFER, glow::RGBA8, size.width as i32, size.height as i32);
-            gl.bind_framebuffer(glow::FRAMEBUFFER, Some(*framebuffer));
-            gl.framebuffer_renderbuffer(glow::FRAMEBUFFER, glow::COLOR_ATTACHMENT0, glow::RENDERBUFFER, Some(*colour));
-            (framebuffer, colour)
-        };
-        context.check("making an image of the picture's size")?;
-        self.paint(frame, &Scene { size, ..Scene::default() }, None, false)?;
-        Ok(self.read_back(size))
+        let metadata = FrameMetadata::of(&frame.format);
+        self.snapshot_composition(Composition::of(frame, &metadata, Look::default()))
     }
 
     fn retire(&mut self, frame: Frame<B::Buffer>) {
@@ -218,8 +228,31 @@ impl<B: Backend> Renderer<B::Buffer> for GlRenderer<B> {
         self.context.egl.has_hdr_surface()
     }
 
+    fn stages(&mut self) -> Option<&mut dyn Stages<B::Buffer>> {
+        Some(self)
+    }
+
     fn poll(&mut self) -> Result<Load> {
         self.in_flight.poll(|(fence, _)| is_done(&self.context, **fence, 0))
+    }
+}
+
+impl<B: Backend> Stages<B::Buffer> for GlRenderer<B> {
+    fn draw_composition(&mut self, mut composition: Composition<B::Buffer>, scene: &Scene) -> Result<Drawn> {
+        // A window whose buffers were purged can fail a swap. A new surface cures that.
+        self.present(&mut composition, scene).or_else(|first_error| {
+            self.drain_to(0)?;
+            self.context.egl.drop_surface();
+            self.present(&mut composition, scene).map_err(|_| first_error)
+        })
+    }
+
+    fn snapshot_composition(&mut self, mut composition: Composition<B::Buffer>) -> Result<Image> {
+        let size = composition.unframe()?;
+        // Dropping it binds the window's framebuffer again.
+        let target = RenderTexture::new(&self.context, glow::RGBA8, size)?;
+        self.paint(&mut composition, Output::offscreen(size, Encoding::Sdr), Some(*target.framebuffer), None)?;
+        Ok(self.read_back(size))
     }
 }
 

@@ -1,6 +1,5 @@
 //! From a frame to GL textures: a cached import where possible, else an upload.
 
-use std::any::Any;
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::ptr::null_mut;
 use std::rc::Rc;
@@ -16,76 +15,25 @@ use zeroplay_core::stats::Counters;
 use zeroplay_import::host::Plane;
 
 use super::context::Context;
-use super::object::{EglImage, Object};
-use super::program::{Kind, Program};
+use super::object::EglImage;
+use super::program::Kind;
+use super::texture::Texture;
 use super::{Pixels, Storage, unsupported};
-use crate::MAX_PIPELINES;
 use crate::cache::{ImportCache, Layer, OverlayCache};
-use crate::tone::Tone;
-use crate::uniforms::Uniforms;
+use crate::overlay::Placement;
 
-const TEXTURE_EXTERNAL: u32 = 0x8d65;
 const IMAGE_PRESERVED: i32 = 0x30d2;
 const LINUX_DMA_BUF: u32 = 0x3270;
 /// The attributes for the fourcc, and for plane 0's fd, offset and pitch.
 const DMA_BUF_KEYS: [i32; 4] = [0x3271, 0x3272, 0x3273, 0x3274];
 
-pub struct Texture {
-    // Dropped in this order: the textures, their images, and the buffer behind them.
-    units: Vec<Object<glow::Texture>>,
-    images: Vec<EglImage>,
-    owner: Option<Arc<dyn Any + Send + Sync>>,
-    target: u32,
-    program: Rc<Program>,
-}
-
-impl Texture {
-    pub fn draw(&self, context: &Context, uniforms: &Uniforms) {
-        for (unit, texture) in (glow::TEXTURE0..).zip(&self.units) {
-            // SAFETY: the context is current, and the texture is its own.
-            unsafe {
-                context.gl.active_texture(unit);
-                context.gl.bind_texture(self.target, Some(**texture));
-            }
-        }
-        self.program.draw(uniforms);
-    }
-
-    /// Adds a texture, and leaves it bound.
-    fn add_unit(&mut self, context: &Rc<Context>) -> Result<()> {
-        let gl = &context.gl;
-        let settings = [
-            (glow::TEXTURE_MIN_FILTER, glow::LINEAR),
-            (glow::TEXTURE_MAG_FILTER, glow::LINEAR),
-            (glow::TEXTURE_WRAP_S, glow::CLAMP_TO_EDGE),
-            (glow::TEXTURE_WRAP_T, glow::CLAMP_TO_EDGE),
-        ];
-        // SAFETY: the context is current.
-        unsafe {
-            let texture = self.units.push_mut(Object::new(context, |gl| gl.create_texture())?);
-            gl.bind_texture(self.target, Some(**texture));
-            settings.into_iter().for_each(|(name, value)| gl.tex_parameter_i32(self.target, name, value as i32));
-        }
-        Ok(())
-    }
-
-    fn add_image(&mut self, context: &Rc<Context>, image: EglImage) -> Result<()> {
-        self.add_unit(context)?;
-        self.images.push_mut(image).attach(self.target)
-    }
-}
-
 pub struct Textures {
     cache: ImportCache<Texture>,
-    /// For an SDR target, and for an HDR one.
-    sprites: [OverlayCache<Texture>; 2],
+    sprites: OverlayCache<Texture>,
     /// The one texture of the subtitles, and the atlas that it has.
     subtitles: Option<(Rc<Texture>, Weak<Atlas>)>,
-    programs: Vec<Rc<Program>>,
     /// The pool whose buffers the driver would not import.
     refused: Option<PoolId>,
-    /// That of the cached textures' programs.
-    tone: Tone,
     imports_planes: bool,
     context: Rc<Context>,
     counters: Arc<Counters>,
@@ -94,25 +42,20 @@ pub struct Textures {
 impl Textures {
     pub fn new(context: &Rc<Context>, counters: &Arc<Counters>, avoid_import: bool) -> Self {
         let imports_planes = !avoid_import && context.egl.has("EGL_EXT_image_dma_buf_import");
-        let (cache, sprites, programs, refused, tone) = Default::default();
+        let (cache, sprites, refused) = Default::default();
         Self {
             cache,
             sprites,
             subtitles: None,
-            programs,
             refused,
-            tone,
             imports_planes,
             context: Rc::clone(context),
             counters: Arc::clone(counters),
         }
     }
 
-    pub fn prepare<B>(&mut self, frame: &Frame<B>, storage: Storage, target_is_hdr: bool) -> Result<Rc<Texture>> {
-        let tone = Tone::of(&frame.format.colour, target_is_hdr);
-        if std::mem::replace(&mut self.tone, tone) != tone {
-            self.cache = ImportCache::default();
-        }
+    /// `place` is the frame's in the composition's window.
+    pub fn prepare<B>(&mut self, frame: &Frame<B>, storage: Storage, place: usize) -> Result<Rc<Texture>> {
         let Pixels::Planar { bytes, planes, .. } = storage.pixels else { return self.imported(frame, storage) };
         if self.imports_planes && self.refused != Some(frame.key.pool) {
             match self.imported(frame, storage) {
@@ -121,40 +64,38 @@ impl Textures {
             }
             (self.refused, self.cache) = (Some(frame.key.pool), ImportCache::default());
         }
-        // The driver orders an upload after the draws that read the texture, so one is enough.
-        let key = BufferKey { index: 0, ..frame.key };
+        // The driver orders an upload after the draws that read the texture, so one for each place is enough.
+        let key = BufferKey { index: place, ..frame.key };
         let texture = match self.cache.get(key) {
             Some(texture) => texture,
             None => {
-                let mut texture = self.empty(Kind::Planes, self.tone, glow::TEXTURE_2D)?;
-                planes.iter().try_for_each(|_| texture.add_unit(&self.context))?;
+                let mut texture = Texture::new(Kind::Planes);
+                planes.iter().try_for_each(|_| texture.add_unit(&self.context).map(drop))?;
                 self.cache.insert(key, texture)
             }
         };
         self.upload_planes(&texture, &frame.format, bytes, planes).map(|()| texture)
     }
 
-    pub fn overlay(&mut self, scene: &Scene, target_is_hdr: bool) -> Result<Rc<[Layer<Texture>]>> {
-        let which = usize::from(target_is_hdr);
-        if let Some(layers) = self.sprites[which].unchanged(scene) {
+    pub fn overlay(&mut self, scene: &Scene) -> Result<Rc<[Layer<Texture>]>> {
+        if let Some(layers) = self.sprites.unchanged(scene) {
             return Ok(layers);
         }
-        let mut cache = std::mem::take(&mut self.sprites[which]);
+        let mut cache = std::mem::take(&mut self.sprites);
         let textures = cache.renew(scene, |Image { size, rgba }| {
-            let mut texture = self.empty(Kind::Overlay, Tone::of_sdr(target_is_hdr), glow::TEXTURE_2D)?;
+            let mut texture = Texture::new(Kind::Plain);
             texture.add_unit(&self.context)?;
             self.upload(*size, [glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE], rgba).map(|()| texture)
         });
-        self.sprites[which] = cache;
+        self.sprites = cache;
         textures
     }
 
-    pub fn subtitles(&mut self, atlas: &Arc<Atlas>, target_is_hdr: bool) -> Result<Layer<Texture>> {
-        let tone = Tone::of_sdr(target_is_hdr);
-        let (texture, uploaded) = match self.subtitles.take().filter(|(texture, _)| texture.program.tone == tone) {
+    pub fn subtitles(&mut self, atlas: &Arc<Atlas>) -> Result<Layer<Texture>> {
+        let (texture, uploaded) = match self.subtitles.take() {
             Some(known) => known,
             None => {
-                let mut texture = self.empty(Kind::Atlas, tone, glow::TEXTURE_2D)?;
+                let mut texture = Texture::new(Kind::Plain);
                 texture.add_unit(&self.context)?;
                 (Rc::new(texture), Weak::new())
             }
@@ -170,7 +111,7 @@ impl Textures {
             self.counters.subtitle_uploads.add(1);
         }
         self.subtitles = Some((Rc::clone(&texture), Arc::downgrade(atlas)));
-        Ok((texture, Uniforms::of_atlas(atlas)))
+        Ok((texture, Placement::of_atlas(atlas)))
     }
 
     fn imported<B>(&mut self, frame: &Frame<B>, storage: Storage) -> Result<Rc<Texture>> {
@@ -184,7 +125,7 @@ impl Textures {
                 } else {
                     Kind::ExternalRgb
                 };
-                let mut texture = self.empty(kind, self.tone, TEXTURE_EXTERNAL)?;
+                let mut texture = Texture::new(kind);
                 // SAFETY: the backend vouches for the buffer, and the list is whole.
                 let image = unsafe { EglImage::new(&self.context, target, buffer, &[IMAGE_PRESERVED, 1, egl::NONE]) }?;
                 texture.add_image(&self.context, image).map(|()| texture)?
@@ -197,7 +138,7 @@ impl Textures {
     }
 
     fn import_planes(&mut self, format: &FrameFormat, fd: BorrowedFd, planes: [Plane; 3]) -> Result<Texture> {
-        let mut texture = self.empty(Kind::Planes, self.tone, glow::TEXTURE_2D)?;
+        let mut texture = Texture::new(Kind::Planes);
         let fourcc = i32::from_le_bytes(if format.depth.sampled_bits > 8 { *b"R16 " } else { *b"R8  " });
         for (plane, size) in planes.into_iter().zip(plane_sizes(format)) {
             let values = [fourcc, fd.as_raw_fd(), plane.offset as i32, plane.pitch as i32];
@@ -251,19 +192,6 @@ impl Textures {
             );
         }
         self.context.check("glTexImage2D")
-    }
-
-    fn empty(&mut self, kind: Kind, tone: Tone, target: u32) -> Result<Texture> {
-        let program = match self.programs.iter().find(|program| (program.kind, program.tone) == (kind, tone)) {
-            Some(program) => program,
-            None => {
-                let program = Rc::new(Program::new(&self.context, kind, tone)?);
-                self.counters.pipelines.add(1);
-                self.programs.drain(..self.programs.len().saturating_sub(MAX_PIPELINES - 1));
-                self.programs.push_mut(program)
-            }
-        };
-        Ok(Texture { units: Vec::new(), images: Vec::new(), owner: None, target, program: Rc::clone(program) })
     }
 }
 

@@ -13,27 +13,27 @@ use super::{Buffer, OpenCl};
 /// It holds the kernel, which calls the filter's `filter` for each pixel.
 const PRELUDE: &str = include_str!("../../../../shaders/filters/prelude.cl");
 const SHARPEN: &str = include_str!("../../../../shaders/filters/sharpen.cl");
-const DEBAND: &str = include_str!("../../../../shaders/filters/deband.cl");
 /// The range is rounded up to this, so that the driver can choose a fair size of work-group.
 const TILE: u32 = 16;
 
-/// One picture of 8-bit RGBA to read, and one of the same shape to write.
+/// One picture of RGBA to read, and one of the same shape to write.
 pub struct Job {
     buffers: [Buffer; 2],
     size: Size,
     pitch: usize,
+    bits: u8,
 }
 
 impl Job {
-    /// `pitch` is in bytes.
-    pub fn new(buffers: [Buffer; 2], size: Size, pitch: usize) -> Result<Self> {
+    /// `pitch` is in bytes. A pixel takes 32 bits, of which each colour has `bits`.
+    pub fn new(buffers: [Buffer; 2], size: Size, pitch: usize, bits: u8) -> Result<Self> {
         // The kernel counts in 32 bits.
         let needed = pitch.checked_mul(size.height as usize).filter(|&bytes| i32::try_from(bytes).is_ok());
         let holds_rows = needed.is_some_and(|needed| buffers.iter().all(|buffer| buffer.len() >= needed));
         if !holds_rows || !pitch.is_multiple_of(4) || pitch / 4 < size.width as usize {
             return Err(ErrorKind::Unsupported.because("the system's shared buffers are not laid out in plain rows"));
         }
-        Ok(Self { buffers, size, pitch })
+        Ok(Self { buffers, size, pitch, bits })
     }
 }
 
@@ -46,8 +46,7 @@ impl Kernel {
     pub fn build(opencl: &Arc<OpenCl>, filter: &Filter) -> Result<Self> {
         let source = match filter {
             Filter::Kernel(source) => source,
-            Filter::Sharpen => SHARPEN,
-            _ => DEBAND,
+            _ => SHARPEN,
         };
         // The compiler's log then counts the lines as the user does.
         let source = format!("{PRELUDE}\n#line 1 \"filter\"\n{source}\n");
@@ -80,11 +79,12 @@ impl Kernel {
         enqueued.and(finished).and_then(|()| job.buffers.iter_mut().try_for_each(Buffer::give_back))
     }
 
-    fn enqueue(&mut self, Job { buffers: [input, output], size, pitch }: &mut Job) -> Result<()> {
+    fn enqueue(&mut self, Job { buffers: [input, output], size, pitch, bits }: &mut Job) -> Result<()> {
         self.set(0, &input.take()?)?;
         self.set(1, &output.take()?)?;
         self.set(2, &[size.width as i32, size.height as i32])?;
         self.set(3, &(*pitch as i32 / 4))?;
+        self.set(4, &i32::from(*bits))?;
         let (queue, range) =
             (self.opencl.queue.raw(), [size.width, size.height].map(|side| side.next_multiple_of(TILE) as usize));
         // SAFETY: all the arguments are set, and the prelude keeps to the picture, which `Job::new` saw to fit.

@@ -1,4 +1,4 @@
-//! The command buffer, fence and semaphores for one submit at a time.
+//! The command buffer, uniforms, fence and semaphores for one submit at a time.
 
 use std::cell::Cell;
 use std::os::fd::OwnedFd;
@@ -11,11 +11,13 @@ use zeroplay_import::{Device, During, Owned, Result, create};
 
 use super::gpu::Gpu;
 use super::stopwatch::Stopwatch;
+use super::uniform_buffer::UniformBuffer;
 use crate::GPU_TIMEOUT;
 
 pub struct FrameContext {
     commands: vk::CommandBuffer,
     pool: Owned<vk::CommandPool>,
+    pub uniforms: UniformBuffer,
     done: Done,
     /// For the swapchain to signal when the image to draw to is free.
     pub target_free: Owned<vk::Semaphore>,
@@ -25,7 +27,7 @@ pub struct FrameContext {
     stopwatch: Option<(Stopwatch, Arc<Counters>)>,
 }
 
-/// A flight's fence, which any thread can wait for.
+/// A frame context's fence, which any thread can wait for.
 #[derive(Clone)]
 pub struct Done(Arc<Owned<vk::Fence>>);
 
@@ -52,6 +54,7 @@ impl FrameContext {
             Ok(Self {
                 commands: device.raw().allocate_command_buffers(&info).during("vkAllocateCommandBuffers")?[0],
                 pool,
+                uniforms: UniformBuffer::new(device)?,
                 done: Done(Arc::new(create!(device, create_fence, &vk::FenceCreateInfo::default())?)),
                 target_free: create!(device, create_semaphore, &vk::SemaphoreCreateInfo::default())?,
                 sync_fds: if wants_sync_fds { SyncFds::new(device)? } else { None },

@@ -46,6 +46,18 @@ impl LocalImage {
     }
 }
 
+/// # Safety
+/// `image` must be a bound 2D image of `format`, which needs no YCbCr conversion.
+pub unsafe fn plain_view(device: &Device, image: vk::Image, format: vk::Format) -> Result<Owned<vk::ImageView>> {
+    let info = vk::ImageViewCreateInfo::default()
+        .image(image)
+        .view_type(vk::ImageViewType::TYPE_2D)
+        .format(format)
+        .subresource_range(COLOUR_RANGE);
+    // SAFETY: these are the caller's promises.
+    unsafe { create!(device, create_image_view, &info) }
+}
+
 /// A buffer that the CPU reads or writes directly.
 pub struct MappedBuffer {
     pub buffer: Owned<vk::Buffer>,
@@ -54,8 +66,7 @@ pub struct MappedBuffer {
 }
 
 impl MappedBuffer {
-    pub fn new(device: &Device, length: usize) -> Result<Self> {
-        let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
+    pub fn new(device: &Device, length: usize, usage: vk::BufferUsageFlags) -> Result<Self> {
         let info = vk::BufferCreateInfo::default().size(length.max(1) as u64).usage(usage);
         // SAFETY: any driver has such buffers, and the memory is what this one asks for.
         unsafe {

@@ -1,29 +1,28 @@
-//! The Vulkan renderer: a cached import, one draw, one submit and one present per frame.
+//! The Vulkan renderer: a cached import, the passes of a plan, one submit and one present per picture.
 
-/// A compiled shader, by the name of its source in shaders/.
-macro_rules! spirv {
-    ($name:literal) => {
-        include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../shaders/spirv/", $name, ".spv")).as_slice()
-    };
-}
-
+mod chain;
+mod compiler;
+mod drawing;
 mod filter;
 mod frame_context;
 mod frame_generation;
 mod gpu;
 mod instance;
+mod intermediate;
 mod memory;
-mod mixer;
 mod motion;
 mod pass;
 mod pipeline;
 mod pipeline_cache;
 mod program;
+mod programs;
 mod renderer;
+mod sampling;
 mod stopwatch;
 mod subtitles;
 mod swapchain;
 mod textures;
+mod uniform_buffer;
 mod upload;
 mod upload_regions;
 mod work;
@@ -40,7 +39,7 @@ use zeroplay_import::{Device, Error, ImportedImage, Result, host};
 use crate::Fenced;
 pub use crate::opencl::Sharing;
 
-/// An image of 8-bit RGBA in plain rows, which OpenCL can reach too.
+/// An image of RGBA in plain rows of 32-bit pixels, which OpenCL can reach too.
 pub struct SharedImage {
     pub image: ImportedImage,
     /// It may be more than was asked for.
@@ -94,6 +93,11 @@ pub trait Backend {
     /// A new image for a filter to work in.
     fn shared_image(&mut self, _: &Device, _: vk::Extent2D, _: vk::ImageUsageFlags) -> Result<SharedImage> {
         unsupported("shares no memory with OpenCL")
+    }
+
+    /// The same with 10 bits a channel, as `A2B10G10R10_UNORM_PACK32`. Without one, a filter works on 8 bits of SDR.
+    fn deep_shared_image(&mut self, _: &Device, _: vk::Extent2D, _: vk::ImageUsageFlags) -> Result<SharedImage> {
+        unsupported("shares no 10-bit memory with OpenCL")
     }
 
     /// The pixels, if the CPU can read them: the way out when they cannot be imported.

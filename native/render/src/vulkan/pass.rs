@@ -3,9 +3,9 @@
 use ash::vk::{self, AccessFlags, ImageLayout as Layout, PipelineStageFlags as Stage};
 use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
-use zeroplay_import::{Access, COLOUR_RANGE, Device, Owned, Result, create};
+use zeroplay_import::{Access, Device, Owned, Result, create};
 
-use super::memory::{MappedBuffer, make_visible_to_host, transition};
+use super::memory::{MappedBuffer, make_visible_to_host, plain_view, transition};
 
 /// What an HDR10 target has. An SDR one has 8 bits.
 pub const HDR_FORMAT: vk::Format = vk::Format::A2B10G10R10_UNORM_PACK32;
@@ -14,9 +14,15 @@ pub fn extent_of(Size { width, height }: Size) -> vk::Extent2D {
     vk::Extent2D { width, height }
 }
 
-/// Clears an image, which costs a tiled GPU no memory traffic, draws on it, and leaves it in its final layout.
-///
-/// Passes that differ only in that layout can share pipelines.
+/// All passes of one kind can share pipelines.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TargetKind {
+    /// It is cleared, which costs a tiled GPU no memory traffic, and then leaves the renderer.
+    Output(vk::Format),
+    /// All of it is drawn, and later passes read it.
+    Intermediate(vk::Format),
+}
+
 pub struct Pass {
     pub handle: Owned<vk::RenderPass>,
     pub format: vk::Format,
@@ -24,32 +30,54 @@ pub struct Pass {
 }
 
 impl Pass {
+    /// For an output, which it leaves in `final_layout`.
     pub fn new(device: &Device, format: vk::Format, final_layout: Layout) -> Result<Self> {
+        let written = (Stage::COLOR_ATTACHMENT_OUTPUT, AccessFlags::COLOR_ATTACHMENT_WRITE);
+        Self::create(device, format, vk::AttachmentLoadOp::CLEAR, written, final_layout)
+    }
+
+    pub fn of_kind(device: &Device, kind: TargetKind) -> Result<Self> {
+        match kind {
+            TargetKind::Output(format) => Self::new(device, format, Layout::COLOR_ATTACHMENT_OPTIMAL),
+            TargetKind::Intermediate(format) => {
+                let read = (Stage::FRAGMENT_SHADER | Stage::COMPUTE_SHADER, AccessFlags::SHADER_READ);
+                Self::create(device, format, vk::AttachmentLoadOp::DONT_CARE, read, Layout::SHADER_READ_ONLY_OPTIMAL)
+            }
+        }
+    }
+
+    /// The image's other uses, before the pass and after it, are in `stages` and with `access`.
+    fn create(
+        device: &Device,
+        format: vk::Format,
+        load: vk::AttachmentLoadOp,
+        (stages, access): (Stage, AccessFlags),
+        final_layout: Layout,
+    ) -> Result<Self> {
         let attachments = [vk::AttachmentDescription::default()
             .format(format)
             .samples(vk::SampleCountFlags::TYPE_1)
-            .load_op(vk::AttachmentLoadOp::CLEAR)
+            .load_op(load)
             .stencil_load_op(vk::AttachmentLoadOp::DONT_CARE)
             .stencil_store_op(vk::AttachmentStoreOp::DONT_CARE)
             .final_layout(final_layout)];
         let colour = [vk::AttachmentReference { attachment: 0, layout: Layout::COLOR_ATTACHMENT_OPTIMAL }];
         let subpasses = [vk::SubpassDescription::default().color_attachments(&colour)];
-        let output = vk::SubpassDependency::default()
+        let drawing = vk::SubpassDependency::default()
             .src_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
             .src_access_mask(AccessFlags::COLOR_ATTACHMENT_WRITE)
             .dst_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
             .dst_access_mask(AccessFlags::COLOR_ATTACHMENT_WRITE);
-        let dependencies = [output.src_subpass(vk::SUBPASS_EXTERNAL), output.dst_subpass(vk::SUBPASS_EXTERNAL)];
+        let dependencies = [
+            drawing.src_subpass(vk::SUBPASS_EXTERNAL).src_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT | stages),
+            drawing.dst_subpass(vk::SUBPASS_EXTERNAL).dst_stage_mask(stages).dst_access_mask(access),
+        ];
         let info = vk::RenderPassCreateInfo::default()
             .attachments(&attachments)
             .subpasses(&subpasses)
             .dependencies(&dependencies);
-        // SAFETY: the format is one that the surface offers, so it can be drawn to.
+        // SAFETY: the format is one that the surface offers, or one that every driver can draw to.
         Ok(Self { handle: unsafe { create!(device, create_render_pass, &info) }?, format, final_layout })
-    }
-
-    pub fn is_hdr(&self) -> bool {
-        self.format == HDR_FORMAT
     }
 }
 
@@ -70,13 +98,8 @@ impl Target {
     /// must outlive the target.
     pub unsafe fn new(pass: &Pass, image: vk::Image, extent: vk::Extent2D) -> Result<Self> {
         let (device, &Pass { format, final_layout, .. }) = (pass.handle.device(), pass);
-        let info = vk::ImageViewCreateInfo::default()
-            .image(image)
-            .view_type(vk::ImageViewType::TYPE_2D)
-            .format(format)
-            .subresource_range(COLOUR_RANGE);
         // SAFETY: the caller vouches for the image.
-        let view = unsafe { create!(device, create_image_view, &info) }?;
+        let view = unsafe { plain_view(device, image, format) }?;
         let views = [*view];
         let info = vk::FramebufferCreateInfo::default()
             .render_pass(*pass.handle)
@@ -93,6 +116,10 @@ impl Target {
         Size::new(self.extent.width, self.extent.height)
     }
 
+    pub fn device(&self) -> &Device {
+        self.framebuffer.device()
+    }
+
     pub fn view(&self) -> vk::ImageView {
         *self.view
     }
@@ -104,7 +131,7 @@ impl Target {
         unsafe { self.framebuffer.device().raw().cmd_end_render_pass(commands) }
     }
 
-    /// Begins the pass on a black image.
+    /// Begins the pass. An output is then black.
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass.
@@ -136,7 +163,8 @@ pub struct ReadBack {
 impl ReadBack {
     pub fn new(target: &Target) -> Result<Self> {
         let size = target.size();
-        let buffer = MappedBuffer::new(target.framebuffer.device(), size.width as usize * size.height as usize * 4)?;
+        let length = size.width as usize * size.height as usize * 4;
+        let buffer = MappedBuffer::new(target.framebuffer.device(), length, vk::BufferUsageFlags::TRANSFER_DST)?;
         Ok(Self { buffer, size, format: target.format })
     }
 

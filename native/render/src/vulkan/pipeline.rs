@@ -1,137 +1,116 @@
-//! The pipeline for one kind of image. A YCbCr sampler is baked into it, so each format needs its own.
+//! Shaders, compiled into pipelines.
+
+use std::io::Cursor;
 
 use ash::vk::{self, ShaderStageFlags as Shader};
-use zeroplay_core::colour::Siting;
-use zeroplay_import::{Device, During, ImageFormat, Owned, Result, Sampler, create};
+use zeroplay_import::{Device, During, Error, Owned, Result, create};
 
 use super::pass::Pass;
-pub use super::program::Program;
-use super::program::{self, Specialisation};
-use crate::tone::Tone;
+use super::sampling::Sampling;
+use crate::chain;
 
-/// A YCbCr sampler can take a descriptor per plane, and an external format does not say how many.
-const DESCRIPTORS_PER_IMAGE: u32 = 4;
+const CONSTANT_COUNT: usize = 1 + chain::Shader::CONSTANTS.len();
 
-/// Matrix, range, size and orientation are push constants, so they need no new pipeline.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct PipelineKey {
-    pub format: ImageFormat,
-    pub siting: [Siting; 2],
-    pub target: vk::Format,
-    pub tone: Tone,
-    pub reading: Reading,
+/// The constants of shaders/vulkan/stage.glsl, by their ids.
+pub type Specialisation = [u32; CONSTANT_COUNT];
+
+/// For a shader that reads such images, with these constants from id 1 on.
+pub fn specialisation(sampling: &Sampling, constants: &[u32]) -> Specialisation {
+    let mut all = Specialisation::default();
+    all[0] = sampling.key.is_stacked.into();
+    all[1..=constants.len()].copy_from_slice(constants);
+    all
 }
 
-/// How shaders/frame.glsl reads the image.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reading {
-    Converted,
-    /// Three full-size planes, one above the other.
-    Stacked,
-    /// It is ready to blend.
-    Overlay,
-    /// The same, in bands that are drawn each at its own place.
-    Atlas,
+fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
+    let words = ash::util::read_spv(&mut Cursor::new(spirv))
+        .map_err(|error| Error::Unsupported(format!("got a bad shader: {error}")))?;
+    // SAFETY: the SPIR-V is our own, compiled for Vulkan 1.1.
+    unsafe { create!(device, create_shader_module, &vk::ShaderModuleCreateInfo::default().code(&words)) }
 }
 
-pub struct Pipeline {
-    pub program: Program,
-    set_layout: Owned<vk::DescriptorSetLayout>,
-    pub sampler: Sampler,
-    pub key: PipelineKey,
-    /// Where the sampler takes chroma to be, which the driver may not let be the key's.
-    pub siting: [Siting; 2],
-}
-
-/// An image view in a descriptor set.
-pub struct Binding {
-    pub set: vk::DescriptorSet,
-    _pool: Owned<vk::DescriptorPool>,
-    _view: Owned<vk::ImageView>,
-}
-
-impl Pipeline {
-    pub fn new(pass: &Pass, cache: vk::PipelineCache, key: PipelineKey) -> Result<Self> {
-        let device = pass.handle.device();
-        let locations = key.siting.map(|siting| match siting {
-            Siting::Cosited => vk::ChromaLocation::COSITED_EVEN,
-            Siting::Midpoint => vk::ChromaLocation::MIDPOINT,
-        });
-        let sampler = Sampler::new(device, key.format, locations)?;
-        let samplers = [sampler.handle()];
-        let bindings = [vk::DescriptorSetLayoutBinding::default()
-            .descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER)
-            .stage_flags(Shader::FRAGMENT | Shader::COMPUTE)
-            .immutable_samplers(&samplers)];
-        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        // SAFETY: the sampler is kept for as long as the layout.
-        let set_layout = unsafe { create!(device, create_descriptor_set_layout, &info) }?;
-        let siting = sampler
-            .siting()
-            .map(|it| if it == vk::ChromaLocation::MIDPOINT { Siting::Midpoint } else { Siting::Cosited });
-        let fragment: &[u8] = if key.reading == Reading::Atlas { spirv!("atlas.frag") } else { spirv!("vulkan.frag") };
-        let program = Program::new(pass, cache, fragment, &[*set_layout], &constants(key, siting))?;
-        Ok(Self { program, set_layout, sampler, key, siting })
-    }
-
-    pub fn device(&self) -> &Device {
-        self.set_layout.device()
-    }
-
-    pub fn set_layout(&self) -> vk::DescriptorSetLayout {
-        *self.set_layout
-    }
-
-    /// Another way to draw such images.
-    pub fn variant(
-        &self,
-        pass: &Pass,
-        cache: vk::PipelineCache,
-        fragment: &[u8],
-        sets: &[vk::DescriptorSetLayout],
-    ) -> Result<Program> {
-        Program::new(pass, cache, fragment, sets, &constants(self.key, self.siting))
-    }
-
-    /// A compute shader that can read such images.
-    pub fn compute(
-        &self,
-        cache: vk::PipelineCache,
-        spirv: &[u8],
-        layout: &Owned<vk::PipelineLayout>,
-    ) -> Result<Owned<vk::Pipeline>> {
-        program::compute(cache, spirv, layout, &constants(self.key, self.siting))
-    }
-
-    /// # Safety
-    /// `view` must have been made for this pipeline's sampler.
-    pub unsafe fn bind(&self, view: Owned<vk::ImageView>) -> Result<Binding> {
-        let device = self.device();
-        let kind = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
-        let sizes = [vk::DescriptorPoolSize { ty: kind, descriptor_count: DESCRIPTORS_PER_IMAGE }];
-        let (layouts, images) = (
-            [*self.set_layout],
-            [vk::DescriptorImageInfo::default()
-                .image_view(*view)
-                .image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)],
-        );
-        // SAFETY: the pool has room for the one set, whose layout takes this view.
-        unsafe {
-            let pool = create!(
-                device,
-                create_descriptor_pool,
-                &vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes)
-            )?;
-            let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(*pool).set_layouts(&layouts);
-            let set = device.raw().allocate_descriptor_sets(&info).during("vkAllocateDescriptorSets")?[0];
-            let write = vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(kind).image_info(&images);
-            device.raw().update_descriptor_sets(&[write], &[]);
-            Ok(Binding { set, _pool: pool, _view: view })
+fn specialise(constants: &Specialisation) -> vk::SpecializationInfo<'_> {
+    const ENTRIES: &[vk::SpecializationMapEntry] = &{
+        let mut entries = [vk::SpecializationMapEntry { constant_id: 0, offset: 0, size: 4 }; CONSTANT_COUNT];
+        let mut id = 0;
+        while id < CONSTANT_COUNT {
+            (entries[id].constant_id, entries[id].offset) = (id as u32, 4 * id as u32);
+            id += 1;
         }
+        entries
+    };
+    vk::SpecializationInfo::default().map_entries(ENTRIES).data(bytemuck::cast_slice(constants))
+}
+
+fn stage<'a>(
+    stage: Shader,
+    module: vk::ShaderModule,
+    constants: &'a vk::SpecializationInfo,
+) -> vk::PipelineShaderStageCreateInfo<'a> {
+    vk::PipelineShaderStageCreateInfo::default()
+        .stage(stage)
+        .module(module)
+        .name(c"main")
+        .specialization_info(constants)
+}
+
+pub fn compute(
+    cache: vk::PipelineCache,
+    spirv: &[u8],
+    layout: &Owned<vk::PipelineLayout>,
+    constants: &Specialisation,
+) -> Result<Owned<vk::Pipeline>> {
+    let (device, specialisation) = (layout.device(), specialise(constants));
+    let module = shader(device, spirv)?;
+    let info = vk::ComputePipelineCreateInfo::default()
+        .stage(stage(Shader::COMPUTE, *module, &specialisation))
+        .layout(**layout);
+    // SAFETY: all that `info` points to outlives the call, and the new handle has no other owner.
+    unsafe {
+        let created = device.raw().create_compute_pipelines(cache, &[info], None);
+        Ok(Owned::new(device, created.map_err(|(_, result)| result).during("vkCreateComputePipelines")?[0]))
     }
 }
 
-fn constants(key: PipelineKey, sampler_siting: [Siting; 2]) -> Specialisation {
-    let [curve, gamut, peak_nits, passes_through] = key.tone.constants();
-    [key.reading as u32, (sampler_siting != key.siting).into(), curve, gamut, peak_nits, passes_through]
+pub fn graphics(
+    pass: &Pass,
+    cache: vk::PipelineCache,
+    [vertex, fragment]: [&[u8]; 2],
+    layout: &Owned<vk::PipelineLayout>,
+    constants: &Specialisation,
+    blends: bool,
+) -> Result<Owned<vk::Pipeline>> {
+    let (device, specialisation) = (layout.device(), specialise(constants));
+    let modules = [(Shader::VERTEX, shader(device, vertex)?), (Shader::FRAGMENT, shader(device, fragment)?)];
+    let stages = modules.each_ref().map(|(kind, module)| stage(*kind, **module, &specialisation));
+    let no_vertices = vk::PipelineVertexInputStateCreateInfo::default();
+    let strip = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_STRIP);
+    let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+    let raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
+    let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
+    let attachments = [vk::PipelineColorBlendAttachmentState::default()
+        .color_write_mask(vk::ColorComponentFlags::RGBA)
+        .blend_enable(blends)
+        .src_color_blend_factor(vk::BlendFactor::ONE)
+        .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
+        .dst_alpha_blend_factor(vk::BlendFactor::ONE)];
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default()
+        .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+    let info = vk::GraphicsPipelineCreateInfo::default()
+        .stages(&stages)
+        .vertex_input_state(&no_vertices)
+        .input_assembly_state(&strip)
+        .viewport_state(&viewport)
+        .rasterization_state(&raster)
+        .multisample_state(&samples)
+        .color_blend_state(&blend)
+        .dynamic_state(&dynamic)
+        .layout(**layout)
+        .render_pass(*pass.handle);
+    // SAFETY: all that `info` points to outlives the call, and the new handle has no other owner.
+    unsafe {
+        let created = device.raw().create_graphics_pipelines(cache, &[info], None);
+        Ok(Owned::new(device, created.map_err(|(_, result)| result).during("vkCreateGraphicsPipelines")?[0]))
+    }
 }

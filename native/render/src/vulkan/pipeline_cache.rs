@@ -3,6 +3,7 @@
 use std::fs;
 use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ash::vk;
 use zeroplay_core::signal::Worker;
@@ -12,7 +13,8 @@ use zeroplay_import::{Device, Owned, Result, create};
 const MAX_BYTES: u64 = 8 << 20;
 
 pub struct PipelineCache {
-    pub handle: Owned<vk::PipelineCache>,
+    /// The threads that compile share it.
+    pub handle: Arc<Owned<vk::PipelineCache>>,
     file: Option<PathBuf>,
     stored: Option<u64>,
     writer: Option<Worker>,
@@ -46,7 +48,7 @@ impl PipelineCache {
         let data = file.as_deref().and_then(load);
         let info = vk::PipelineCacheCreateInfo::default().initial_data(data.as_deref().unwrap_or_default());
         // SAFETY: the data is what this driver gave us, or none.
-        let handle = unsafe { create!(device, create_pipeline_cache, &info) }?;
+        let handle = Arc::new(unsafe { create!(device, create_pipeline_cache, &info) }?);
         Ok(Self { handle, file, stored: data.as_deref().map(checksum), writer: None })
     }
 
@@ -54,7 +56,7 @@ impl PipelineCache {
     pub fn save(&mut self) {
         let Some(file) = self.file.clone() else { return };
         // SAFETY: the cache is ours.
-        let Ok(data) = (unsafe { self.handle.device().raw().get_pipeline_cache_data(*self.handle) }) else { return };
+        let Ok(data) = (unsafe { self.handle.device().raw().get_pipeline_cache_data(**self.handle) }) else { return };
         if self.stored.replace(checksum(&data)) != self.stored {
             self.writer = None;
             let write =

@@ -1,153 +1,105 @@
-//! Shaders, compiled into pipelines.
+//! A graphics pipeline that draws one step of a plan, or one overlay.
 
-use std::io::Cursor;
+use std::sync::Arc;
 
-use ash::vk::{self, ShaderStageFlags as Shader};
-use zeroplay_core::atlas::MAX_BANDS;
-use zeroplay_import::{Device, During, Error, Owned, Result, create};
+use ash::vk::{self, PipelineBindPoint, ShaderStageFlags};
+use zeroplay_import::{Owned, Result, create};
 
-use super::pass::Pass;
-use super::pipeline::Reading;
-use crate::uniforms::Uniforms;
+use super::pass::{Pass, TargetKind};
+use super::pipeline::{graphics, specialisation};
+use super::sampling::Sampling;
+use super::uniform_buffer::UniformBuffer;
+use crate::chain::{Shader, Turn};
+use crate::overlay::{Placement, Rows};
 
-const BOTH_SHADERS: Shader = Shader::from_raw(Shader::VERTEX.as_raw() | Shader::FRAGMENT.as_raw());
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Step(Shader),
+    Overlay { is_output_pq: bool },
+}
 
-/// The constants of shaders/frame.glsl, in order.
-pub type Specialisation = [u32; 6];
+#[derive(Clone)]
+pub struct ProgramKey {
+    pub purpose: Purpose,
+    pub sampling: Arc<Sampling>,
+    pub side_sampling: Arc<Sampling>,
+    pub target: TargetKind,
+}
 
-/// Draws one rectangle, or the bands of an atlas.
+impl PartialEq for ProgramKey {
+    fn eq(&self, other: &Self) -> bool {
+        let parts = |key: &Self| (key.purpose, Arc::as_ptr(&key.sampling), Arc::as_ptr(&key.side_sampling), key.target);
+        parts(self) == parts(other)
+    }
+}
+
 pub struct Program {
     pipeline: Owned<vk::Pipeline>,
     layout: Owned<vk::PipelineLayout>,
-    rectangles: u32,
+    _uniform_layout: Owned<vk::DescriptorSetLayout>,
+    _key: ProgramKey,
 }
 
 impl Program {
-    pub fn new(
-        pass: &Pass,
-        cache: vk::PipelineCache,
-        fragment: &[u8],
-        sets: &[vk::DescriptorSetLayout],
-        constants: &Specialisation,
-    ) -> Result<Self> {
-        let ranges =
-            [vk::PushConstantRange { stage_flags: BOTH_SHADERS, offset: 0, size: size_of::<Uniforms>() as u32 }];
-        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(sets).push_constant_ranges(&ranges);
-        // SAFETY: the constants fit in the 128 bytes that every driver has.
-        let layout = unsafe { create!(pass.handle.device(), create_pipeline_layout, &info) }?;
-        let (vertex, rectangles): (&[u8], _) = if constants[0] == Reading::Atlas as u32 {
-            (spirv!("atlas.vert"), MAX_BANDS as u32)
-        } else {
-            (spirv!("vulkan.vert"), 1)
+    /// Any thread may call this.
+    pub fn new(key: ProgramKey, cache: vk::PipelineCache) -> Result<Self> {
+        let (device, input) = (key.sampling.device(), key.sampling.set_layout());
+        let (pass, uniform_layout) = (Pass::of_kind(device, key.target)?, UniformBuffer::layout(device)?);
+        let step_sets = [*uniform_layout, input, input, key.side_sampling.set_layout()];
+        let rows = [vk::PushConstantRange {
+            stage_flags: ShaderStageFlags::VERTEX,
+            offset: 0,
+            size: size_of::<Rows>() as u32,
+        }];
+        let (info, shaders, constants) = match key.purpose {
+            Purpose::Step(shader) => (
+                vk::PipelineLayoutCreateInfo::default().set_layouts(&step_sets),
+                [spirv!("vulkan/step.vert"), shader.stage.spirv()],
+                specialisation(&key.sampling, &shader.constants()),
+            ),
+            Purpose::Overlay { is_output_pq } => (
+                vk::PipelineLayoutCreateInfo::default().set_layouts(&step_sets[1..2]).push_constant_ranges(&rows),
+                [spirv!("vulkan/overlay.vert"), spirv!("vulkan/overlay.frag")],
+                specialisation(&key.sampling, &[is_output_pq.into()]),
+            ),
         };
-        Ok(Self { pipeline: graphics(pass, cache, [vertex, fragment], &layout, constants)?, layout, rectangles })
+        // SAFETY: every driver takes four sets, and 128 bytes of constants.
+        let layout = unsafe { create!(device, create_pipeline_layout, &info) }?;
+        let blends = matches!(key.purpose, Purpose::Overlay { .. });
+        let pipeline = graphics(&pass, cache, shaders, &layout, &constants, blends)?;
+        Ok(Self { pipeline, layout, _uniform_layout: uniform_layout, _key: key })
     }
 
-    /// `phase`, from 0 to 1, is for the shaders that mix two frames.
-    ///
     /// # Safety
-    /// `commands` must be inside a pass, and the sets have the program's layouts, with their images ready to sample.
-    pub unsafe fn draw(
-        &self,
-        commands: vk::CommandBuffer,
-        sets: &[vk::DescriptorSet],
-        uniforms: &Uniforms,
-        phase: f32,
-    ) {
-        let (device, graphics) = (self.pipeline.device().raw(), vk::PipelineBindPoint::GRAPHICS);
-        // SAFETY: the caller vouches for the sets, and all passes of one format are compatible.
+    /// The program must be a step's, and `commands` inside a pass of its kind. The sets must have its layouts, with their
+    /// images ready to sample, and the uniforms a step's block at `offset`.
+    pub unsafe fn draw_step(&self, commands: vk::CommandBuffer, sets: &[vk::DescriptorSet; 4], offset: u32) {
+        let device = self.pipeline.device().raw();
+        // SAFETY: these are the caller's promises.
         unsafe {
-            device.cmd_bind_pipeline(commands, graphics, *self.pipeline);
-            device.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, sets, &[]);
-            device.cmd_push_constants(commands, *self.layout, BOTH_SHADERS, 0, bytemuck::bytes_of(uniforms));
-            device.cmd_draw(commands, 4, self.rectangles, 0, (phase * f32::from(u16::MAX)).round() as u32);
+            device.cmd_bind_pipeline(commands, PipelineBindPoint::GRAPHICS, *self.pipeline);
+            device.cmd_bind_descriptor_sets(commands, PipelineBindPoint::GRAPHICS, *self.layout, 0, sets, &[offset]);
+            device.cmd_draw(commands, 4, 1, 0, 0);
         }
     }
-}
 
-fn shader(device: &Device, spirv: &[u8]) -> Result<Owned<vk::ShaderModule>> {
-    let words = ash::util::read_spv(&mut Cursor::new(spirv))
-        .map_err(|error| Error::Unsupported(format!("got a bad shader: {error}")))?;
-    // SAFETY: the SPIR-V is our own, compiled for Vulkan 1.1.
-    unsafe { create!(device, create_shader_module, &vk::ShaderModuleCreateInfo::default().code(&words)) }
-}
-
-fn specialise(constants: &Specialisation) -> vk::SpecializationInfo<'_> {
-    const fn entry(id: u32) -> vk::SpecializationMapEntry {
-        vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 }
-    }
-    const ENTRIES: &[vk::SpecializationMapEntry] = &[entry(0), entry(1), entry(2), entry(3), entry(4), entry(5)];
-    vk::SpecializationInfo::default().map_entries(ENTRIES).data(bytemuck::cast_slice(constants))
-}
-
-fn stage<'a>(
-    stage: Shader,
-    module: vk::ShaderModule,
-    constants: &'a vk::SpecializationInfo,
-) -> vk::PipelineShaderStageCreateInfo<'a> {
-    vk::PipelineShaderStageCreateInfo::default()
-        .stage(stage)
-        .module(module)
-        .name(c"main")
-        .specialization_info(constants)
-}
-
-pub fn compute(
-    cache: vk::PipelineCache,
-    spirv: &[u8],
-    layout: &Owned<vk::PipelineLayout>,
-    constants: &Specialisation,
-) -> Result<Owned<vk::Pipeline>> {
-    let (device, specialisation) = (layout.device(), specialise(constants));
-    let module = shader(device, spirv)?;
-    let info = vk::ComputePipelineCreateInfo::default()
-        .stage(stage(Shader::COMPUTE, *module, &specialisation))
-        .layout(**layout);
-    // SAFETY: all that `info` points to outlives the call, and the new handle has no other owner.
-    unsafe {
-        let created = device.raw().create_compute_pipelines(cache, &[info], None);
-        Ok(Owned::new(device, created.map_err(|(_, result)| result).during("vkCreateComputePipelines")?[0]))
-    }
-}
-
-fn graphics(
-    pass: &Pass,
-    cache: vk::PipelineCache,
-    [vertex, fragment]: [&[u8]; 2],
-    layout: &Owned<vk::PipelineLayout>,
-    constants: &Specialisation,
-) -> Result<Owned<vk::Pipeline>> {
-    let (device, specialisation) = (layout.device(), specialise(constants));
-    let modules = [(Shader::VERTEX, shader(device, vertex)?), (Shader::FRAGMENT, shader(device, fragment)?)];
-    let stages = modules.each_ref().map(|(kind, module)| stage(*kind, **module, &specialisation));
-    let no_vertices = vk::PipelineVertexInputStateCreateInfo::default();
-    let strip = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_STRIP);
-    let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-    let raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
-    let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
-    let attachments = [vk::PipelineColorBlendAttachmentState::default()
-        .color_write_mask(vk::ColorComponentFlags::RGBA)
-        .blend_enable(constants[0] == Reading::Overlay as u32 || constants[0] == Reading::Atlas as u32)
-        .src_color_blend_factor(vk::BlendFactor::ONE)
-        .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
-        .dst_alpha_blend_factor(vk::BlendFactor::ONE)];
-    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
-    let dynamic = vk::PipelineDynamicStateCreateInfo::default()
-        .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
-    let info = vk::GraphicsPipelineCreateInfo::default()
-        .stages(&stages)
-        .vertex_input_state(&no_vertices)
-        .input_assembly_state(&strip)
-        .viewport_state(&viewport)
-        .rasterization_state(&raster)
-        .multisample_state(&samples)
-        .color_blend_state(&blend)
-        .dynamic_state(&dynamic)
-        .layout(**layout)
-        .render_pass(*pass.handle);
-    // SAFETY: all that `info` points to outlives the call, and the new handle has no other owner.
-    unsafe {
-        let created = device.raw().create_graphics_pipelines(cache, &[info], None);
-        Ok(Owned::new(device, created.map_err(|(_, result)| result).during("vkCreateGraphicsPipelines")?[0]))
+    /// # Safety
+    /// The program must be an overlay's, and `commands` inside a pass of its kind. The set must have its layout, with
+    /// the image ready to sample.
+    pub unsafe fn draw_overlay(
+        &self,
+        commands: vk::CommandBuffer,
+        set: vk::DescriptorSet,
+        placement: &Placement,
+        turn: Turn,
+    ) {
+        let (device, rows) = (self.pipeline.device().raw(), placement.rows(turn));
+        // SAFETY: these are the caller's promises.
+        unsafe {
+            device.cmd_bind_pipeline(commands, PipelineBindPoint::GRAPHICS, *self.pipeline);
+            device.cmd_bind_descriptor_sets(commands, PipelineBindPoint::GRAPHICS, *self.layout, 0, &[set], &[]);
+            device.cmd_push_constants(commands, *self.layout, ShaderStageFlags::VERTEX, 0, bytemuck::bytes_of(&rows));
+            device.cmd_draw(commands, 4, placement.band_count as u32, 0, 0);
+        }
     }
 }

@@ -3,15 +3,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ash::vk;
 use zeroplay_core::atlas::Atlas;
 use zeroplay_core::geometry::Size;
 use zeroplay_import::Result;
 
-use super::pass::Pass;
 use super::textures::{Texture, Textures};
 use super::work::Layer;
-use crate::uniforms::Uniforms;
+use crate::overlay::Placement;
 
 /// An image's sides are rounded up to this, so that a sign that grows does not need a new one at each frame.
 const GRANULARITY: u32 = 256;
@@ -23,8 +21,6 @@ pub struct SubtitleImages {
     current: Option<Rc<Texture>>,
     /// There is one more at most than there are draws in flight.
     images: Vec<(Size, Rc<Texture>)>,
-    /// That of the pass that the images' pipeline is for.
-    target: vk::Format,
 }
 
 impl SubtitleImages {
@@ -32,24 +28,21 @@ impl SubtitleImages {
         (self.atlas, self.current) = (atlas, None);
     }
 
-    pub fn layer(&mut self, textures: &mut Textures, pass: &Pass) -> Result<Option<Layer>> {
-        if std::mem::replace(&mut self.target, pass.format) != pass.format {
-            (self.current, self.images) = (None, Vec::new());
-        }
+    pub fn layer(&mut self, textures: &mut Textures) -> Result<Option<Layer>> {
         let Some(atlas) = self.atlas.clone() else { return Ok(None) };
         let texture = match self.current.clone() {
             Some(texture) => texture,
             None => {
-                let texture = self.idle_image(textures, pass, &atlas)?;
+                let texture = self.idle_image(textures, &atlas)?;
                 // SAFETY: a draw in flight would hold the texture too.
                 unsafe { textures.stage_atlas(&texture, &atlas.image) }?;
                 Rc::clone(self.current.insert(texture))
             }
         };
-        Ok(Some((texture, Uniforms::of_atlas(&atlas))))
+        Ok(Some((texture, Placement::of_atlas(&atlas))))
     }
 
-    fn idle_image(&mut self, textures: &mut Textures, pass: &Pass, atlas: &Atlas) -> Result<Rc<Texture>> {
+    fn idle_image(&mut self, textures: &mut Textures, atlas: &Atlas) -> Result<Rc<Texture>> {
         let needed = atlas.image.size;
         let idle = self.images.iter().position(|(_, texture)| Rc::strong_count(texture) == 1);
         let (size, texture) = match idle.map(|at| self.images.swap_remove(at)) {
@@ -62,7 +55,7 @@ impl SubtitleImages {
                     side(needed.width, before.width, atlas.surface.width),
                     side(needed.height, before.height, atlas.surface.height),
                 );
-                (size, Rc::new(textures.atlas_image(pass, size)?))
+                (size, Rc::new(textures.atlas_image(size)?))
             }
         };
         self.images.push((size, Rc::clone(&texture)));

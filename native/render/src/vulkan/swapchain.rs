@@ -11,9 +11,12 @@ use super::instance::Surface;
 use super::pass::{HDR_FORMAT, Pass, Target};
 use super::{Backend, unsupported};
 use crate::GPU_TIMEOUT;
+use crate::chain::Turn;
 
 const SDR_SPACE: vk::ColorSpaceKHR = vk::ColorSpaceKHR::SRGB_NONLINEAR;
 const HDR_SPACE: vk::ColorSpaceKHR = vk::ColorSpaceKHR::HDR10_ST2084_EXT;
+/// In presents. Until the check, the picture is right, but costs the compositor a rotation.
+const ROTATION_CHECK_INTERVAL: u32 = 64;
 
 /// For SDR, and for HDR if that is offered. Video is encoded already, so neither encodes it again.
 pub fn choose_formats(gpu: &Gpu, surface: &Surface) -> Result<(vk::Format, Option<vk::Format>)> {
@@ -33,28 +36,53 @@ fn limits_of(gpu: &Gpu, surface: &Surface) -> Result<vk::SurfaceCapabilitiesKHR>
         .during("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")
 }
 
+/// The display's rotation, which a picture that is drawn turned spares the compositor. Mirrors are left to that.
+fn turn_of(limits: &vk::SurfaceCapabilitiesKHR) -> Turn {
+    match limits.current_transform {
+        Transform::ROTATE_90 => Turn::Clockwise,
+        Transform::ROTATE_180 => Turn::Half,
+        Transform::ROTATE_270 => Turn::Anticlockwise,
+        _ => Turn::None,
+    }
+}
+
+/// What a swapchain is made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Shape {
+    /// The window's size. The images may be smaller, and the compositor then stretches them.
+    pub size: Size,
+    pub is_hdr: bool,
+    /// Whether the images may be drawn turned.
+    pub may_turn: bool,
+}
+
 pub struct Swapchain {
     handle: vk::SwapchainKHR,
     /// Each image has its own semaphore, since only acquiring it again shows that one is free.
     images: Vec<(Target, Owned<vk::Semaphore>)>,
-    /// The window's size. The images may be smaller, and the compositor then stretches them.
-    pub size: Size,
-    pub is_hdr: bool,
+    pub shape: Shape,
+    pub turn: Turn,
     pub is_readable: bool,
+    /// It is then of use only as the old one of the next.
+    pub is_out_of_date: bool,
+    presents_until_check: u32,
     gpu: Arc<Gpu>,
 }
 
 impl Swapchain {
     /// # Safety
-    /// The surface must have no other swapchain. It and the pass must outlive this one.
+    /// The surface must have no other swapchain than `old`. It and the pass must outlive this one.
     pub unsafe fn new<B: Backend>(
         gpu: &Arc<Gpu>,
         surface: &Surface,
         pass: &Pass,
-        size: Size,
+        shape: Shape,
         wants_read_back: bool,
+        old: Option<Self>,
     ) -> Result<Self> {
         let limits = limits_of(gpu, surface)?;
+        let turn = if shape.may_turn { turn_of(&limits) } else { Turn::None };
+        let size = turn.stored_size(shape.size);
         // On OpenHarmony `currentExtent` is only what the last swapchain set, so it is not used.
         let extent = vk::Extent2D {
             width: size.width.min(limits.max_image_extent.width).max(limits.min_image_extent.width).max(1),
@@ -68,26 +96,29 @@ impl Swapchain {
         let most_images = if limits.max_image_count == 0 { u32::MAX } else { limits.max_image_count };
         let alpha =
             [Alpha::OPAQUE, Alpha::INHERIT].into_iter().find(|&it| limits.supported_composite_alpha.contains(it));
-        let upright = limits.supported_transforms.contains(Transform::IDENTITY);
+        let is_upright = turn == Turn::None && limits.supported_transforms.contains(Transform::IDENTITY);
         let info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface.handle)
             .min_image_count(limits.min_image_count.max(3).min(most_images))
             .image_format(pass.format)
-            .image_color_space(if pass.is_hdr() { HDR_SPACE } else { SDR_SPACE })
+            .image_color_space(if shape.is_hdr { HDR_SPACE } else { SDR_SPACE })
             .image_extent(extent)
             .image_array_layers(1)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | read_back)
-            .pre_transform(if upright { Transform::IDENTITY } else { limits.current_transform })
+            .pre_transform(if is_upright { Transform::IDENTITY } else { limits.current_transform })
             .composite_alpha(alpha.unwrap_or(Alpha::PRE_MULTIPLIED))
             .present_mode(vk::PresentModeKHR::FIFO)
+            .old_swapchain(old.as_ref().map_or(vk::SwapchainKHR::null(), |old| old.handle))
             .clipped(read_back.is_empty());
         // SAFETY: every value is within the surface's limits, and the format is listed or the back end vouches for it.
         let handle = unsafe { gpu.swapchains.create_swapchain(&info, None) }.during("vkCreateSwapchainKHR")?;
         let mut swapchain = Self {
             handle,
             images: Vec::new(),
-            size,
-            is_hdr: pass.is_hdr(),
+            shape,
+            turn,
+            is_out_of_date: false,
+            presents_until_check: ROTATION_CHECK_INTERVAL,
             is_readable: !read_back.is_empty(),
             gpu: Arc::clone(gpu),
         };
@@ -102,6 +133,16 @@ impl Swapchain {
             }
         }
         Ok(swapchain)
+    }
+
+    /// Half a turn of the display changes no size, and OpenHarmony's layer reports nothing, so this looks now and then.
+    pub fn check_rotation(&mut self, surface: &Surface) -> Result<()> {
+        self.presents_until_check -= 1;
+        if self.presents_until_check == 0 {
+            self.presents_until_check = ROTATION_CHECK_INTERVAL;
+            self.is_out_of_date |= self.shape.may_turn && turn_of(&limits_of(&self.gpu, surface)?) != self.turn;
+        }
+        Ok(())
     }
 
     /// The next image's index, its target, and the semaphore for its draw to signal.

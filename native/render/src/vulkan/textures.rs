@@ -5,23 +5,21 @@ use std::sync::Arc;
 
 use ash::vk::{self, PipelineStageFlags as Stage};
 use zeroplay_core::colour::Siting;
+use zeroplay_core::composition::{Composition, WINDOW};
 use zeroplay_core::frame::{BufferKey, Frame, Image, PoolId, Scene};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::stats::Counters;
-use zeroplay_import::{Access, Error, ImportedImage, Result, host};
+use zeroplay_import::{Access, Device, Error, ImportedImage, Result, host};
 
 use super::Backend;
-use super::gpu::Gpu;
-use super::pass::{Pass, Target, extent_of};
-use super::pipeline::{Binding, Pipeline, PipelineKey, Reading};
-use super::pipeline_cache::PipelineCache;
+use super::pass::extent_of;
+use super::sampling::{Binding, Sampling, SamplingKey};
 use super::upload::Upload;
 use super::work::Layer;
-use crate::MAX_PIPELINES;
-use crate::Options;
 use crate::cache::{ImportCache, OverlayCache};
-use crate::tone::Tone;
-use crate::uniforms::Uniforms;
+
+/// A file has one or two. One that nothing uses is dropped beyond this many.
+const MAX_SAMPLINGS: usize = 16;
 
 enum Pixels {
     Imported(ImportedImage),
@@ -29,21 +27,11 @@ enum Pixels {
 }
 
 pub struct Texture {
-    binding: Binding,
+    pub binding: Binding,
     pixels: Rc<Pixels>,
-    pub pipeline: Rc<Pipeline>,
 }
 
 impl Texture {
-    /// Where the sampler takes chroma to be.
-    pub fn sampler_siting(&self) -> [Siting; 2] {
-        self.pipeline.siting
-    }
-
-    pub fn set(&self) -> vk::DescriptorSet {
-        self.binding.set
-    }
-
     /// Makes the image ready for these stages to sample.
     ///
     /// # Safety
@@ -52,17 +40,10 @@ impl Texture {
         // SAFETY: these are the caller's promises.
         unsafe {
             match &*self.pixels {
-                Pixels::Imported(image) => image.acquire_for(commands, Access::sampled_in(stages)),
+                Pixels::Imported(image) => image.acquire_after(commands, stages, Access::sampled_in(stages)),
                 Pixels::Uploaded(upload) => upload.record(commands, stages),
             }
         }
-    }
-
-    /// # Safety
-    /// `commands` must be inside a render pass, after [`Self::take`].
-    pub unsafe fn draw(&self, commands: vk::CommandBuffer, uniforms: &Uniforms) {
-        // SAFETY: the image is ready, and the binding is the pipeline's.
-        unsafe { self.pipeline.program.draw(commands, &[self.set()], uniforms, 0.0) }
     }
 
     /// # Safety
@@ -73,140 +54,122 @@ impl Texture {
             unsafe { image.release_after(commands, Access::sampled_in(stages)) }
         }
     }
-
-    /// A whole pass, with nothing else in it.
-    ///
-    /// # Safety
-    /// As for [`Self::take`], and the target must have the format that the texture was prepared for.
-    pub unsafe fn draw_alone(&self, commands: vk::CommandBuffer, target: &Target, uniforms: &Uniforms) {
-        // SAFETY: these are the caller's promises.
-        unsafe {
-            self.take(commands, Stage::FRAGMENT_SHADER);
-            target.begin(commands);
-            self.draw(commands, uniforms);
-            target.end(commands);
-            self.give_back(commands, Stage::FRAGMENT_SHADER);
-        }
-    }
 }
 
 pub struct Textures {
     cache: ImportCache<Texture>,
-    /// For an SDR target, and for an HDR one.
-    sprites: [OverlayCache<Texture>; 2],
-    pipelines: Vec<Rc<Pipeline>>,
-    compiled: PipelineCache,
+    sprites: OverlayCache<Texture>,
+    samplings: Vec<Arc<Sampling>>,
     /// The pool whose buffers the driver would not import.
     refused: Option<PoolId>,
     avoid_import: bool,
+    device: Device,
     counters: Arc<Counters>,
 }
 
 impl Textures {
-    pub fn new(gpu: &Arc<Gpu>, counters: &Arc<Counters>, options: &Options) -> Result<Self> {
-        Ok(Self {
+    pub fn new(device: &Device, counters: &Arc<Counters>, avoid_import: bool) -> Self {
+        Self {
             cache: ImportCache::default(),
-            sprites: Default::default(),
-            pipelines: Vec::new(),
-            compiled: PipelineCache::new(&(Arc::clone(gpu) as _), gpu.properties(), options.cache_folder.as_deref())?,
+            sprites: OverlayCache::default(),
+            samplings: Vec::new(),
             refused: None,
-            avoid_import: options.avoid_import,
+            avoid_import,
+            device: Arc::clone(device),
             counters: Arc::clone(counters),
-        })
+        }
+    }
+
+    /// `user` tells the draws that can be in flight together apart.
+    ///
+    /// # Safety
+    /// The GPU must have finished the last draw that was prepared for `user`.
+    pub unsafe fn prepare_window<B: Backend>(
+        &mut self,
+        backend: &mut B,
+        composition: &Composition<B::Buffer>,
+        user: usize,
+    ) -> Result<[Option<Rc<Texture>>; WINDOW]> {
+        let mut textures: [_; WINDOW] = Default::default();
+        for (place, frame) in composition.frames.iter().enumerate() {
+            let upload = user.wrapping_mul(WINDOW).wrapping_add(place);
+            // SAFETY: only this user's draws read that upload.
+            textures[place] =
+                frame.as_ref().map(|frame| unsafe { self.prepare(backend, frame, upload) }).transpose()?;
+        }
+        Ok(textures)
     }
 
     /// # Safety
-    /// The GPU must have finished the last draw that was prepared for `slot`.
-    pub unsafe fn prepare<B: Backend>(
+    /// The GPU must have finished the last draw that was prepared with this number of an `upload`.
+    unsafe fn prepare<B: Backend>(
         &mut self,
         backend: &mut B,
-        pass: &Pass,
         frame: &Frame<B::Buffer>,
-        slot: usize,
+        upload: usize,
     ) -> Result<Rc<Texture>> {
-        let (device, readable) = (pass.handle.device(), backend.pixels(&frame.buffer));
-        let Some((bytes, layout)) = readable else {
-            let import = || backend.import(device, &frame.buffer).map(Pixels::Imported);
-            return self.texture(pass, frame, frame.key, Reading::Converted, import);
-        };
-        let reading = if layout.planes.len() == 1 { Reading::Stacked } else { Reading::Converted };
+        let (siting, readable) = (frame.format.colour.siting, backend.pixels(&frame.buffer));
+        let import = |device: &Device| backend.import(device, &frame.buffer).map(Pixels::Imported);
+        let Some((bytes, layout)) = readable else { return self.texture(frame.key, siting, false, import) };
+        let is_stacked = layout.planes.len() == 1;
         if !self.avoid_import && self.refused != Some(frame.key.pool) {
-            let import = || backend.import(device, &frame.buffer).map(Pixels::Imported);
-            match self.texture(pass, frame, frame.key, reading, import) {
+            match self.texture(frame.key, siting, is_stacked, import) {
                 Err(error) if is_refusal(&error) => tracing::info!("copying pixels, because {error}"),
                 imported => return imported,
             }
             (self.refused, self.cache) = (Some(frame.key.pool), ImportCache::default());
         }
-        // An upload belongs to a slot, not to a buffer, so a few are enough.
-        let texture = self.texture(pass, frame, BufferKey { index: slot, ..frame.key }, reading, || {
+        // An upload belongs to a draw, not to a buffer, so a few are enough.
+        let texture = self.texture(BufferKey { index: upload, ..frame.key }, siting, is_stacked, |device| {
             Upload::new(device, layout, bytes.len()).map(Pixels::Uploaded)
         })?;
         if let Pixels::Uploaded(upload) = &*texture.pixels {
-            // SAFETY: only this slot's draws use the upload, and the caller says they are done.
+            // SAFETY: this is the caller's promise.
             self.counters.bytes_copied.add(unsafe { upload.stage(bytes) });
         }
         Ok(texture)
     }
 
     /// `make` is called only for a buffer that the cache does not have.
-    fn texture<B>(
+    fn texture(
         &mut self,
-        pass: &Pass,
-        frame: &Frame<B>,
         key: BufferKey,
-        reading: Reading,
-        make: impl FnOnce() -> Result<Pixels>,
+        siting: [Siting; 2],
+        is_stacked: bool,
+        make: impl FnOnce(&Device) -> Result<Pixels>,
     ) -> Result<Rc<Texture>> {
-        let (siting, tone) = (frame.format.colour.siting, Tone::of(&frame.format.colour, pass.is_hdr()));
         let pixels = match self.cache.get(key) {
-            Some(known)
-                if known.pipeline.key
-                    == (PipelineKey { siting, tone, reading, target: pass.format, ..known.pipeline.key }) =>
-            {
-                return Ok(known);
-            }
+            Some(known) if known.binding.sampling.key.siting == siting => return Ok(known),
             Some(known) => Rc::clone(&known.pixels),
             None => {
-                let pixels = make()?;
+                let pixels = make(&self.device)?;
                 self.counters.imports.add(usize::from(matches!(pixels, Pixels::Imported(_))));
                 Rc::new(pixels)
             }
         };
-        let texture = self.bind(pass, pixels, siting, tone, reading)?;
+        let texture = self.bind(pixels, siting, is_stacked)?;
         Ok(self.cache.insert(key, texture))
     }
 
-    /// For an SDR image of RGBA that is not a decoder's.
-    pub fn adopt(&mut self, pass: &Pass, image: ImportedImage) -> Result<Texture> {
-        let pixels = Rc::new(Pixels::Imported(image));
-        self.bind(pass, pixels, [Siting::Cosited; 2], Tone::of_sdr(false), Reading::Converted)
+    /// For an image of RGBA that is not a decoder's.
+    pub fn adopt(&mut self, image: ImportedImage) -> Result<Texture> {
+        self.bind_rgba(Pixels::Imported(image))
     }
 
-    /// For anything that makes pipelines.
-    pub fn compile<T>(&mut self, make: impl FnOnce(vk::PipelineCache) -> Result<T>) -> Result<T> {
-        let made = make(*self.compiled.handle)?;
-        self.compiled.save();
-        self.counters.pipelines.add(1);
-        Ok(made)
-    }
-
-    pub fn overlay(&mut self, pass: &Pass, scene: &Scene) -> Result<Rc<[Layer]>> {
-        let which = usize::from(pass.is_hdr());
-        if let Some(layers) = self.sprites[which].unchanged(scene) {
+    pub fn overlay(&mut self, scene: &Scene) -> Result<Rc<[Layer]>> {
+        if let Some(layers) = self.sprites.unchanged(scene) {
             return Ok(layers);
         }
-        let mut sprites = std::mem::take(&mut self.sprites[which]);
-        let layers = sprites.renew(scene, |image| self.upload_sprite(pass, image));
-        self.sprites[which] = sprites;
+        let mut sprites = std::mem::take(&mut self.sprites);
+        let layers = sprites.renew(scene, |image| self.upload_sprite(image));
+        self.sprites = sprites;
         layers
     }
 
     /// An image for atlases of up to this size.
-    pub fn atlas_image(&mut self, pass: &Pass, size: Size) -> Result<Texture> {
-        let upload =
-            Upload::new(pass.handle.device(), &rgba_layout(size), size.width as usize * size.height as usize * 4)?;
-        self.bind_blended(pass, upload, Reading::Atlas)
+    pub fn atlas_image(&mut self, size: Size) -> Result<Texture> {
+        let upload = Upload::new(&self.device, &rgba_layout(size), size.width as usize * size.height as usize * 4)?;
+        self.bind_rgba(Pixels::Uploaded(upload))
     }
 
     /// # Safety
@@ -221,49 +184,42 @@ impl Textures {
         Ok(())
     }
 
-    fn upload_sprite(&mut self, pass: &Pass, Image { size, rgba }: &Image) -> Result<Texture> {
-        let upload = Upload::new(pass.handle.device(), &rgba_layout(*size), rgba.len())?;
+    fn upload_sprite(&mut self, Image { size, rgba }: &Image) -> Result<Texture> {
+        let upload = Upload::new(&self.device, &rgba_layout(*size), rgba.len())?;
         // SAFETY: the upload is new, so no commands use it.
         unsafe { upload.stage(rgba) };
-        self.bind_blended(pass, upload, Reading::Overlay)
+        self.bind_rgba(Pixels::Uploaded(upload))
     }
 
-    fn bind_blended(&mut self, pass: &Pass, upload: Upload, reading: Reading) -> Result<Texture> {
-        self.bind(pass, Rc::new(Pixels::Uploaded(upload)), [Siting::Cosited; 2], Tone::of_sdr(pass.is_hdr()), reading)
+    fn bind_rgba(&mut self, pixels: Pixels) -> Result<Texture> {
+        self.bind(Rc::new(pixels), [Siting::Cosited; 2], false)
     }
 
-    fn bind(
-        &mut self,
-        pass: &Pass,
-        pixels: Rc<Pixels>,
-        siting: [Siting; 2],
-        tone: Tone,
-        reading: Reading,
-    ) -> Result<Texture> {
+    fn bind(&mut self, pixels: Rc<Pixels>, siting: [Siting; 2], is_stacked: bool) -> Result<Texture> {
         let format = match &*pixels {
             Pixels::Imported(image) => image.format(),
             Pixels::Uploaded(upload) => upload.format,
         };
-        let pipeline = self.pipeline(pass, PipelineKey { format, siting, tone, reading, target: pass.format })?;
+        let sampling = self.sampling(SamplingKey { format, siting, is_stacked })?;
         let view = match &*pixels {
             // This refuses an image that the back end has made on another device.
-            Pixels::Imported(image) => image.view(&pipeline.sampler),
+            Pixels::Imported(image) => image.view(&sampling.sampler),
             // SAFETY: the image is our own, is bound, and has this format.
-            Pixels::Uploaded(upload) => unsafe { pipeline.sampler.view_of(*upload.image.image, format) },
+            Pixels::Uploaded(upload) => unsafe { sampling.sampler.view_of(*upload.image.image, format) },
         };
-        // SAFETY: the view is for the pipeline's sampler.
-        let binding = unsafe { pipeline.bind(view?) }?;
-        Ok(Texture { binding, pixels, pipeline })
+        // SAFETY: the view is for this sampler, and `Texture::take` gives the image this layout.
+        let binding = unsafe { sampling.bind(view?, vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL) }?;
+        Ok(Texture { binding, pixels })
     }
 
-    fn pipeline(&mut self, pass: &Pass, key: PipelineKey) -> Result<Rc<Pipeline>> {
-        if let Some(pipeline) = self.pipelines.iter().find(|pipeline| pipeline.key == key) {
-            return Ok(Rc::clone(pipeline));
+    fn sampling(&mut self, key: SamplingKey) -> Result<Arc<Sampling>> {
+        if let Some(known) = self.samplings.iter().find(|known| known.key == key) {
+            return Ok(Arc::clone(known));
         }
-        let pipeline = Rc::new(self.compile(|cache| Pipeline::new(pass, cache, key))?);
-        self.pipelines.drain(..self.pipelines.len().saturating_sub(MAX_PIPELINES - 1));
-        self.pipelines.push(Rc::clone(&pipeline));
-        Ok(pipeline)
+        if self.samplings.len() >= MAX_SAMPLINGS {
+            self.samplings.retain(|known| Arc::strong_count(known) > 1);
+        }
+        Ok(Arc::clone(self.samplings.push_mut(Sampling::new(&self.device, key)?)))
     }
 }
 

@@ -41,7 +41,7 @@ impl Upload {
         Ok(Self {
             image,
             format,
-            staging: MappedBuffer::new(device, length)?,
+            staging: MappedBuffer::new(device, length, vk::BufferUsageFlags::TRANSFER_SRC)?,
             extent: layout.extent,
             planes: planes.into(),
             is_staged: Cell::new(false),

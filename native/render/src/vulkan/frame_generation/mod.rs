@@ -103,7 +103,7 @@ impl Generator {
         };
         // SAFETY: the caller vouches for `commands`, and the pass leaves the input as `DRAWN` says.
         let code = unsafe {
-            work.picture.0.draw_alone(commands, &input.target, &work.picture.1);
+            work.picture.record(commands, &input.target, || ());
             (self.api.dispatch)(self.context.as_ptr(), &description)
         };
         // While it warms up, it has no picture to show, and the real one goes out alone.

@@ -7,18 +7,21 @@ mod grid;
 mod workspace;
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use ash::vk::{self, AccessFlags, ImageLayout as Layout, PipelineStageFlags as Stage, ShaderStageFlags as Shader};
 use bytemuck::{Pod, Zeroable};
+use zeroplay_core::composition::Field;
 use zeroplay_core::frame::BufferKey;
-use zeroplay_core::geometry::{Geometry, Size};
+use zeroplay_core::geometry::{Bounds, Geometry, Size};
 use zeroplay_import::{Access, COLOUR_RANGE, Owned, Result, create};
 
 use self::grid::Grid;
 use self::workspace::Workspace;
 use super::memory::transition;
-use super::pipeline::Pipeline;
-use crate::uniforms::Uniforms;
+use super::pipeline::{compute, specialisation};
+use super::sampling::Sampling;
+use crate::chain::MotionInputs;
 
 /// The side of a work-group.
 const GROUP: u32 = 8;
@@ -26,7 +29,7 @@ const SHADERS: Stage = Stage::from_raw(Stage::COMPUTE_SHADER.as_raw() | Stage::F
 const READ_WRITE: AccessFlags =
     AccessFlags::from_raw(AccessFlags::SHADER_READ.as_raw() | AccessFlags::SHADER_WRITE.as_raw());
 
-/// In the order of `Motion::steps`.
+/// In the order of `MotionPrograms::steps`.
 #[derive(Clone, Copy)]
 enum Step {
     Luma,
@@ -54,20 +57,39 @@ struct Constants {
     is_unscaled: u32,
 }
 
-pub struct Motion {
-    steps: Vec<Owned<vk::Pipeline>>,
-    layout: Owned<vk::PipelineLayout>,
-    workspace: Workspace,
-    grid: Grid,
-    /// The frame whose pyramid is in each band. The vectors are for these two.
-    bands: Cell<[Option<BufferKey>; 2]>,
+/// A frame, or with whether it is the top one, a field.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct PictureId(pub BufferKey, Option<bool>);
+
+impl PictureId {
+    pub fn of(key: BufferKey, field: Option<Field>) -> Self {
+        Self(key, field.map(|field| field.is_top))
+    }
 }
 
-impl Motion {
-    pub fn new(base: &Pipeline, cache: vk::PipelineCache, geometry: &Geometry) -> Result<Self> {
-        let (device, grid) = (base.device(), Grid::new(geometry));
-        let workspace = Workspace::new(device, &grid)?;
-        let sets = [base.set_layout(), base.set_layout(), *workspace.layout];
+/// For images of one kind, and of any size.
+pub struct MotionPrograms {
+    steps: Vec<Owned<vk::Pipeline>>,
+    layout: Owned<vk::PipelineLayout>,
+    workspace_layout: Owned<vk::DescriptorSetLayout>,
+    _sampling: Arc<Sampling>,
+}
+
+pub struct Motion {
+    workspace: Workspace,
+    programs: Arc<MotionPrograms>,
+    geometry: Geometry,
+    grid: Grid,
+    /// The picture whose pyramid is in each band. The vectors are for these two.
+    bands: Cell<[Option<PictureId>; 2]>,
+}
+
+impl MotionPrograms {
+    /// Any thread may call this.
+    pub fn new(sampling: Arc<Sampling>, cache: vk::PipelineCache) -> Result<Self> {
+        let device = sampling.device();
+        let workspace_layout = Workspace::layout(device)?;
+        let sets = [sampling.set_layout(), sampling.set_layout(), *workspace_layout];
         let constants =
             [vk::PushConstantRange { stage_flags: Shader::COMPUTE, offset: 0, size: size_of::<Constants>() as u32 }];
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&constants);
@@ -81,45 +103,53 @@ impl Motion {
             spirv!("motion/cut.comp"),
             spirv!("motion/trace.comp"),
         ];
-        let steps = shaders.into_iter().map(|shader| base.compute(cache, shader, &layout)).collect::<Result<_>>()?;
-        Ok(Self { steps, layout, workspace, grid, bands: Cell::default() })
+        let compile = |shader| compute(cache, shader, &layout, &specialisation(&sampling, &[]));
+        let steps = shaders.into_iter().map(compile).collect::<Result<_>>()?;
+        Ok(Self { steps, layout, workspace_layout, _sampling: sampling })
+    }
+}
+
+impl Motion {
+    pub fn new(programs: Arc<MotionPrograms>, plain: &Arc<Sampling>, geometry: Geometry) -> Result<Self> {
+        let grid = Grid::new(&geometry);
+        let workspace = Workspace::new(&programs.workspace_layout, plain, &grid)?;
+        Ok(Self { workspace, programs, geometry, grid, bands: Cell::default() })
     }
 
-    pub fn set_layout(&self) -> vk::DescriptorSetLayout {
-        *self.workspace.layout
+    pub fn suits(&self, programs: &Arc<MotionPrograms>, geometry: &Geometry) -> bool {
+        Arc::ptr_eq(&self.programs, programs) && self.geometry == *geometry
     }
 
-    pub fn set(&self) -> vk::DescriptorSet {
-        self.workspace.set
+    /// With the plain sampler.
+    pub fn trace_set(&self) -> vk::DescriptorSet {
+        self.workspace.trace.set
     }
 
     /// The buffer will come back with another picture in it.
     pub fn forget(&self, key: BufferKey) {
-        self.bands.set(self.bands.get().map(|held| held.filter(|&held| held != key)));
+        self.bands.set(self.bands.get().map(|held| held.filter(|held| held.0 != key)));
     }
 
-    /// Leaves the trace for `phase` ready for a fragment shader.
+    /// Leaves the trace for the phase ready for a fragment shader.
     ///
     /// # Safety
-    /// `commands` must be recording outside a render pass, and go on to be submitted. The frames' sets must be for
-    /// the base pipeline, and their images ready for a compute shader.
+    /// `commands` must be recording outside a render pass, and go on to be submitted. The frames' sets must be of
+    /// the programs' kind, and their images ready for a compute shader.
     pub unsafe fn record(
         &self,
         commands: vk::CommandBuffer,
         frames: [vk::DescriptorSet; 2],
-        keys: [BufferKey; 2],
-        uniforms: &Uniforms,
-        phase: f32,
-        is_unscaled: bool,
+        keys: [PictureId; 2],
+        &MotionInputs { luma_gain, phase, is_on_grid, .. }: &MotionInputs,
     ) {
         let (grid, held) = (&self.grid, self.bands.get());
         let known = held.iter().position(|&key| key == Some(keys[0]));
         let first = known.unwrap_or(0);
-        let (bounds, luma_gain) = uniforms.for_motion();
+        let Bounds { min, max } = self.geometry.luma_bounds();
         let &Grid { shrink, levels, padded_width, size: Size { width, height }, .. } = grid;
         let (pixel, size, band) = (grid.pixel(), [width, height], first as u32);
         let constants = Constants {
-            bounds,
+            bounds: [min.x, min.y, max.x, max.y],
             pixel,
             size,
             padded_width,
@@ -129,7 +159,7 @@ impl Motion {
             band,
             phase,
             luma_gain,
-            is_unscaled: is_unscaled.into(),
+            is_unscaled: is_on_grid.into(),
         };
         // SAFETY: these are the caller's promises. The first pair clears the images, which gives them their layout.
         unsafe {
@@ -154,7 +184,7 @@ impl Motion {
     /// Matching starts from the last pair's vectors, so after a seek they must go.
     unsafe fn clear(&self, commands: vk::CommandBuffer) {
         let (device, cleared) =
-            (self.layout.device(), Access(Stage::TRANSFER, AccessFlags::TRANSFER_WRITE, Layout::GENERAL));
+            (self.programs.layout.device(), Access(Stage::TRANSFER, AccessFlags::TRANSFER_WRITE, Layout::GENERAL));
         for image in self.workspace.images() {
             // SAFETY: the caller vouches for `commands`, and the image allows transfers.
             unsafe {
@@ -189,21 +219,34 @@ impl Motion {
     }
 
     unsafe fn bind(&self, commands: vk::CommandBuffer, frame: vk::DescriptorSet) {
-        let (device, sets) = (self.layout.device().raw(), [frame, frame, self.workspace.set]);
+        let (device, sets) = (self.programs.layout.device().raw(), [frame, frame, self.workspace.set]);
         // SAFETY: the caller vouches for `commands` and the frame.
         unsafe {
-            device.cmd_bind_descriptor_sets(commands, vk::PipelineBindPoint::COMPUTE, *self.layout, 0, &sets, &[])
+            device.cmd_bind_descriptor_sets(
+                commands,
+                vk::PipelineBindPoint::COMPUTE,
+                *self.programs.layout,
+                0,
+                &sets,
+                &[],
+            )
         }
     }
 
     /// Runs after all that came before, which can be the last picture's draw.
     unsafe fn run(&self, commands: vk::CommandBuffer, step: Step, constants: Constants, size: Size, directions: u32) {
-        let device = self.layout.device().raw();
+        let device = self.programs.layout.device().raw();
         // SAFETY: the caller vouches for `commands`, and has bound the sets.
         unsafe {
             self.barrier(commands, SHADERS, Stage::COMPUTE_SHADER);
-            device.cmd_bind_pipeline(commands, vk::PipelineBindPoint::COMPUTE, *self.steps[step as usize]);
-            device.cmd_push_constants(commands, *self.layout, Shader::COMPUTE, 0, bytemuck::bytes_of(&constants));
+            device.cmd_bind_pipeline(commands, vk::PipelineBindPoint::COMPUTE, *self.programs.steps[step as usize]);
+            device.cmd_push_constants(
+                commands,
+                *self.programs.layout,
+                Shader::COMPUTE,
+                0,
+                bytemuck::bytes_of(&constants),
+            );
             device.cmd_dispatch(commands, size.width.div_ceil(GROUP), size.height.div_ceil(GROUP), directions);
         }
     }
@@ -213,7 +256,7 @@ impl Motion {
             [vk::MemoryBarrier::default().src_access_mask(AccessFlags::SHADER_WRITE).dst_access_mask(READ_WRITE)];
         // SAFETY: the caller vouches for `commands`.
         unsafe {
-            self.layout.device().raw().cmd_pipeline_barrier(
+            self.programs.layout.device().raw().cmd_pipeline_barrier(
                 commands,
                 before,
                 after,

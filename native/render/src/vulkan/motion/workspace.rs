@@ -1,20 +1,26 @@
 //! The images that the motion shaders pass their results in, as one descriptor set.
 
+use std::sync::Arc;
+
 use ash::vk::{self, DescriptorType as Kind, Format, ImageUsageFlags as Usage, ShaderStageFlags as Shader};
-use zeroplay_import::{Device, During, ImageFormat, Owned, Result, Sampler, create};
+use zeroplay_import::{Device, ImageFormat, Owned, Result, Sampler, create};
 
 use super::grid::Grid;
-use crate::vulkan::memory::LocalImage;
+use crate::vulkan::memory::{LocalImage, plain_view};
 use crate::vulkan::pass::extent_of;
+use crate::vulkan::sampling::{Binding, Sampling, allocate_set};
 
+const PARTS: usize = 3;
+const TRACE_FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 /// Each image is bound twice, in this order.
 const KINDS: [Kind; 2] = [Kind::COMBINED_IMAGE_SAMPLER, Kind::STORAGE_IMAGE];
 
 pub struct Workspace {
     pub set: vk::DescriptorSet,
     _pool: Owned<vk::DescriptorPool>,
-    pub layout: Owned<vk::DescriptorSetLayout>,
-    parts: [Part; 3],
+    /// The last part once more, for the stage that draws by it.
+    pub trace: Binding,
+    parts: [Part; PARTS],
 }
 
 struct Part {
@@ -36,46 +42,43 @@ impl Part {
 }
 
 impl Workspace {
-    pub fn new(device: &Device, grid: &Grid) -> Result<Self> {
-        let part = |format, size| Part::new(device, format, extent_of(size));
-        let parts = [
-            part(Format::R8G8B8A8_UNORM, grid.luma_atlas())?,
-            part(Format::R16G16B16A16_SFLOAT, grid.flow_atlas())?,
-            part(Format::R16G16B16A16_SFLOAT, grid.trace_image())?,
-        ];
-        let slots = || (0..).zip(parts.iter().flat_map(|part| KINDS.map(|kind| (part, kind))));
-        let binding = |(index, (_, kind))| {
-            let stages = if kind == Kind::STORAGE_IMAGE { Shader::COMPUTE } else { Shader::COMPUTE | Shader::FRAGMENT };
+    pub fn layout(device: &Device) -> Result<Owned<vk::DescriptorSetLayout>> {
+        let binding = |(index, kind)| {
             vk::DescriptorSetLayoutBinding::default()
                 .binding(index)
                 .descriptor_type(kind)
                 .descriptor_count(1)
-                .stage_flags(stages)
+                .stage_flags(Shader::COMPUTE)
         };
-        let bindings: Vec<_> = slots().map(binding).collect();
-        let sizes = KINDS.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: parts.len() as u32 });
-        // SAFETY: the pool has room for the one set, whose bindings take these views.
+        let bindings: Vec<_> = (0..).zip([KINDS; PARTS].into_iter().flatten()).map(binding).collect();
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        // SAFETY: every driver takes that many images in a compute shader.
+        unsafe { create!(device, create_descriptor_set_layout, &info) }
+    }
+
+    /// `layout` is from [`Self::layout`].
+    pub fn new(layout: &Owned<vk::DescriptorSetLayout>, plain: &Arc<Sampling>, grid: &Grid) -> Result<Self> {
+        let device = layout.device();
+        let part = |format, size| Part::new(device, format, extent_of(size));
+        let parts = [
+            part(Format::R8G8B8A8_UNORM, grid.luma_atlas())?,
+            part(Format::R16G16B16A16_SFLOAT, grid.flow_atlas())?,
+            part(TRACE_FORMAT, grid.trace_image())?,
+        ];
+        let slots = || (0..).zip(parts.iter().flat_map(|part| KINDS.map(|kind| (part, kind))));
+        let sizes = KINDS.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: PARTS as u32 });
+        // SAFETY: the pool has room for the one set, whose bindings take these views. The images stay in one layout.
         unsafe {
-            let layout = create!(
-                device,
-                create_descriptor_set_layout,
-                &vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings)
-            )?;
-            let pool = create!(
-                device,
-                create_descriptor_pool,
-                &vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes)
-            )?;
-            let layouts = [*layout];
-            let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(*pool).set_layouts(&layouts);
-            let set = device.raw().allocate_descriptor_sets(&info).during("vkAllocateDescriptorSets")?[0];
+            let (pool, set) = allocate_set(device, **layout, &sizes)?;
             for (index, (part, kind)) in slots() {
                 let (sampler, image_view) = (part.sampler.handle(), *part.view);
                 let images = [vk::DescriptorImageInfo { sampler, image_view, image_layout: vk::ImageLayout::GENERAL }];
                 let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(index).descriptor_type(kind);
                 device.raw().update_descriptor_sets(&[write.image_info(&images)], &[]);
             }
-            Ok(Self { set, _pool: pool, layout, parts })
+            let trace =
+                plain.bind(plain_view(device, *parts[2].image.image, TRACE_FORMAT)?, vk::ImageLayout::GENERAL)?;
+            Ok(Self { set, _pool: pool, trace, parts })
         }
     }
 

@@ -3,44 +3,51 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use zeroplay_core::Result;
+use zeroplay_core::composition::{Composition, Look, NEXT, Recipe, Source};
 use zeroplay_core::effects::{Capabilities, EffectError, Effects, Filter, Smooth};
 use zeroplay_core::frame::{BufferKey, Frame, FrameFormat, Scene};
-use zeroplay_core::geometry::Geometry;
+use zeroplay_core::frame_metadata::FrameMetadata;
+use zeroplay_core::platform::Stages;
+use zeroplay_core::{Error, Result};
 
 use super::VulkanRenderer;
-use crate::buffer::wait_for_pixels;
+use crate::chain::Encoding;
 use crate::opencl::OpenCl;
 use crate::vulkan::filter::{self, Filtering, Supplies};
 use crate::vulkan::frame_generation::Generator;
-use crate::vulkan::mixer::Mixer;
 use crate::vulkan::textures::Texture;
 use crate::vulkan::{Backend, to_player_error, unsupported};
 
 #[derive(Default)]
 pub struct Extras {
     pub smooth: Smooth,
-    mixer: Option<Rc<Mixer>>,
     pub generator: Option<Generator>,
+    /// For frames that come without a composition.
+    pub look: Look,
     filtering: Option<Filtering>,
     /// Kept until a filter fails, since finding out holds up the picture.
     offer: Option<Capabilities>,
     setbacks: Vec<EffectError>,
 }
 
+/// A recipe's source and what follows it, as a kernel has left them.
+pub struct Filtered {
+    pub textures: [Option<Rc<Texture>>; 2],
+    pub format: FrameFormat,
+}
+
 impl Extras {
-    /// Filters and the system's frame generation work on 8 bits.
+    /// The system's frame generation works on 8 bits, and so does a filter where no deeper memory can be shared.
     pub fn allow_hdr(&self) -> bool {
-        self.filtering.is_none() && self.generator.is_none()
+        self.filtering.as_ref().is_none_or(|filtering| filtering.can_be_deep) && self.generator.is_none()
     }
 
     pub fn forget(&mut self, key: BufferKey) {
         self.filtering.iter_mut().for_each(|filtering| filtering.forget(key));
-        self.mixer.iter().flat_map(|mixer| &mixer.motion).for_each(|motion| motion.forget(key));
     }
 
-    pub fn lose_smooth(&mut self, error: zeroplay_core::Error) {
-        (self.smooth, self.mixer, self.generator) = Default::default();
+    pub fn lose_smooth(&mut self, error: Error) {
+        (self.smooth, self.generator) = Default::default();
         self.setbacks.push(EffectError::Smooth(error));
     }
 }
@@ -48,7 +55,7 @@ impl Extras {
 impl<B: Backend> VulkanRenderer<B> {
     fn opencl(&mut self) -> Result<Arc<OpenCl>> {
         let opencl = OpenCl::open(B::OPENCL)?;
-        filter::probe(&mut self.backend, self.pass.handle.device(), &opencl)?;
+        filter::probe(&mut self.backend, self.pass.handle.device(), &opencl, Encoding::Sdr)?;
         Ok(opencl)
     }
 
@@ -56,9 +63,26 @@ impl<B: Backend> VulkanRenderer<B> {
         Generator::new(B::FRAME_GENERATION, &self.gpu, self.pass.format)
     }
 
-    /// `None` if there is no filter, or if it has just failed.
+    pub(super) fn replace_filter(&mut self, filter: &Filter) -> Result<()> {
+        self.extras.look.debands = *filter == Filter::Deband;
+        if self.extras.filtering.as_ref().is_some_and(|filtering| filtering.filter == *filter) {
+            return Ok(());
+        }
+        // What was measured of the pictures does not hold for them with another filter.
+        if self.extras.filtering.take().is_some() || !matches!(filter, Filter::Off | Filter::Deband) {
+            self.chain.free_motion();
+        }
+        if !matches!(filter, Filter::Off | Filter::Deband) {
+            let opencl = self.opencl().inspect_err(|_| self.extras.offer = None)?;
+            self.extras.filtering = Some(Filtering::new(&self.gpu, &mut self.backend, &opencl, filter)?);
+        }
+        Ok(())
+    }
+
+    /// `None` if there is no kernel, or if it has just failed.
     fn with_filter<T>(&mut self, work: impl FnOnce(&mut Filtering, &mut Supplies<B>) -> Result<T>) -> Option<T> {
-        let mut supplies = Supplies { backend: &mut self.backend, textures: &mut self.textures, pass: &self.pass };
+        let mut supplies =
+            Supplies { backend: &mut self.backend, textures: &mut self.textures, chain: &mut self.chain };
         let outcome = work(self.extras.filtering.as_mut()?, &mut supplies);
         let give_up = |error| {
             (self.extras.filtering, self.extras.offer) = (None, None);
@@ -67,20 +91,37 @@ impl<B: Backend> VulkanRenderer<B> {
         outcome.map_err(give_up).ok()
     }
 
-    pub(super) fn filtered(&mut self, frame: &Frame<B::Buffer>) -> Option<(Rc<Texture>, FrameFormat)> {
-        self.with_filter(|filtering, supplies| filtering.result(frame, supplies))
+    /// `None` without a kernel, and `Some(None)` while one that may be deferred is not ready.
+    pub(super) fn filtered(
+        &mut self,
+        composition: &Composition<B::Buffer>,
+        recipe: Recipe,
+        window: Encoding,
+    ) -> Option<Option<Filtered>> {
+        self.with_filter(|filtering, supplies| {
+            let mut result =
+                |source| filtering.result(composition, Recipe { source, towards: None, ..recipe }, window, supplies);
+            let Some((first, format)) = result(recipe.source)? else { return Ok(None) };
+            let second = match recipe.towards.map(|(towards, _)| result(towards)).transpose()? {
+                Some(None) => return Ok(None),
+                second => second.flatten().map(|(texture, _)| texture),
+            };
+            Ok(Some(Filtered { textures: [Some(first), second], format }))
+        })
     }
 
-    pub(super) fn mixer(&mut self, texture: &Texture, geometry: Geometry, is_hdr: bool) -> Option<Rc<Mixer>> {
-        if !self.extras.mixer.as_ref().is_some_and(|mixer| mixer.suits(&texture.pipeline, &geometry)) {
-            let (pass, moves) =
-                (self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass), self.extras.smooth == Smooth::Motion);
-            match self.textures.compile(|cache| Mixer::new(pass, cache, &texture.pipeline, geometry, moves)) {
-                Ok(mixer) => self.extras.mixer = Some(Rc::new(mixer)),
-                Err(error) => self.extras.lose_smooth(to_player_error(error)),
-            }
+    pub(super) fn filter_ahead(&mut self, mut composition: Composition<B::Buffer>) {
+        if self.extras.filtering.is_none() {
+            return;
         }
-        self.extras.mixer.clone()
+        // One slot is filled while the others are on screen.
+        let slots = if self.extras.smooth.interpolates() { 3 } else { 2 };
+        let is_hdr = composition.current().is_ok_and(|frame| self.hdr.passes_through(&frame.format));
+        let (window, admitted) = (Encoding::of_window(is_hdr && self.extras.allow_hdr()), self.admit(&mut composition));
+        let recipe = Recipe { may_defer: true, ..composition.recipe };
+        self.with_filter(|filtering, supplies| {
+            admitted.and_then(|()| filtering.begin(&composition, recipe, window, supplies, slots))
+        });
     }
 }
 
@@ -96,7 +137,8 @@ impl<B: Backend> Effects<B::Buffer> for VulkanRenderer<B> {
 
     fn set_smooth(&mut self, mode: Smooth) -> Result<()> {
         if mode != self.extras.smooth {
-            (self.extras.smooth, self.extras.mixer, self.extras.generator) = Default::default();
+            (self.extras.smooth, self.extras.generator) = Default::default();
+            self.chain.free_motion();
             if mode == Smooth::Motion && !self.gpu.can_compute() {
                 return unsupported("has no compute shaders on the queue that draws").map_err(to_player_error);
             }
@@ -107,30 +149,22 @@ impl<B: Backend> Effects<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn set_filter(&mut self, filter: &Filter) -> Result<()> {
-        if self.extras.filtering.as_ref().map_or(&Filter::Off, |filtering| &filtering.filter) != filter {
-            (self.extras.filtering, self.extras.mixer) = (None, None);
-            if *filter != Filter::Off {
-                let opencl = self.opencl().inspect_err(|_| self.extras.offer = None)?;
-                self.extras.filtering = Some(Filtering::new(&self.gpu, &opencl, filter)?);
-            }
-        }
-        Ok(())
+        self.replace_filter(filter)?;
+        let built = self.extras.filtering.as_mut().map_or(Ok(true), |filtering| filtering.is_built(false));
+        built.map(drop).inspect_err(|_| self.extras.filtering = None)
     }
 
     fn expect(&mut self, frame: &mut Frame<B::Buffer>) {
-        // One slot is filled while the others are on screen.
-        let slots = if self.extras.smooth.interpolates() { 3 } else { 2 };
-        self.with_filter(|filtering, supplies| {
-            wait_for_pixels(&mut frame.buffer)?;
-            filtering.begin(frame, supplies, slots)
-        });
+        let metadata = FrameMetadata::of(&frame.format);
+        self.filter_ahead(Composition::of(frame, &metadata, self.extras.look));
     }
 
     fn draw_between(&mut self, [first, next]: [&mut Frame<B::Buffer>; 2], phase: f32, scene: &Scene) -> Result<bool> {
-        match self.extras.smooth.interpolates() && (first.format, first.key.pool) == (next.format, next.key.pool) {
-            true if phase >= 1.0 => self.present_with_retries(next, None, scene),
-            can_mix => self.present_with_retries(first, can_mix.then_some((next, phase)), scene),
-        }
+        let metadata = FrameMetadata::of(&first.format);
+        let mut composition = Composition::of(first, &metadata, self.extras.look);
+        composition.frames[NEXT] = Some(next);
+        composition.recipe.towards = Some((Source { frame: NEXT, ..Source::whole(&metadata) }, phase));
+        Ok(self.draw_composition(composition, scene)?.is_presented)
     }
 
     fn forget_history(&mut self) {

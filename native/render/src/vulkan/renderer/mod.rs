@@ -2,42 +2,44 @@
 
 mod effects;
 mod output;
+mod picture;
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
 use zeroplay_core::atlas::Atlas;
-use zeroplay_core::effects::{Effects, HdrMode};
-use zeroplay_core::frame::{Frame, FrameFormat, Image, Scene};
-use zeroplay_core::geometry::Size;
-use zeroplay_core::platform::{Load, Renderer};
+use zeroplay_core::composition::{Composition, Drawn};
+use zeroplay_core::effects::{Effects, Filter, HdrMode};
+use zeroplay_core::frame::{Frame, Image, Scene};
+use zeroplay_core::frame_metadata::FrameMetadata;
+use zeroplay_core::geometry::{Geometry, Size};
+use zeroplay_core::platform::{Load, Renderer, Stages};
 use zeroplay_core::stats::Counters;
 use zeroplay_import::{Context, Device, Error, Result};
 
 use self::effects::Extras;
+use self::picture::Treatment;
+use super::chain::Chain;
+use super::compiler::Compiler;
 use super::frame_context::FrameContext;
 use super::gpu::Gpu;
 use super::instance::{Instance, LOADER, Surface};
 use super::memory::LocalImage;
-use super::mixer::Mix;
-use super::pass::{HDR_FORMAT, Pass, ReadBack, Target, extent_of};
+use super::pass::{HDR_FORMAT, Pass, ReadBack, Target, TargetKind, extent_of};
+use super::program::{ProgramKey, Purpose};
 use super::subtitles::SubtitleImages;
 use super::swapchain::{self, Swapchain};
-use super::textures::{Texture, Textures};
-use super::work::Work;
+use super::textures::Textures;
+use super::work::{Overlays, Work};
 use super::{Backend, to_player_error, unsupported};
-use crate::buffer::wait_for_pixels;
+use crate::buffer::{set_release_fences, wait_for_pixels};
+use crate::chain::{Encoding, Output, keep_usable};
 use crate::hdr::HdrPolicy;
 use crate::in_flight::{InFlight, MAX_DRAWS};
-use crate::uniforms::Uniforms;
 use crate::{Fenced, Options};
 
 /// OpenHarmony reports a passing shortage of window buffers as a lost surface, so try again.
 const PRESENT_ATTEMPTS: u32 = 4;
-
-/// The frame after the one that is drawn, and how far towards it the picture lies.
-type Next<'a, B> = Option<(&'a mut Frame<B>, f32)>;
 
 pub struct VulkanRenderer<B: Backend> {
     // Dropped in this order, each before what it was made from.
@@ -45,6 +47,7 @@ pub struct VulkanRenderer<B: Backend> {
     frame_contexts: [FrameContext; MAX_DRAWS],
     extras: Extras,
     subtitles: SubtitleImages,
+    chain: Chain,
     textures: Textures,
     swapchain: Option<Swapchain>,
     pass: Pass,
@@ -53,6 +56,7 @@ pub struct VulkanRenderer<B: Backend> {
     gpu: Arc<Gpu>,
     backend: B,
     hdr: HdrPolicy,
+    last_treatment: Treatment,
     options: Options,
 }
 
@@ -77,7 +81,8 @@ impl<B: Backend> VulkanRenderer<B> {
             frame_contexts: [frame_context()?, frame_context()?],
             extras: Extras::default(),
             subtitles: SubtitleImages::default(),
-            textures: Textures::new(&gpu, counters, options)?,
+            chain: Chain::new(&device, Compiler::new(&gpu, counters, options.cache_folder.as_deref())?)?,
+            textures: Textures::new(&device, counters, options.avoid_import),
             swapchain: None,
             pass: pass(format)?,
             hdr_pass: hdr_format.map(pass).transpose()?,
@@ -85,53 +90,45 @@ impl<B: Backend> VulkanRenderer<B> {
             gpu,
             backend,
             hdr: HdrPolicy::new(hdr_format.is_some()),
+            last_treatment: Treatment::default(),
             options: options.clone(),
         })
     }
 
-    /// Waits until a frame context is free, and gets the textures ready for it.
-    fn begin_frame(
-        &mut self,
-        frame: &Frame<B::Buffer>,
-        next: &Next<B::Buffer>,
-        scene: &Scene,
-        is_hdr: bool,
-    ) -> Result<Work> {
-        let geometry = frame.format.geometry;
-        self.require_fits(geometry.buffer)?;
-        if !geometry.crop.fits_in(geometry.buffer) {
-            return Err(Error::BadBuffer(format!("is {}, and has no room for its crop", geometry.buffer)));
-        }
+    /// Waits until a frame context is free, and returns its place.
+    fn free_slot(&mut self) -> Result<usize> {
         self.drain_to(MAX_DRAWS - 1)?;
-        let slot = self.in_flight.newest().map_or(0, |work| (work.slot + 1) % MAX_DRAWS);
-        let (texture, format) = self.texture(frame, is_hdr, 2 * slot)?;
-        let mut mix = None;
-        if let Some((next, phase)) = next {
-            let (keys, (next, _)) = ([frame.key, next.key], self.texture(next, is_hdr, 2 * slot + 1)?);
-            let is_alike = Rc::ptr_eq(&next.pipeline, &texture.pipeline);
-            let mixer = is_alike.then(|| self.mixer(&texture, format.geometry, is_hdr)).flatten();
-            let is_unscaled = format.geometry.is_unscaled(scene.size, scene.fit);
-            mix = mixer.map(|mixer| Mix { mixer, next, keys, phase: *phase, is_unscaled });
-        }
-        let uniforms = Uniforms::new(&format, texture.sampler_siting(), scene.size, scene.fit);
-        let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
-        Ok(Work {
-            slot,
-            picture: (texture, uniforms),
-            mix,
-            subtitles: None,
-            overlay: self.textures.overlay(pass, scene)?,
-        })
+        Ok(self.in_flight.newest().map_or(0, |work| (work.slot + 1) % MAX_DRAWS))
     }
 
-    /// `upload` must belong to a frame context that is free.
-    fn texture(&mut self, frame: &Frame<B::Buffer>, is_hdr: bool, upload: usize) -> Result<(Rc<Texture>, FrameFormat)> {
-        if let Some(filtered) = self.filtered(frame) {
-            return Ok(filtered);
+    /// Leaves the composition with frames that are complete, and that can be drawn together.
+    fn admit(&self, composition: &mut Composition<B::Buffer>) -> zeroplay_core::Result<()> {
+        keep_usable(composition, self.extras.smooth.interpolates());
+        self.require_sound(composition.current()?.format.geometry).map_err(to_player_error)?;
+        wait_for_pixels(composition)
+    }
+
+    fn require_sound(&self, geometry: Geometry) -> Result<()> {
+        self.require_fits(geometry.buffer)?;
+        if geometry.crop.fits_in(geometry.buffer) {
+            return Ok(());
         }
-        let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
-        // SAFETY: `begin_frame` has waited for the frame context.
-        Ok((unsafe { self.textures.prepare(&mut self.backend, pass, frame, upload) }?, frame.format))
+        Err(Error::BadBuffer(format!("is {}, and has no room for its crop", geometry.buffer)))
+    }
+
+    /// `None` if there are none.
+    fn overlays(&mut self, scene: &Scene, output: Output) -> Result<Option<Overlays>> {
+        let (subtitles, sprites) = (self.subtitles.layer(&mut self.textures)?, self.textures.overlay(scene)?);
+        let Some((texture, _)) = subtitles.as_ref().or(sprites.first()) else { return Ok(None) };
+        let (sampling, is_output_pq) = (&texture.binding.sampling, output.encoding == Encoding::Hdr10);
+        let key = ProgramKey {
+            purpose: Purpose::Overlay { is_output_pq },
+            sampling: Arc::clone(sampling),
+            side_sampling: Arc::clone(sampling),
+            target: TargetKind::Output(self.pass_for(is_output_pq).format),
+        };
+        let program = self.chain.programs.get(key, false)?;
+        Ok(program.map(|program| Overlays { program, subtitles, sprites, turn: output.turn }))
     }
 
     /// # Safety
@@ -139,22 +136,15 @@ impl<B: Backend> VulkanRenderer<B> {
     unsafe fn submit(
         &mut self,
         work: Work,
-        frame: &mut Frame<B::Buffer>,
-        next: &mut Next<B::Buffer>,
+        composition: &mut Composition<B::Buffer>,
         drawn: Option<vk::Semaphore>,
     ) -> Result<()> {
         // SAFETY: these are the caller's promises, and the work is kept until it is done.
         let fence = unsafe { self.frame_contexts[work.slot].submit(self.gpu.queue, drawn) }?;
         // The back end's code runs next. If it panics, nothing may be freed under the GPU.
         let _idle = IdleOnPanic(&self.gpu);
-        // A buffer that gets no fence is held.
-        let mut is_fenced = fence.is_some();
-        let keys = [frame.key, next.as_ref().map_or(frame.key, |(next, _)| next.key)];
-        if let Some(((next, _), fence)) = next.as_mut().zip(fence.as_ref()) {
-            is_fenced = fence.try_clone().map(|fence| next.buffer.set_release_fence(fence)).is_ok();
-        }
-        fence.into_iter().for_each(|fence| frame.buffer.set_release_fence(fence));
-        self.in_flight.push(keys, is_fenced, work);
+        let is_fenced = set_release_fences(composition, fence);
+        self.in_flight.push(composition.keys(), is_fenced, work);
         Ok(())
     }
 
@@ -175,38 +165,14 @@ impl<B: Backend> VulkanRenderer<B> {
         }
     }
 
-    fn present_with_retries(
-        &mut self,
-        frame: &mut Frame<B::Buffer>,
-        mut next: Next<B::Buffer>,
-        scene: &Scene,
-    ) -> zeroplay_core::Result<bool> {
-        wait_for_pixels(&mut frame.buffer)?;
-        next.iter_mut().try_for_each(|(next, _)| wait_for_pixels(&mut next.buffer))?;
-        let mut attempts_left = PRESENT_ATTEMPTS;
-        loop {
-            attempts_left -= 1;
-            match self.present(frame, &mut next, scene) {
-                Err(Error::Call { result: vk::Result::ERROR_OUT_OF_DATE_KHR, .. }) => {
-                    self.swapchain = None;
-                    if attempts_left == 0 {
-                        return Ok(false);
-                    }
-                }
-                Err(Error::Call { result: vk::Result::ERROR_SURFACE_LOST_KHR, .. }) if attempts_left > 0 => {
-                    self.swapchain = None;
-                    self.surface = None;
-                }
-                outcome => return outcome.map(|()| true).map_err(to_player_error),
-            }
-        }
-    }
-
-    fn present(&mut self, frame: &mut Frame<B::Buffer>, next: &mut Next<B::Buffer>, scene: &Scene) -> Result<()> {
-        let is_hdr = self.prepare_output(frame, scene.size)?;
-        let mut work = self.begin_frame(frame, next, scene, is_hdr)?;
-        let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
-        work.subtitles = self.subtitles.layer(&mut self.textures, pass)?;
+    fn present(&mut self, composition: &mut Composition<B::Buffer>, scene: &Scene) -> Result<Drawn> {
+        let frame = composition.current().map_err(|_| Error::BadBuffer("is missing".to_owned()))?;
+        let encoding = Encoding::of_window(self.prepare_output(frame, scene.size)?);
+        let turn = self.swapchain.as_ref().map(|swapchain| swapchain.turn).unwrap_or_default();
+        let (output, slot) = (Output { size: scene.size, fit: scene.fit, turn, encoding }, self.free_slot()?);
+        let (picture, is_provisional) = self.drawing(composition, output, slot)?;
+        let outcome = Drawn { is_presented: true, is_provisional, depends_on_scale: picture.depends_on_scale };
+        let work = Work { slot, picture, overlays: self.overlays(scene, output)? };
         let Some(swapchain) = &self.swapchain else { return unsupported("has made no swapchain") };
         let frame_context = &self.frame_contexts[work.slot];
         // SAFETY: the frame context is free, so the last wait on its semaphore is over.
@@ -222,7 +188,7 @@ impl<B: Backend> VulkanRenderer<B> {
             }
             work.record(commands, target);
             read_back.iter().for_each(|read_back| read_back.record(commands, target));
-            self.submit(work, frame, next, Some(drawn))?;
+            self.submit(work, composition, Some(drawn))?;
             self.swapchain.as_ref().map_or(Ok(()), |swapchain| swapchain.present(index))
         };
         if let Some((read_back, on_present)) = read_back.zip(self.options.on_present.clone()) {
@@ -230,13 +196,14 @@ impl<B: Backend> VulkanRenderer<B> {
             // SAFETY: the frame context has finished.
             presented.iter().for_each(|()| on_present(unsafe { read_back.image() }));
         }
-        presented
+        presented.map(|()| outcome)
     }
 
-    fn capture(&mut self, frame: &mut Frame<B::Buffer>) -> Result<Image> {
-        let size = frame.format.geometry.display_size();
+    fn capture(&mut self, composition: &mut Composition<B::Buffer>, size: Size) -> Result<Image> {
         self.require_fits(size)?;
-        let work = self.begin_frame(frame, &None, &Scene { size, ..Scene::default() }, false)?;
+        let slot = self.free_slot()?;
+        let (picture, _) = self.drawing(composition, Output::offscreen(size, Encoding::Sdr), slot)?;
+        let work = Work { slot, picture, overlays: None };
         let (device, extent) = (self.pass.handle.device(), extent_of(size));
         let pass = Pass::new(device, self.pass.format, vk::ImageLayout::TRANSFER_SRC_OPTIMAL)?;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
@@ -250,7 +217,7 @@ impl<B: Backend> VulkanRenderer<B> {
             let commands = self.frame_contexts[work.slot].begin()?;
             work.record(commands, &target);
             read_back.record(commands, &target);
-            self.submit(work, frame, &mut None, None)?;
+            self.submit(work, composition, None)?;
         }
         self.drain_to(0)?;
         // SAFETY: the frame context has finished.
@@ -270,16 +237,18 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn draw(&mut self, frame: &mut Frame<B::Buffer>, scene: &Scene) -> zeroplay_core::Result<bool> {
-        self.present_with_retries(frame, None, scene)
+        let metadata = FrameMetadata::of(&frame.format);
+        Ok(self.draw_composition(Composition::of(frame, &metadata, self.extras.look), scene)?.is_presented)
     }
 
     fn snapshot(&mut self, frame: &mut Frame<B::Buffer>) -> zeroplay_core::Result<Image> {
-        wait_for_pixels(&mut frame.buffer)?;
-        self.capture(frame).map_err(to_player_error)
+        let metadata = FrameMetadata::of(&frame.format);
+        self.snapshot_composition(Composition::of(frame, &metadata, self.extras.look))
     }
 
     fn retire(&mut self, frame: Frame<B::Buffer>) {
         self.extras.forget(frame.key);
+        self.chain.forget(frame.key);
         self.in_flight.retire(frame);
     }
 
@@ -292,15 +261,60 @@ impl<B: Backend> Renderer<B::Buffer> for VulkanRenderer<B> {
     }
 
     fn is_hdr_output(&self) -> bool {
-        self.swapchain.as_ref().is_some_and(|swapchain| swapchain.is_hdr)
+        self.swapchain.as_ref().is_some_and(|swapchain| swapchain.shape.is_hdr)
     }
 
     fn effects(&mut self) -> Option<&mut dyn Effects<B::Buffer>> {
         Some(self)
     }
 
+    fn stages(&mut self) -> Option<&mut dyn Stages<B::Buffer>> {
+        Some(self)
+    }
+
     fn poll(&mut self) -> zeroplay_core::Result<Load> {
         self.in_flight.poll(|work| self.frame_contexts[work.slot].is_done().map_err(to_player_error))
+    }
+}
+
+impl<B: Backend> Stages<B::Buffer> for VulkanRenderer<B> {
+    fn draw_composition(
+        &mut self,
+        mut composition: Composition<B::Buffer>,
+        scene: &Scene,
+    ) -> zeroplay_core::Result<Drawn> {
+        self.admit(&mut composition)?;
+        let mut attempts_left = PRESENT_ATTEMPTS;
+        loop {
+            attempts_left -= 1;
+            match self.present(&mut composition, scene).inspect_err(|_| self.chain.forget_peak()) {
+                Err(Error::Call { result: vk::Result::ERROR_OUT_OF_DATE_KHR, .. }) => {
+                    self.swapchain.iter_mut().for_each(|swapchain| swapchain.is_out_of_date = true);
+                    if attempts_left == 0 {
+                        return Ok(Drawn::default());
+                    }
+                }
+                Err(Error::Call { result: vk::Result::ERROR_SURFACE_LOST_KHR, .. }) if attempts_left > 0 => {
+                    self.swapchain = None;
+                    self.surface = None;
+                }
+                outcome => return outcome.map_err(to_player_error),
+            }
+        }
+    }
+
+    fn snapshot_composition(&mut self, mut composition: Composition<B::Buffer>) -> zeroplay_core::Result<Image> {
+        self.admit(&mut composition)?;
+        let size = composition.unframe()?;
+        self.capture(&mut composition, size).inspect_err(|_| self.chain.forget_peak()).map_err(to_player_error)
+    }
+
+    fn start_filter(&mut self, filter: &Filter) -> zeroplay_core::Result<()> {
+        self.replace_filter(filter)
+    }
+
+    fn expect_composition(&mut self, composition: Composition<B::Buffer>) {
+        self.filter_ahead(composition);
     }
 }
 

@@ -8,7 +8,8 @@ use zeroplay_import::{Error, Result};
 use super::VulkanRenderer;
 use crate::vulkan::Backend;
 use crate::vulkan::instance::Surface;
-use crate::vulkan::swapchain::Swapchain;
+use crate::vulkan::pass::Pass;
+use crate::vulkan::swapchain::{Shape, Swapchain};
 
 impl<B: Backend> VulkanRenderer<B> {
     /// Leaves a swapchain of this size in place. Returns whether it is an HDR one.
@@ -29,12 +30,16 @@ impl<B: Backend> VulkanRenderer<B> {
     }
 
     fn use_swapchain(&mut self, hdr_frame: Option<&Frame<B::Buffer>>, size: Size) -> Result<()> {
-        let is_hdr = hdr_frame.is_some();
-        self.swapchain.take_if(|swapchain| (swapchain.size, swapchain.is_hdr) != (size, is_hdr));
+        let (is_hdr, wants_read_back) = (hdr_frame.is_some(), self.options.on_present.is_some());
+        // What reads the window's images, as the system's frame generation does, expects them upright.
+        let shape = Shape { size, is_hdr, may_turn: !wants_read_back && self.extras.generator.is_none() };
+        if let Some((swapchain, surface)) = self.swapchain.as_mut().zip(self.surface.as_ref()) {
+            swapchain.check_rotation(surface)?;
+        }
         self.backend
             .describe_output(hdr_frame)
             .map_err(|error| Error::Unsupported(format!("has a window that refuses its colour space: {error}")))?;
-        if self.swapchain.is_some() {
+        if self.swapchain.as_ref().is_some_and(|swapchain| swapchain.shape == shape && !swapchain.is_out_of_date) {
             return Ok(());
         }
         let surface = match &mut self.surface {
@@ -43,9 +48,13 @@ impl<B: Backend> VulkanRenderer<B> {
             lost => lost.insert(unsafe { Surface::new(&self.gpu.instance, &self.backend) }?),
         };
         let pass = self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass);
-        let wants_read_back = self.options.on_present.is_some();
-        // SAFETY: the last swapchain is gone, and this one is dropped before the surface and the pass.
-        self.swapchain = Some(unsafe { Swapchain::new::<B>(&self.gpu, surface, pass, size, wants_read_back) }?);
+        let old = self.swapchain.take();
+        // SAFETY: that is the surface's only swapchain, and this one is dropped before the surface and the pass.
+        self.swapchain = Some(unsafe { Swapchain::new::<B>(&self.gpu, surface, pass, shape, wants_read_back, old) }?);
         Ok(())
+    }
+
+    pub(super) fn pass_for(&self, is_hdr: bool) -> &Pass {
+        self.hdr_pass.as_ref().filter(|_| is_hdr).unwrap_or(&self.pass)
     }
 }

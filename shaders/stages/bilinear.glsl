@@ -1,0 +1,5 @@
+// One fetch.
+
+void main() {
+    finish(samples_at(FIRST, position));
+}

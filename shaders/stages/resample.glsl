@@ -1,0 +1,63 @@
+// Scales along one axis. VARIANT is the kernel's radius: 2 for a cubic, and more for Lanczos.
+// Arguments: the axis as a unit vector, and how many times the kernel is widened, which is 1 to enlarge.
+
+const float PI = 3.14159265, SHARPNESS = 0.6;
+// The share of an overshoot that is taken back. More costs fine texture.
+const float ANTI_RINGING = 0.3;
+
+vec2 kernel(vec2 distances) {
+    if (VARIANT == 2) {
+        return cubic_weights(distances, SHARPNESS);
+    }
+    vec2 angles = PI * max(distances, 1e-3);
+    return float(VARIANT) * sin(angles) * sin(angles / float(VARIANT)) / (angles * angles);
+}
+
+// Offsets are in samples, from the place that is being worked out.
+vec3 samples_off(float offset) {
+    return samples_at(FIRST, position + offset * arguments[0].xy * luma_grid.zw);
+}
+
+// Adds the samples of one lobe, and their weight. Those have one sign, so a filtered fetch can take two at once.
+vec4 lobe(float place, float from, float to) {
+    float width = arguments[0].z, first = ceil(place + from * width) - place, end = ceil(place + to * width) - place;
+    int fetches = int(ceil(ceil((to - from) * width) / (PAIRS_TAPS ? 2.0 : 1.0)));
+    vec4 sum = vec4(0.0);
+    for (int index = 0; index < fetches; index++) {
+        vec2 taps = first + float(PAIRS_TAPS ? 2 * index : index) + vec2(0.0, 1.0);
+        vec2 pair = kernel(abs(taps) / width) * step(taps, vec2(end - 0.5)) * vec2(1.0, float(PAIRS_TAPS));
+        float between = abs(pair.y) / max(abs(pair.x) + abs(pair.y), 1e-9);
+        sum += (pair.x + pair.y) * vec4(samples_off(taps.x + between), 1.0);
+    }
+    return sum;
+}
+
+vec3 widened(float place) {
+    vec4 sum = lobe(place, -1.0, 1.0);
+    for (int side = 1; side < VARIANT; side++) {
+        sum += lobe(place, float(side), float(side + 1)) + lobe(place, float(-side - 1), float(-side));
+    }
+    return sum.xyz / sum.w;
+}
+
+// Ringing is whatever goes beyond the two nearest samples.
+vec3 enlarged_without_ringing(float place) {
+    vec4 sum = vec4(0.0);
+    vec3 least, most;
+    for (int ring = 0; ring < VARIANT; ring++) {
+        vec2 taps = vec2(-ring, ring + 1) - fract(place), pair = kernel(abs(taps));
+        vec3 before = samples_off(taps.x), after = samples_off(taps.y);
+        sum += pair.x * vec4(before, 1.0) + pair.y * vec4(after, 1.0);
+        if (ring == 0) {
+            least = min(before, after);
+            most = max(before, after);
+        }
+    }
+    vec3 samples = sum.xyz / sum.w;
+    return mix(samples, clamp(samples, least, most), ANTI_RINGING);
+}
+
+void main() {
+    float place = dot((position - luma_grid.xy) / luma_grid.zw, arguments[0].xy);
+    finish(VARIANT == 4 ? enlarged_without_ringing(place) : widened(place));
+}
