@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 
 use crate::audit::{Misuse, given, hooks, misuse, require};
 use crate::device::profile;
-use crate::graphics::{Buffer, Samples};
+use crate::graphics::Buffer;
 use crate::handles::{self, Handle, Object};
 
 const DEVICE_EXTENSIONS: u32 = 0x1030;
@@ -85,7 +85,7 @@ hooks! {
     fn clImportMemoryARM(context: Handle, flags: u64, properties: Option<&[isize; 3]>, fd: Option<&i32>, size: usize, code: *mut i32) -> Handle {
         require(profile().opencl_import && *given(properties)? == DMA_BUF_PROPERTIES, "only a dma-buf can be imported, and only with its extension")?;
         let Some(buffer) = Buffer::behind(*given(fd)?) else { return misuse("the memory is not the address of a dma-buf's descriptor") };
-        require(buffer.shape.samples == Samples::Rgba, "a decoder's buffer is not the app's to write, nor linear")?;
+        require(buffer.shape.samples.is_rgba(), "a decoder's buffer is not the app's to write, nor linear")?;
         let bytes = buffer.memory.bytes();
         require(flags == READ_WRITE && size <= bytes.len(), "other flags, or more than the buffer's size")?;
         let (flags, address) = (flags | USE_HOST_PTR, bytes.as_ptr().cast());

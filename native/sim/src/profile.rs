@@ -40,13 +40,15 @@ pub struct Profile {
     pub reallocation_ms: u64,
     /// Whether buffers carry their own crop and colour space.
     pub buffer_metadata: bool,
-    /// Whether the allocator is like those of the open-source boards, which tell no planes and give an app no P010.
+    /// Whether the allocator is like those of the open-source boards, which tell no planes and give an app no 10-bit buffer.
     pub plain_allocator: bool,
     /// Whether only the buffers of key frames carry HDR's static metadata.
     pub sparse_hdr_metadata: bool,
     pub timestamps_in_nanoseconds: bool,
     /// The rates that the panel can switch between, in hertz. With none, it keeps the rate that it is given.
     pub refresh_rates: Vec<i32>,
+    /// How far the display is turned at first, in quarters of a turn. The default is a phone that is held sideways.
+    pub display_turns: u8,
     /// Whether the panel is an LTPO one, for which the compositor holds a picture for another time.
     pub ltpo: bool,
     /// From the write callback until the sound is heard, from 60 up. The position stays 0 for this long after a start.
@@ -62,6 +64,8 @@ pub struct Profile {
     pub gles: bool,
     /// Whether GL can sample a buffer's raw YCbCr, with `GL_EXT_YUV_target`.
     pub yuv_target: bool,
+    /// Whether GL can draw to 16-bit floats.
+    pub half_float_targets: bool,
     pub sync_fds: bool,
     pub hdr_display: bool,
     /// Whether the swapchain lists HDR10, as it does from OpenHarmony 7.0 whatever the display. It takes it either way.
@@ -109,6 +113,7 @@ impl Default for Profile {
             sparse_hdr_metadata: false,
             timestamps_in_nanoseconds: false,
             refresh_rates: Vec::new(),
+            display_turns: 1,
             ltpo: false,
             audio_delay_ms: 60,
             fixed_audio_callback: false,
@@ -118,6 +123,7 @@ impl Default for Profile {
             linear_chroma: true,
             gles: true,
             yuv_target: true,
+            half_float_targets: true,
             sync_fds: true,
             hdr_display: false,
             hdr_swapchain: false,

@@ -99,6 +99,7 @@ fn gl_extensions() -> Vec<&'static str> {
     ["GL_OES_EGL_image", "GL_OES_EGL_image_external", "GL_OES_EGL_image_external_essl3"]
         .into_iter()
         .chain(raw_yuv)
+        .chain(profile().half_float_targets.then_some("GL_EXT_color_buffer_half_float"))
         .collect()
 }
 
@@ -160,6 +161,7 @@ hooks! {
         require(settings.tags.is_pq == is_pq, "the window's colour space is not the surface's")?;
         let window_bits = if settings.has_ten_bits { [10, 10, 10, 2] } else { [8; 4] };
         require(channel_bits(display, config)? == window_bits, "the config does not match the window's format")?;
+        require(settings.request.transform == 0, "the window still has a swapchain's rotation")?;
         require(!settings.has_cpu_usage, "the window's usage still has CPU_READ, which forces a linear layout")?;
         // Whatever the last producer left, unless the app has set it since.
         let (size, connection) = (window.geometry()?, window.connect(Producer::App)?);
@@ -197,7 +199,7 @@ hooks! {
         surface.connection.window.settings.lock().holds_gl_buffer = profile().api_level < DISCONNECTS_FROM_LEVEL;
         let screen = given(surface.connection.window.screen.as_ref())?;
         let tags = std::mem::replace(&mut *surface.tags.lock(), surface.connection.window.settings.lock().tags);
-        if screen.takes_buffer() { screen.show_drawn(image, tags).and_then(|()| succeeded()) } else { Ok(fail(None)) }
+        if screen.takes_buffer() { screen.show_drawn(image, tags, 0).and_then(|()| succeeded()) } else { Ok(fail(None)) }
     }
 
     fn glGetIntegerv(name: u32, out: &mut i32) {
@@ -206,6 +208,13 @@ hooks! {
         if name == glow::NUM_EXTENSIONS {
             *out = gl_extensions().len() as i32;
         }
+        Ok(())
+    }
+
+    fn glTexStorage2D(target: u32, levels: i32, format: u32, width: i32, height: i32) {
+        require(format != glow::RGBA16F || profile().half_float_targets, "this driver cannot draw to 16-bit floats")?;
+        // SAFETY: the arguments are the app's.
+        unsafe { real!(glTexStorage2D(target => u32, levels => i32, format => u32, width => i32, height => i32)) };
         Ok(())
     }
 

@@ -16,8 +16,8 @@ const NATIVE_BUFFER_OHOS: u32 = 0x34e1;
 const IMAGE_PRESERVED: i32 = 0x30d2;
 const LINUX_DMA_BUF: u32 = 0x3270;
 const TEXTURE_EXTERNAL: u32 = 0x8d65;
-/// Where the two planes are bound for a draw, out of the way of the app's textures.
-const PLANE_UNITS: [u32; 2] = [14, 15];
+/// From here on the planes of each sampler are bound for a draw, out of the way of the app's textures.
+const FIRST_PLANE_UNIT: u32 = 12;
 
 struct Image {
     buffer: Arc<Buffer>,
@@ -37,7 +37,10 @@ struct External {
 #[derive(Default)]
 pub struct Bindings {
     textures: BTreeMap<u32, External>,
-    bound: u32,
+    /// By texture unit.
+    bound: BTreeMap<u32, u32>,
+    /// Those of the external samplers in the last shader that had any.
+    sampler_names: Vec<String>,
 }
 
 fn import_plane(display: Opaque, buffer: &Buffer, plane: usize) -> Checked<Opaque> {
@@ -47,6 +50,7 @@ fn import_plane(display: Opaque, buffer: &Buffer, plane: usize) -> Checked<Opaqu
         Samples::Nv12 => ([b"R8  ", b"GR88"][plane], plane),
         Samples::P010 => ([b"R16 ", b"GR32"][plane], plane),
         Samples::Rgba => (b"AB24", 0),
+        Samples::DeepRgba => (b"AB30", 0),
     };
     let list = to_list([
         [0x3057, (shape.size.width >> plane) as i32],
@@ -63,43 +67,66 @@ fn import_plane(display: Opaque, buffer: &Buffer, plane: usize) -> Checked<Opaqu
     require(image != Handle::NULL, "the machine's driver cannot import shared memory").map(|()| image)
 }
 
-/// Binds a plane's texture to its unit, runs `work`, and restores the app's active unit.
-fn with_plane(plane: usize, texture: u32, work: impl FnOnce() -> Checked) -> Checked {
-    let mut active = 0;
+fn c_string(text: String) -> Checked<CString> {
+    CString::new(text).map_err(|error| Misuse(error.to_string()))
+}
+
+fn integer(name: u32) -> Checked<u32> {
+    let mut value = 0;
+    // SAFETY: the caller has seen that a context is current, and asks only for single values.
+    unsafe { real!(glGetIntegerv(name => u32, &raw mut value => *mut u32)) };
+    Ok(value)
+}
+
+fn active_unit() -> Checked<u32> {
+    Ok(integer(glow::ACTIVE_TEXTURE)? - glow::TEXTURE0)
+}
+
+/// Binds a plane's texture to a unit, runs `work`, and restores the app's active unit.
+fn with_plane(unit: u32, texture: u32, work: impl FnOnce() -> Checked) -> Checked {
+    let active = active_unit()?;
     // SAFETY: the caller has seen that a context is current.
     unsafe {
-        real!(glGetIntegerv(glow::ACTIVE_TEXTURE => u32, &raw mut active => *mut u32));
-        real!(glActiveTexture(glow::TEXTURE0 + PLANE_UNITS[plane] => u32));
+        real!(glActiveTexture(glow::TEXTURE0 + unit => u32));
         real!(glBindTexture(glow::TEXTURE_2D => u32, texture => u32));
         work()?;
-        real!(glActiveTexture(active => u32));
+        real!(glActiveTexture(glow::TEXTURE0 + active => u32));
     }
     Ok(())
 }
 
-/// Points a rewritten program at the planes. False if the program has no external sampler.
-fn feed_program(external: Option<&External>) -> Checked<bool> {
-    let mut program = 0;
-    // SAFETY: the caller has seen that a context is current, and the names are C strings.
-    unsafe {
-        real!(glGetIntegerv(glow::CURRENT_PROGRAM => u32, &raw mut program => *mut u32));
-        let locate = |name: &std::ffi::CStr| {
-            Ok(real!(glGetUniformLocation(program => u32, name.as_ptr() => *const c_char) -> i32))
-        };
-        if locate(shader::PLANES[0])? < 0 {
-            return Ok(false);
+/// Points a rewritten program's samplers at the planes, and returns the buffers that it reads.
+fn feed_program(bindings: &Bindings) -> Checked<Vec<Arc<Buffer>>> {
+    let (program, mut read) = (integer(glow::CURRENT_PROGRAM)?, Vec::new());
+    let locate = |name: String| -> Checked<i32> {
+        let name = c_string(name)?;
+        // SAFETY: the caller has seen that a context is current, and the name is a C string.
+        Ok(unsafe { real!(glGetUniformLocation(program => u32, name.as_ptr() => *const c_char) -> i32) })
+    };
+    for (number, name) in bindings.sampler_names.iter().enumerate() {
+        let [luma, chroma] = shader::PLANES.map(|plane| locate(format!("{plane}{number}")));
+        let (planes, mut unit) = ([luma?, chroma?], 0);
+        if planes == [-1; 2] {
+            continue;
         }
-        let Some(external) = external else { return misuse("the external texture has no image") };
-        for plane in [0, 1] {
-            with_plane(plane, external.planes[plane], || Ok(()))?;
-            real!(glUniform1i(locate(shader::PLANES[plane])? => i32, PLANE_UNITS[plane] => u32));
+        // SAFETY: the uniforms are the current program's, and of these types.
+        unsafe {
+            real!(glGetUniformiv(program => u32, locate(name.clone())? => i32, &raw mut unit => *mut u32));
+            let external = bindings.bound.get(&unit).and_then(|texture| bindings.textures.get(texture));
+            let Some(external) = external else { return misuse("the external texture has no image") };
+            for (plane, location) in planes.into_iter().enumerate() {
+                let unit = FIRST_PLANE_UNIT + (2 * number + plane) as u32;
+                with_plane(unit, external.planes[plane], || Ok(()))?;
+                real!(glUniform1i(location => i32, unit => u32));
+            }
+            let (location, conversion) =
+                (locate(format!("{}{number}", shader::CONVERSION))?, shader::conversion(&external.buffer));
+            require(location >= 0 || !external.buffer.shape.samples.is_rgba(), "a YUV sampler is given an RGB image")?;
+            real!(glUniformMatrix4x3fv(location => i32, 1 => i32, 0 => u8, conversion.as_ptr() => *const f32));
+            read.push(Arc::clone(&external.buffer));
         }
-        let is_raw = locate(shader::CONVERSION)? < 0;
-        require(!is_raw || external.buffer.shape.samples != Samples::Rgba, "a YUV sampler is given an RGB image")?;
-        let conversion = shader::conversion(&external.buffer);
-        real!(glUniformMatrix4x3fv(locate(shader::CONVERSION)? => i32, 1 => i32, 0 => u8, conversion.as_ptr() => *const f32));
     }
-    Ok(true)
+    Ok(read)
 }
 
 hooks! {
@@ -125,7 +152,7 @@ hooks! {
 
     fn glBindTexture(target: u32, texture: u32) {
         match target {
-            TEXTURE_EXTERNAL => current()?.state.lock().bindings.bound = texture,
+            TEXTURE_EXTERNAL => drop(current()?.state.lock().bindings.bound.insert(active_unit()?, texture)),
             // SAFETY: the arguments are the app's.
             _ => unsafe { real!(glBindTexture(target => u32, texture => u32)) },
         }
@@ -139,7 +166,7 @@ hooks! {
         unsafe {
             real!(glGenTextures(2 => i32, planes.as_mut_ptr() => *mut u32));
             for plane in [0, 1] {
-                with_plane(plane, planes[plane], || {
+                with_plane(FIRST_PLANE_UNIT, planes[plane], || {
                     real!(glTexParameteri(glow::TEXTURE_2D => u32, glow::TEXTURE_MIN_FILTER => u32, glow::LINEAR => u32));
                     real!(glTexParameteri(glow::TEXTURE_2D => u32, glow::TEXTURE_WRAP_S => u32, glow::CLAMP_TO_EDGE => u32));
                     real!(glTexParameteri(glow::TEXTURE_2D => u32, glow::TEXTURE_WRAP_T => u32, glow::CLAMP_TO_EDGE => u32));
@@ -153,7 +180,8 @@ hooks! {
             }
         }
         let bindings = &mut context.state.lock().bindings;
-        bindings.textures.insert(bindings.bound, External { buffer: Arc::clone(&image.buffer), planes });
+        let texture = *given(bindings.bound.get(&active_unit()?))?;
+        bindings.textures.insert(texture, External { buffer: Arc::clone(&image.buffer), planes });
         Ok(())
     }
 
@@ -176,7 +204,11 @@ hooks! {
         require(count == 1, "only a source in one piece is simulated")?;
         // SAFETY: GL requires that many bytes.
         let source = String::from_utf8_lossy(unsafe { std::slice::from_raw_parts(*texts, *given(lengths)? as usize) });
-        let rewritten = CString::new(shader::rewrite(&source)?).map_err(|error| Misuse(error.to_string()))?;
+        let (rewritten, names) = shader::rewrite(&source)?;
+        if !names.is_empty() {
+            current()?.state.lock().bindings.sampler_names = names;
+        }
+        let rewritten = c_string(rewritten)?;
         // SAFETY: it is one C string.
         unsafe { real!(glShaderSource(shader => u32, 1 => i32, &rewritten.as_ptr() => *const *const c_char, null() => *const i32)) };
         Ok(())
@@ -186,11 +218,9 @@ hooks! {
         let context = current()?;
         let mut state = context.state.lock();
         state.draws += 1;
-        let external = state.bindings.textures.get(&state.bindings.bound);
-        let read = external.map(|external| Arc::clone(&external.buffer));
-        let is_external = feed_program(external)?;
+        let read = feed_program(&state.bindings)?;
         // SAFETY: the arguments are the app's.
         unsafe { real!(glDrawArrays(mode => u32, first => i32, count => i32)) };
-        read.filter(|_| is_external).map_or(Ok(()), |buffer| buffer.begin_read(state.work(state.draws)))
+        read.into_iter().try_for_each(|buffer| buffer.begin_read(state.work(state.draws)))
     }
 }

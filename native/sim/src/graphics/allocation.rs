@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use zeroplay_core::geometry::Size;
 
-use super::buffer::{Config, FORMAT_RGBA, USAGE_CPU_READ};
+use super::buffer::{Config, FORMAT_DEEP_RGBA, FORMAT_RGBA, USAGE_CPU_READ};
 use super::producer::Dequeued;
 use super::{Buffer, Samples, Shape};
 use crate::audit::{export, given, require};
+use crate::device::profile;
 use crate::handles::{self, Handle, Object};
 
 /// `BufferHandle`.
@@ -49,8 +50,12 @@ impl Object for Wrapper {
 export! {
     fn OH_NativeBuffer_Alloc(config: Option<&Config>) -> Handle {
         let &Config { width, height, format, usage, .. } = given(config)?;
-        require(format == FORMAT_RGBA && width > 0 && height > 0, "only RGBA is simulated, and it needs a size")?;
-        let shape = Shape { size: Size::new(width as u32, height as u32), samples: Samples::Rgba };
+        require([FORMAT_RGBA, FORMAT_DEEP_RGBA].contains(&format) && width > 0 && height > 0, "only RGBA is simulated, and it needs a size")?;
+        let samples = if format == FORMAT_RGBA { Samples::Rgba } else { Samples::DeepRgba };
+        if samples == Samples::DeepRgba && profile().plain_allocator {
+            return Ok(Handle::NULL);
+        }
+        let shape = Shape { size: Size::new(width as u32, height as u32), samples };
         let Ok(buffer) = Buffer::standing_alone(shape, usage as u64) else { return Ok(Handle::NULL) };
         handles::retain::<Buffer>(buffer.handle()).map(|()| buffer.handle())
     }
@@ -58,8 +63,8 @@ export! {
     fn OH_NativeWindow_CreateNativeWindowBufferFromNativeBuffer(handle: Handle) -> Handle {
         let buffer = handles::get::<Buffer>(handle)?;
         let (shape, usage) = (buffer.shape, buffer.state.lock().usage);
-        require(shape.samples == Samples::Rgba && usage & USAGE_CPU_READ != 0, "only a buffer for the CPU is known to be linear")?;
-        let description = Description::of(&buffer, FORMAT_RGBA);
+        require(shape.samples.is_rgba() && usage & USAGE_CPU_READ != 0, "only a buffer for the CPU is known to be linear")?;
+        let description = Description::of(&buffer, shape.samples.format());
         Ok(handles::create::<Wrapper>(Wrapper { description, _buffer: buffer }))
     }
 

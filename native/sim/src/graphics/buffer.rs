@@ -18,6 +18,7 @@ use crate::fence::Fence;
 use crate::handles::{self, Handle, Object};
 
 pub const FORMAT_RGBA: i32 = 12;
+pub const FORMAT_DEEP_RGBA: i32 = 34;
 pub const FORMAT_NV12: i32 = 24;
 pub const FORMAT_P010: i32 = 35;
 pub const USAGE_CPU_READ: u64 = 1;
@@ -38,10 +39,25 @@ pub enum Samples {
     Nv12,
     P010,
     Rgba,
+    /// Ten bits for each colour. Only the app allocates it.
+    DeepRgba,
 }
 
 impl Samples {
-    pub const ALL: [Self; 3] = [Self::Nv12, Self::P010, Self::Rgba];
+    pub const ALL: [Self; 4] = [Self::Nv12, Self::P010, Self::Rgba, Self::DeepRgba];
+
+    pub fn format(self) -> i32 {
+        match self {
+            Self::Nv12 => FORMAT_NV12,
+            Self::P010 => FORMAT_P010,
+            Self::Rgba => FORMAT_RGBA,
+            Self::DeepRgba => FORMAT_DEEP_RGBA,
+        }
+    }
+
+    pub fn is_rgba(self) -> bool {
+        matches!(self, Self::Rgba | Self::DeepRgba)
+    }
 }
 
 impl Shape {
@@ -54,7 +70,12 @@ impl Shape {
     }
 
     pub fn pitch(self) -> usize {
-        ((self.size.width as usize) << self.samples as usize).next_multiple_of(64)
+        let bytes = match self.samples {
+            Samples::Nv12 => 1,
+            Samples::P010 => 2,
+            Samples::Rgba | Samples::DeepRgba => 4,
+        };
+        (self.size.width as usize * bytes).next_multiple_of(64)
     }
 
     pub fn is_deep(self) -> bool {
@@ -63,13 +84,13 @@ impl Shape {
 
     /// Each one's offset and pitch.
     pub fn planes(self) -> Vec<[u64; 2]> {
-        let offsets = [0, self.chroma_offset()].into_iter().take(if self.samples == Samples::Rgba { 1 } else { 2 });
+        let offsets = [0, self.chroma_offset()].into_iter().take(if self.samples.is_rgba() { 1 } else { 2 });
         offsets.map(|offset| [offset as u64, self.pitch() as u64]).collect()
     }
 
     fn length(self) -> usize {
         // lavapipe draws in blocks of four rows.
-        if self.samples == Samples::Rgba {
+        if self.samples.is_rgba() {
             self.pitch() * self.size.height.next_multiple_of(4) as usize
         } else {
             self.chroma_offset() * 3 / 2
@@ -317,7 +338,7 @@ export! {
     fn OH_NativeBuffer_GetConfig(buffer: Handle, config: Option<&mut Config>) {
         let buffer = handles::get::<Buffer>(buffer)?;
         let Shape { size, samples } = buffer.shape;
-        let (format, usage) = ([FORMAT_NV12, FORMAT_P010, FORMAT_RGBA][samples as usize], buffer.state.lock().usage as i32);
+        let (format, usage) = (samples.format(), buffer.state.lock().usage as i32);
         // A compressed layout has no stride to tell.
         *given(config)? = Config { width: size.width as i32, height: size.height as i32, format, usage, stride: 0 };
         Ok(())

@@ -13,6 +13,7 @@ use zeroplay_ffmpeg::Decoded;
 
 use super::{ColourTags, Window, compositor};
 use crate::audit::{Checked, Misuse, due_fault, report, require};
+use crate::device::profile;
 use crate::handles::{self, Handle};
 
 static SURFACES: Mutex<BTreeMap<u64, Handle>> = Mutex::new(BTreeMap::new());
@@ -37,6 +38,9 @@ struct ScreenState {
     size: Size,
     /// Goes up whenever the window's buffers are thrown away.
     generation: u64,
+    /// Quarters of a turn: the display's, and those by which the compositor had to turn the last drawn picture.
+    display_turns: u8,
+    composed_turns: u8,
     is_destroyed: bool,
     /// The display is gone, and the app has not been told yet.
     is_lost: bool,
@@ -71,6 +75,10 @@ impl Screen {
         self.state.lock().generation
     }
 
+    pub fn display_turns(&self) -> u8 {
+        self.state.lock().display_turns
+    }
+
     pub fn require_alive(&self) -> Checked {
         require(!self.state.lock().is_destroyed, "the window is used after onSurfaceDestroyed")
     }
@@ -86,7 +94,11 @@ impl Screen {
         !state.is_lost
     }
 
-    pub fn show_drawn(&self, image: Image, tags: ColourTags) -> Checked {
+    /// `image` is upright. The producer drew it turned by `turns` quarters.
+    pub fn show_drawn(&self, image: Image, tags: ColourTags, turns: u8) -> Checked {
+        let mut state = self.state.lock();
+        state.composed_turns = (4 + state.display_turns - turns) % 4;
+        drop(state);
         self.show(Content::Drawn(image, tags.hdr_peak()?), None)
     }
 
@@ -134,6 +146,8 @@ impl XComponent {
         let state = Mutex::new(ScreenState {
             size,
             generation: 0,
+            display_turns: profile().display_turns % 4,
+            composed_turns: 0,
             is_destroyed: false,
             is_lost: false,
             content: None,
@@ -158,6 +172,16 @@ impl XComponent {
         if matches!(screen.state.lock().content, Some(Content::Video(..))) {
             screen.tell_viewer(None);
         }
+    }
+
+    /// Turns the display by half a turn, which changes no size, and of which the app is not told.
+    pub fn turn_over(&self) {
+        self.change(|state| state.display_turns = (state.display_turns + 2) % 4);
+    }
+
+    /// Whether the app's last picture was drawn the way that the display is turned, which spares the compositor a pass.
+    pub fn is_pre_rotated(&self) -> bool {
+        self.window.screen.as_ref().is_some_and(|screen| screen.state.lock().composed_turns == 0)
     }
 
     /// Throws the window's buffers away, as going to the background can.

@@ -48,7 +48,7 @@ impl BufferPicture {
             Samples::Nv12 => ([0, chroma, chroma + 1], [1, 2, 2]),
             Samples::P010 => ([0, chroma, chroma + 2], [2, 4, 4]),
             // In the order of planar RGB: green, blue and red.
-            Samples::Rgba => ([1, 2, 0], [4; 3]),
+            Samples::Rgba | Samples::DeepRgba => ([1, 2, 0], [4; 3]),
         };
         let (bits, shift) = if samples == Samples::P010 { (10, 6) } else { (8, 0) };
         let planes = [0, 1, 2].map(|plane| Plane {

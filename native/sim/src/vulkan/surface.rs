@@ -3,7 +3,8 @@
 use std::ffi::c_void;
 use std::sync::Arc;
 
-use ash::vk::{self, Handle as _, ImageUsageFlags as Usage};
+use ash::vk::{self, Handle as _, ImageUsageFlags as Usage, SurfaceTransformFlagsKHR as Transform};
+use parking_lot::Mutex;
 use zeroplay_core::geometry::Size;
 
 use super::chain::{Link, SurfaceCreateInfo};
@@ -11,7 +12,7 @@ use super::instance::{self, Instance};
 use super::{enumerate, hooks};
 use crate::audit::{Checked, given, require};
 use crate::device::profile;
-use crate::graphics::Window;
+use crate::graphics::{Connection, Window};
 use crate::handles::{self, Handle, Object};
 
 pub const MAX_EXTENT: u32 = 4_096;
@@ -20,6 +21,9 @@ pub const HDR10: vk::SurfaceFormatKHR = vk::SurfaceFormatKHR {
     format: vk::Format::A2B10G10R10_UNORM_PACK32,
     color_space: vk::ColorSpaceKHR::HDR10_ST2084_EXT,
 };
+/// By quarters of a turn.
+pub const ROTATIONS: [Transform; 4] =
+    [Transform::IDENTITY, Transform::ROTATE_90, Transform::ROTATE_180, Transform::ROTATE_270];
 /// There is no BGRA.
 const FORMATS: [vk::Format; 4] = [
     vk::Format::R8G8B8A8_SRGB,
@@ -31,6 +35,8 @@ const FORMATS: [vk::Format; 4] = [
 pub struct Surface {
     pub window: Arc<Window>,
     pub instance: Arc<Instance>,
+    /// The swapchain that has not been retired, and its hold on the window.
+    pub swapchain: Mutex<Option<(vk::SwapchainKHR, Connection)>>,
 }
 
 impl Surface {
@@ -55,7 +61,7 @@ hooks! {
         require(info.s_type == SurfaceCreateInfo::TYPE && info.flags == 0, "a wrong sType or flags")?;
         let screen = given(window.screen.as_ref())?;
         screen.require_alive()?;
-        let surface = Surface { window, instance };
+        let surface = Surface { window, instance, swapchain: Mutex::default() };
         *out = vk::SurfaceKHR::from_raw(handles::create::<Surface>(surface).0 as u64);
         Ok(vk::Result::SUCCESS)
     }
@@ -71,7 +77,8 @@ hooks! {
     }
 
     fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(_physical: vk::PhysicalDevice, surface: vk::SurfaceKHR, out: &mut vk::SurfaceCapabilitiesKHR) -> vk::Result {
-        let Size { width, height } = of(surface)?.window.geometry()?;
+        let window = Arc::clone(&of(surface)?.window);
+        let Size { width, height } = window.geometry()?;
         *out = vk::SurfaceCapabilitiesKHR {
             min_image_count: *IMAGE_COUNTS.start(),
             max_image_count: *IMAGE_COUNTS.end(),
@@ -79,9 +86,8 @@ hooks! {
             min_image_extent: vk::Extent2D { width: 1, height: 1 },
             max_image_extent: vk::Extent2D { width: MAX_EXTENT, height: MAX_EXTENT },
             max_image_array_layers: 1,
-            supported_transforms: vk::SurfaceTransformFlagsKHR::from_raw(0xff),
-            // As on a phone held sideways.
-            current_transform: vk::SurfaceTransformFlagsKHR::ROTATE_90,
+            supported_transforms: Transform::from_raw(0xff),
+            current_transform: ROTATIONS[usize::from(given(window.screen.as_ref())?.display_turns())],
             supported_composite_alpha: vk::CompositeAlphaFlagsKHR::INHERIT,
             supported_usage_flags: Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::SAMPLED,
         };

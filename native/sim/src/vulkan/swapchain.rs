@@ -11,17 +11,18 @@ use zeroplay_core::frame::Image;
 use zeroplay_core::geometry::Size;
 
 use super::device::{self, Device};
-use super::surface::{self, HDR10, IMAGE_COUNTS, MAX_EXTENT, Surface};
+use super::surface::{self, HDR10, IMAGE_COUNTS, MAX_EXTENT, ROTATIONS, Surface};
 use super::{deliver, enumerate, hooks, slice};
 use crate::audit::{Checked, due_fault, given, misuse, report, require};
-use crate::graphics::{ColourTags, Connection, Producer, Screen};
+use crate::graphics::{ColourTags, Producer, Screen};
 use crate::handles::{self, Handle, Object};
 
 struct Swapchain {
     device: Arc<Device>,
     surface: Arc<Surface>,
-    _connection: Connection,
     size: Size,
+    /// Those of the pre-transform, clockwise.
+    turns: u8,
     generation: u64,
     images: Vec<HostImage>,
     free: (Sender<u32>, Receiver<u32>),
@@ -43,16 +44,36 @@ struct HostImage {
 }
 
 impl HostImage {
+    /// As it is seen, once `turns` have been undone.
+    ///
     /// # Safety
     /// The image must be mapped and of this size, and the GPU done with it.
-    unsafe fn read(self, size: Size) -> Image {
+    unsafe fn read(self, size: Size, turns: u8) -> Image {
         let mut rgba = Vec::with_capacity(size.width as usize * size.height as usize * 4);
         for row in 0..size.height as usize {
             // SAFETY: the row lies inside the mapping.
             rgba.extend_from_slice(unsafe { slice((self.address + row * self.pitch) as *const u8, size.width * 4) });
         }
-        if self.is_deep { Image::from_ten_bits(size, rgba) } else { Image { size, rgba } }
+        turned_back(if self.is_deep { Image::from_ten_bits(size, rgba) } else { Image { size, rgba } }, turns)
     }
+}
+
+fn turned_back(image: Image, clockwise_turns: u8) -> Image {
+    let (width, height, pixels) =
+        (image.size.width as isize, image.size.height as isize, image.rgba.as_chunks::<4>().0);
+    // Where the upright picture's first pixel is stored, and the way from there to the right and down.
+    let (first, right, down) = match clockwise_turns {
+        0 => return image,
+        1 => (width - 1, width, -1),
+        2 => (width * height - 1, -1, -width),
+        _ => (width * (height - 1), -width, 1),
+    };
+    let size = if clockwise_turns == 2 { image.size } else { Size::new(image.size.height, image.size.width) };
+    let mut upright = Vec::with_capacity(pixels.len());
+    for y in 0..size.height as isize {
+        upright.extend((0..size.width as isize).map(|x| pixels[(first + x * right + y * down) as usize]));
+    }
+    Image { size, rgba: upright.into_flattened() }
 }
 
 impl Swapchain {
@@ -100,11 +121,12 @@ impl Swapchain {
             .or(is_lost.then_some(vk::Result::ERROR_SURFACE_LOST_KHR));
         let (image, size, window, free) =
             (self.images[index as usize], self.size, Arc::clone(&self.surface.window), self.free.0.clone());
+        let turns = self.turns;
         let queued = self.device.when_signalled(waits, move || {
             if let (Some(screen), None) = (&window.screen, fault) {
                 // SAFETY: the draw is done, and the swapchain waits for this job before it goes.
                 screen
-                    .show_drawn(unsafe { image.read(size) }, tags)
+                    .show_drawn(unsafe { image.read(size, turns) }, tags, turns)
                     .unwrap_or_else(|misuse| report("vkQueuePresentKHR", misuse));
             }
             let _ = free.send(index);
@@ -138,10 +160,6 @@ fn check_limits(info: &vk::SwapchainCreateInfoKHR) -> Checked {
     )?;
     require(IMAGE_COUNTS.contains(&info.min_image_count), "the image count is outside the surface's limits")?;
     require(info.composite_alpha == vk::CompositeAlphaFlagsKHR::INHERIT, "composite alpha must be INHERIT")?;
-    require(
-        info.pre_transform == vk::SurfaceTransformFlagsKHR::IDENTITY,
-        "only the identity pre-transform is simulated",
-    )?;
     let format = vk::SurfaceFormatKHR { format: info.image_format, color_space: info.image_color_space };
     // The layer takes HDR10 whether or not it lists it.
     require(
@@ -160,6 +178,11 @@ hooks! {
     fn vkCreateSwapchainKHR(handle: vk::Device, info: &vk::SwapchainCreateInfoKHR, _allocator: *const c_void, out: &mut vk::SwapchainKHR) -> vk::Result {
         check_limits(info)?;
         let (device, surface) = (device::of(handle)?, surface::of(info.surface)?);
+        let turns = ROTATIONS.iter().position(|&rotation| rotation == info.pre_transform);
+        let Some(turns) = turns.map(|turns| turns as u8) else { return misuse("mirrors are not simulated") };
+        // The old one is retired even if no new one can be made.
+        let current = surface.swapchain.lock().take().map(|(current, _)| current).unwrap_or_default();
+        require(current == info.old_swapchain, "the surface's swapchain is not given as the old one")?;
         if given(surface.window.screen.as_ref())?.is_lost() {
             return Ok(vk::Result::ERROR_SURFACE_LOST_KHR);
         }
@@ -171,17 +194,22 @@ hooks! {
         let mut settings = surface.window.settings.lock();
         settings.tags.is_pq = info.image_color_space == HDR10.color_space;
         settings.has_ten_bits = info.image_format == HDR10.format;
+        settings.request.transform = turns.into();
         drop(settings);
         surface.window.set_geometry(size);
-        let (_connection, (generation, images, acquired)) = (surface.window.connect(Producer::App)?, Default::default());
-        let mut swapchain = Swapchain { device, surface, _connection, size, generation, images, free: unbounded(), acquired };
+        let (connection, (generation, images, acquired)) = (surface.window.connect(Producer::App)?, Default::default());
+        let mut swapchain = Swapchain { device, surface: Arc::clone(&surface), size, turns, generation, images, free: unbounded(), acquired };
         swapchain.generation = swapchain.screen()?.generation();
         let made = (0..info.min_image_count).try_for_each(|_| swapchain.add_image(info));
-        deliver(made.map(|()| vk::SwapchainKHR::from_raw(handles::create::<Swapchain>(swapchain).0 as u64)), out)
+        let made = made.map(|()| vk::SwapchainKHR::from_raw(handles::create::<Swapchain>(swapchain).0 as u64));
+        *surface.swapchain.lock() = made.ok().map(|handle| (handle, connection));
+        deliver(made, out)
     }
 
     fn vkDestroySwapchainKHR(_device: vk::Device, swapchain: vk::SwapchainKHR, _allocator: *const c_void) {
-        handles::release::<Swapchain>(Handle(swapchain.as_raw() as usize)).map(drop)
+        let surface = Arc::clone(&handles::release::<Swapchain>(Handle(swapchain.as_raw() as usize))?.surface);
+        surface.swapchain.lock().take_if(|(current, _)| *current == swapchain);
+        Ok(())
     }
 
     fn vkGetSwapchainImagesKHR(_device: vk::Device, swapchain: vk::SwapchainKHR, count: &mut u32, out: *mut vk::Image) -> vk::Result {
@@ -198,9 +226,10 @@ hooks! {
         fence: vk::Fence,
         out: &mut u32,
     ) -> vk::Result {
-        let swapchain = of(swapchain)?;
+        let (handle, swapchain) = (swapchain, of(swapchain)?);
+        let is_retired = swapchain.surface.swapchain.lock().as_ref().is_none_or(|(current, _)| *current != handle);
         // The layer never says SUBOPTIMAL, and calls any other failure a lost surface.
-        if swapchain.screen()?.generation() != swapchain.generation {
+        if is_retired || swapchain.screen()?.generation() != swapchain.generation {
             return Ok(vk::Result::ERROR_OUT_OF_DATE_KHR);
         }
         // It waits as long as the window says, and not as long as the caller does.

@@ -54,7 +54,7 @@ pub unsafe fn format_behind(image_kind: Option<Kind>, format: vk::Format, next: 
 }
 
 fn is_secret(samples: Samples) -> bool {
-    profile().external_formats && samples != Samples::Rgba
+    profile().external_formats && !samples.is_rgba()
 }
 
 pub fn features() -> Feature {

@@ -6,7 +6,7 @@ use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleType};
 
 use super::{Allocation, ExternalMemory, Kind, described, samples_of};
 use crate::audit::{Checked, given, hooks, misuse, require};
-use crate::graphics::{Buffer, Samples};
+use crate::graphics::Buffer;
 use crate::vulkan::device::{self, Device};
 use crate::vulkan::{chain, enumerate, instance, slice};
 
@@ -14,7 +14,7 @@ use crate::vulkan::{chain, enumerate, instance, slice};
 pub const MODIFIERS: [u64; 2] = [0, 0x0b00_0000_0000_0001];
 
 pub fn plane_count(format: vk::Format, modifier: u64) -> Option<u32> {
-    let colour_planes = if samples_of(format)? == Samples::Rgba { 1 } else { 2 };
+    let colour_planes = if samples_of(format)?.is_rgba() { 1 } else { 2 };
     Some(colour_planes + MODIFIERS.iter().position(|&it| it == modifier)? as u32)
 }
 

@@ -129,6 +129,7 @@ fn real_format(samples: Samples) -> vk::Format {
         Samples::Nv12 => vk::Format::G8_B8R8_2PLANE_420_UNORM,
         Samples::P010 => vk::Format::G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16,
         Samples::Rgba => vk::Format::R8G8B8A8_UNORM,
+        Samples::DeepRgba => vk::Format::A2B10G10R10_UNORM_PACK32,
     }
 }
 
@@ -164,7 +165,7 @@ impl Device {
                 nv.is_some_and(|it| it.dedicated_allocation == vk::TRUE),
             )
         };
-        let may_be_drawn_to = if info.format == vk::Format::R8G8B8A8_UNORM {
+        let may_be_drawn_to = if samples_of(info.format).is_some_and(Samples::is_rgba) {
             Usage::COLOR_ATTACHMENT | Usage::TRANSFER_DST
         } else {
             Usage::empty()
@@ -236,7 +237,7 @@ impl Device {
         require(memory.image.is_some() || !facts.is_nv_dedicated, "a dedicated image needs dedicated memory")?;
         facts.require_fits(&memory.buffer)?;
         let shape = facts.buffer.insert(Arc::clone(&memory.buffer)).shape;
-        let is_rgba = shape.samples == Samples::Rgba;
+        let is_rgba = shape.samples.is_rgba();
         let last = if is_rgba { vk::ImageAspectFlags::COLOR } else { vk::ImageAspectFlags::PLANE_1 };
         // SAFETY: the image is linear, has this plane, and is bound.
         let layout =
@@ -340,7 +341,7 @@ hooks! {
         if let Some((named, real)) = formats {
             require(info.format == named, "the view's format is not the image's")?;
             require(info.subresource_range.aspect_mask == vk::ImageAspectFlags::COLOR, "an import has no per-plane views")?;
-            if real != vk::Format::R8G8B8A8_UNORM {
+            if !samples_of(real).is_some_and(Samples::is_rgba) {
                 // SAFETY: Vulkan requires a valid chain.
                 given(unsafe { chain::find_standard::<vk::SamplerYcbcrConversionInfo>(info.p_next) })?;
             }
