@@ -152,7 +152,8 @@ impl PictureSink for ConsumerSink {
         self.tag_buffers(format, colour.resolve(size))?;
         let Some(buffer) = self.writer.write(&picture, padded, format, picture.stamp().0)? else { return Ok(()) };
         let pixel_aspect = Some(self.writer.pixel_aspect(&picture));
-        *self.description.lock() = Description { crop: Some(Rect::whole(size)), colour, pixel_aspect };
+        *self.description.lock() =
+            Description { crop: Some(Rect::whole(size)), colour, colour_codes: None, pixel_aspect };
         buffer.queue(None)
     }
 }

@@ -7,9 +7,13 @@ use crate::ndk::{FormatRef, Key};
 
 const UNSPECIFIED: i32 = 2;
 
+/// Primaries, transfer and matrix, as code points of ITU-T H.273.
+pub fn codes_of(format: FormatRef) -> [i32; 3] {
+    [Key::Primaries, Key::Transfer, Key::Matrix].map(|key| format.int(key).unwrap_or(UNSPECIFIED))
+}
+
 pub fn from_keys(format: FormatRef) -> ColourTags {
-    let [primaries, transfer, matrix] =
-        [Key::Primaries, Key::Transfer, Key::Matrix].map(|key| format.int(key).unwrap_or(UNSPECIFIED));
+    let [primaries, transfer, matrix] = codes_of(format);
     let range = format.int(Key::FullRange).map(|flag| if flag == 0 { Range::Limited } else { Range::Full });
     ColourTags { range, ..ColourTags::from_h273(primaries, transfer, matrix).of_subsampled_video() }
 }

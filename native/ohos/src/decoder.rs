@@ -245,6 +245,10 @@ impl Picture for Output<'_> {
         self.decoder.latest.lock().crop.map(|crop| crop.size.displayed(track.pixel_aspect, track.orientation))
     }
 
+    fn colour_codes(&self) -> Option<[i32; 3]> {
+        self.decoder.latest.lock().colour_codes
+    }
+
     fn render(self: Box<Self>, at: Option<Moment>) -> Result<()> {
         *self.decoder.rendered.lock() = *self.decoder.latest.lock();
         self.buffer.render(at)

@@ -27,6 +27,7 @@ const FENCE_TIMEOUT: Duration = Duration::from_secs(2);
 pub struct Description {
     pub crop: Option<Rect>,
     pub colour: ColourTags,
+    pub colour_codes: Option<[i32; 3]>,
     /// The bitstream's, where the decoder tells it and the container does not overrule it.
     pub pixel_aspect: Option<f64>,
 }
@@ -42,7 +43,8 @@ impl Description {
             Some(Rect { x, y, size })
         };
         let whole = || Some(Rect::whole(Size::new(number(Key::PictureWidth)?, number(Key::PictureHeight)?)));
-        Self { crop: cropped().or_else(whole), colour: colour::from_keys(format), pixel_aspect: None }
+        let (colour, colour_codes) = (colour::from_keys(format), Some(colour::codes_of(format)));
+        Self { crop: cropped().or_else(whole), colour, colour_codes, pixel_aspect: None }
     }
 }
 

@@ -23,6 +23,22 @@ impl OhosVulkan {
     pub fn new(window: &Window) -> Self {
         Self { output: OutputWindow::new(window), importer: Importer::new(api_level()) }
     }
+
+    fn allocate_shared(
+        &mut self,
+        device: &Device,
+        is_deep: bool,
+        extent: vk::Extent2D,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<SharedImage> {
+        let allocated = SharedBuffer::allocate(Size::new(extent.width, extent.height), is_deep);
+        let SharedBuffer { buffer, dma_buf, length, pitch } =
+            allocated.map_err(|error| Error::BadBuffer(format!("cannot be made: {error}")))?;
+        let extent = ohos::NativeBuffer::extent(&buffer);
+        // SAFETY: the buffer was allocated for rendering.
+        let image = unsafe { self.importer.import_for(device, Arc::new(buffer), usage) }?;
+        Ok(SharedImage { image, extent, pitch, sharing: Sharing::DmaBuf(dma_buf, length) })
+    }
 }
 
 macro_rules! in_vendor_folder {
@@ -93,13 +109,16 @@ impl Backend for OhosVulkan {
         extent: vk::Extent2D,
         usage: vk::ImageUsageFlags,
     ) -> Result<SharedImage> {
-        let allocated = SharedBuffer::allocate(Size::new(extent.width, extent.height));
-        let SharedBuffer { buffer, dma_buf, length, pitch } =
-            allocated.map_err(|error| Error::BadBuffer(format!("cannot be made: {error}")))?;
-        let extent = ohos::NativeBuffer::extent(&buffer);
-        // SAFETY: the buffer was allocated for rendering.
-        let image = unsafe { self.importer.import_for(device, Arc::new(buffer), usage) }?;
-        Ok(SharedImage { image, extent, pitch, sharing: Sharing::DmaBuf(dma_buf, length) })
+        self.allocate_shared(device, false, extent, usage)
+    }
+
+    fn deep_shared_image(
+        &mut self,
+        device: &Device,
+        extent: vk::Extent2D,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<SharedImage> {
+        self.allocate_shared(device, true, extent, usage)
     }
 
     fn import(&mut self, device: &Device, buffer: &SurfaceBuffer) -> Result<ImportedImage> {

@@ -16,7 +16,7 @@ use zeroplay_import::ohos::NativeBuffer as _;
 
 use super::{NativeBuffer, returned_null};
 
-/// 8-bit RGBA in plain rows.
+/// RGBA in plain rows of 32-bit pixels.
 pub struct SharedBuffer {
     pub buffer: NativeBuffer,
     pub dma_buf: OwnedFd,
@@ -26,7 +26,13 @@ pub struct SharedBuffer {
 }
 
 impl SharedBuffer {
-    pub fn allocate(size: Size) -> Result<Self> {
+    /// A deep one has 10 bits for each colour, and any other 8.
+    pub fn allocate(size: Size, is_deep: bool) -> Result<Self> {
+        let format = if is_deep {
+            OH_NativeBuffer_Format::NATIVEBUFFER_PIXEL_FMT_RGBA_1010102
+        } else {
+            OH_NativeBuffer_Format::NATIVEBUFFER_PIXEL_FMT_RGBA_8888
+        };
         // The CPU never touches it. Saying that it will is what keeps the allocator from compressing it.
         let usages = [
             Usage::NATIVEBUFFER_USAGE_CPU_READ,
@@ -38,7 +44,7 @@ impl SharedBuffer {
         let config = OH_NativeBuffer_Config {
             width: size.width as i32,
             height: size.height as i32,
-            format: OH_NativeBuffer_Format::NATIVEBUFFER_PIXEL_FMT_RGBA_8888.0 as i32,
+            format: format.0 as i32,
             usage: usages.iter().map(|usage| usage.0 as i32).sum(),
             stride: 0,
         };
