@@ -15,6 +15,7 @@ use zeroplay_core::time::MediaTime;
 use zeroplay_core::{DecoderChoice, Login};
 
 use crate::failure::{Failure, Outcome};
+use crate::picture_flags::{PictureFlags, ZoomFlags};
 use crate::script::{Dial, Script};
 use crate::servers::ServerArgs;
 use crate::{filter, manuals, subtitle_style};
@@ -32,7 +33,10 @@ Keys:
   y Y    subtitle colour, border       u    ASS override        k  forced captions only
   l      A-B repeat          L           loop              < >      previous, next file
   s      save the frame      o  i        progress, stats   r        next renderer
-  b      next smooth motion  c           next filter
+  b      next smooth motion  c           next filter       n        next scaling
+  1 2    contrast            3 4         brightness        7 8      saturation
+  d      deinterlace         A           next aspect       alt - +  zoom
+  alt arrows  pan            alt backspace  no zoom or pan
   page down, page up  previous, next chapter               v  V     volume boost
   f      full screen         e           a stream's next quality    q, escape   quit
 
@@ -144,6 +148,10 @@ pub struct Play {
     pub smooth: Smooth,
     #[command(flatten)]
     pub filter: FilterChoice,
+    #[command(flatten)]
+    pub picture: PictureFlags,
+    #[command(flatten)]
+    pub zoom: ZoomFlags,
 
     /// Whether HDR video goes to an HDR display as it is, or is always tone-mapped
     #[arg(long, value_name = "MODE", default_value = "auto", value_parser = hdr_mode())]
@@ -272,7 +280,7 @@ pub struct Play {
 
 #[derive(Args)]
 pub struct FilterChoice {
-    /// Run each frame through OpenCL: off, sharpen, deband, or a file with a kernel of your own
+    /// Filter each frame: off, deband, or with OpenCL sharpen or a file with a kernel of your own
     #[arg(long = "filter", value_name = "NAME|FILE.cl", default_value = "off", value_parser = filter::check_name)]
     pub name: PathBuf,
 }
@@ -373,6 +381,8 @@ pub struct Shot {
     pub decoder: DecoderChoice,
     #[command(flatten)]
     pub filter: FilterChoice,
+    #[command(flatten)]
+    pub picture: PictureFlags,
     #[command(flatten)]
     pub text: Text,
 }

@@ -1,18 +1,30 @@
 //! The keys, which are mpv's where it has one.
 
-use winit::keyboard::{Key, NamedKey};
+use winit::keyboard::{Key, ModifiersState, NamedKey};
 use zeroplay_core::time::Span;
 
 use crate::script::{Dial, Kind, Step};
 use crate::subtitle_style::Restyle;
 
 const SPEED_FACTOR: f64 = 1.1;
+const ZOOM_FACTOR: f64 = 1.1;
+const PAN_STEP: f64 = 0.05;
+const ADJUSTMENT_STEP: f64 = 2.0;
 
-pub fn step_for(key: Key<&str>, has_control: bool) -> Option<Step> {
+pub fn step_for(key: Key<&str>, modifiers: ModifiersState) -> Option<Step> {
+    let (has_control, has_alt) = (modifiers.control_key(), modifiers.alt_key());
     let skip = |seconds: i64| Step::Skip(Span::from_millis(seconds * 1_000));
     Some(match key {
         Key::Character("+" | "=") if has_control => Step::Nudge(Dial::AudioDelay, 0.1),
         Key::Character("-") if has_control => Step::Nudge(Dial::AudioDelay, -0.1),
+        Key::Character("+" | "=") if has_alt => Step::Scale(Dial::Zoom, ZOOM_FACTOR),
+        Key::Character("-") if has_alt => Step::Scale(Dial::Zoom, ZOOM_FACTOR.recip()),
+        // The view moves with the arrow, so the picture moves against it.
+        Key::Named(NamedKey::ArrowLeft) if has_alt => Step::Nudge(Dial::PanX, PAN_STEP),
+        Key::Named(NamedKey::ArrowRight) if has_alt => Step::Nudge(Dial::PanX, -PAN_STEP),
+        Key::Named(NamedKey::ArrowUp) if has_alt => Step::Nudge(Dial::PanY, PAN_STEP),
+        Key::Named(NamedKey::ArrowDown) if has_alt => Step::Nudge(Dial::PanY, -PAN_STEP),
+        Key::Named(NamedKey::Backspace) if has_alt => Step::ResetZoom,
         Key::Named(NamedKey::Space | NamedKey::MediaPlayPause) | Key::Character("p") => Step::TogglePause,
         Key::Named(NamedKey::ArrowLeft) => skip(-5),
         Key::Named(NamedKey::ArrowRight) => skip(5),
@@ -57,6 +69,15 @@ pub fn step_for(key: Key<&str>, has_control: bool) -> Option<Step> {
             "o" => Step::ShowProgress,
             "b" => Step::NextSmooth,
             "c" => Step::NextFilter,
+            "n" => Step::Scaling(None),
+            "d" => Step::Deinterlace(None),
+            "A" => Step::Aspect(None),
+            "1" => Step::Nudge(Dial::Contrast, -ADJUSTMENT_STEP),
+            "2" => Step::Nudge(Dial::Contrast, ADJUSTMENT_STEP),
+            "3" => Step::Nudge(Dial::Brightness, -ADJUSTMENT_STEP),
+            "4" => Step::Nudge(Dial::Brightness, ADJUSTMENT_STEP),
+            "7" => Step::Nudge(Dial::Saturation, -ADJUSTMENT_STEP),
+            "8" => Step::Nudge(Dial::Saturation, ADJUSTMENT_STEP),
             "e" => Step::NextQuality,
             "r" => Step::NextRenderer,
             "i" | "I" => Step::ToggleStats,

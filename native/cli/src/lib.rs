@@ -13,6 +13,7 @@ mod netrc;
 mod osd;
 mod output;
 mod picture;
+mod picture_flags;
 mod play;
 mod probe;
 mod progress;

@@ -155,8 +155,12 @@ pub fn describe(stats: &Stats) -> String {
         let quality = stats.stream_bit_rate.map(|rate| format!(", {} kbit/s", rate / 1_000)).unwrap_or_default();
         format!("\n{:.1} MB downloaded, {} stalls{quality}", stats.bytes_downloaded as f64 / 1e6, stats.stalls)
     });
+    let lowered = stats.scale_lowered.map(|reason| format!(", because {reason}")).unwrap_or_default();
+    let sources = stats.deinterlacing.then_some("deinterlacing").into_iter().chain(stats.dynamic_hdr);
+    let sources: String = sources.map(|name| format!(", {name}")).collect();
     format!(
-        "{} on {}\nvideo {}, audio {}\n{frames_presented} frames shown, {frames_dropped} dropped\nsmooth motion {}, filter {}, {} output\n{bytes_copied} bytes copied\n\
+        "{} on {}\nvideo {}, audio {}\n{frames_presented} frames shown, {frames_dropped} dropped\nsmooth motion {}, filter {}, {} output{sources}\n\
+         scaling {}{lowered}\n{bytes_copied} bytes copied\n\
          {imports} imports of {buffers} buffers, {pipelines} pipelines\ntiming error {:.1} ms, p99 {:.1} ms{}",
         stats.renderer.name(),
         stats.driver.as_deref().unwrap_or("the system's compositor"),
@@ -165,6 +169,7 @@ pub fn describe(stats: &Stats) -> String {
         stats.smooth.name(),
         stats.filter,
         if stats.hdr_output { "HDR" } else { "SDR" },
+        stats.scale.name(),
         av_offset_ms.p50,
         av_offset_ms.p99,
         network.unwrap_or_default(),

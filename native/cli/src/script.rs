@@ -6,12 +6,14 @@ use std::str::FromStr;
 
 use zeroplay_core::effects::{Filter, HdrMode, Smooth};
 use zeroplay_core::geometry::Size;
+use zeroplay_core::picture::{Deinterlace, Framing, PictureSettings, Scale};
 use zeroplay_core::platform::RenderPath;
 use zeroplay_core::subtitle::{AssOverride, Border};
 use zeroplay_core::time::{MediaTime, Span};
 use zeroplay_core::{DecoderChoice, Repeat};
 
 use crate::args::{self, QualityChoice};
+use crate::picture_flags::{self, AspectChoice};
 use crate::subtitle_style::{self, Restyle};
 
 /// A setting that is a number.
@@ -24,10 +26,16 @@ pub enum Dial {
     SubtitleScale,
     Boost,
     SubtitleRaise,
+    Brightness,
+    Contrast,
+    Saturation,
+    Zoom,
+    PanX,
+    PanY,
 }
 
 impl Dial {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 13] = [
         Self::Speed,
         Self::Volume,
         Self::AudioDelay,
@@ -35,6 +43,12 @@ impl Dial {
         Self::SubtitleScale,
         Self::Boost,
         Self::SubtitleRaise,
+        Self::Brightness,
+        Self::Contrast,
+        Self::Saturation,
+        Self::Zoom,
+        Self::PanX,
+        Self::PanY,
     ];
 
     pub fn range(self) -> RangeInclusive<f64> {
@@ -44,6 +58,9 @@ impl Dial {
             Self::AudioDelay | Self::SubtitleDelay => -3_600.0..=3_600.0,
             Self::SubtitleScale => 0.2..=5.0,
             Self::Boost => 0.0..=18.0,
+            Self::Brightness | Self::Contrast | Self::Saturation => PictureSettings::ADJUSTMENTS,
+            Self::Zoom => Framing::ZOOMS,
+            Self::PanX | Self::PanY => Framing::PANS,
         }
     }
 
@@ -60,6 +77,12 @@ impl Dial {
             Self::SubtitleScale => format!("Subtitle size {value:.1}"),
             Self::SubtitleRaise => format!("Subtitles raised by {value:.0}%"),
             Self::Boost => format!("Volume boost {value:.0} dB"),
+            Self::Brightness => format!("Brightness {value:.0}"),
+            Self::Contrast => format!("Contrast {value:.0}"),
+            Self::Saturation => format!("Saturation {value:.0}"),
+            Self::Zoom => format!("Zoom {value:.2}"),
+            Self::PanX => format!("Moved right by {value:.2}"),
+            Self::PanY => format!("Moved down by {value:.2}"),
         }
     }
 }
@@ -123,6 +146,11 @@ pub enum Step {
     Filter(usize),
     NextFilter,
     Hdr(HdrMode),
+    /// For these three, `None` is the next one.
+    Scaling(Option<Scale>),
+    Deinterlace(Option<Deinterlace>),
+    Aspect(Option<AspectChoice>),
+    ResetZoom,
     ToggleStats,
     Quit,
 }
@@ -200,6 +228,17 @@ fn parse(step: &str) -> Result<Step, String> {
             Filter::BUILT_IN.iter().position(|it| it.name() == name).ok_or("expected off, sharpen or deband")?,
         ),
         ["hdr", name] => Step::Hdr(HdrMode::from_name(name).ok_or("expected auto or tone-map")?),
+        ["scale", name] => Step::Scaling(Some(Scale::from_name(name).ok_or("expected fast, good or best")?)),
+        ["deinterlace", name] => {
+            Step::Deinterlace(Some(Deinterlace::from_name(name).ok_or("expected auto, on or off")?))
+        }
+        ["brightness", amount] => set(Dial::Brightness, amount)?,
+        ["contrast", amount] => set(Dial::Contrast, amount)?,
+        ["saturation", amount] => set(Dial::Saturation, amount)?,
+        ["aspect", ratio] => Step::Aspect(Some(picture_flags::aspect(ratio)?)),
+        ["zoom", factor] => set(Dial::Zoom, factor)?,
+        ["pan-x", share] => set(Dial::PanX, share)?,
+        ["pan-y", share] => set(Dial::PanY, share)?,
         ["stats"] => Step::ToggleStats,
         ["quit"] => Step::Quit,
         _ => {

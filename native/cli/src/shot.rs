@@ -38,6 +38,8 @@ pub fn run(host: &impl Host, servers: &Servers, args: &Shot) -> Outcome {
         if outside.is_some() || inside.is_some() {
             player.draw_subtitles(text.sub_scale.unwrap_or(1.0), text.restyled(SubtitleStyle::default())).wait()?;
         }
+        player.set_picture(args.picture.settings()).wait()?;
+        player.set_framing(args.picture.framing()).wait()?;
         let info = player.open_with(servers.source(&args.file)?, start, wishes).wait()?;
         drop((player.set_filter(filter), player.set_subtitle_delay(Span::from_seconds(text.sub_delay))));
         match outside {

@@ -8,7 +8,7 @@ use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
 use winit::event::{ElementState, KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
-use winit::keyboard::Key;
+use winit::keyboard::{Key, ModifiersState};
 use winit::window::{Fullscreen, Window, WindowId};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::{Error, ErrorKind, Result};
@@ -47,7 +47,7 @@ pub fn run<T: Send>(sizing: Sizing, inputs: Sender<Input>, work: impl FnOnce(Arc
             window: None,
             pointer: None,
             is_button_down: false,
-            has_control: false,
+            modifiers: ModifiersState::empty(),
         };
         let ended = event_loop.run_app(&mut app);
         // If the display went away, the player must stop too.
@@ -72,7 +72,7 @@ struct App<'scope, 'env> {
     window: Option<Arc<Window>>,
     pointer: Option<[f64; 2]>,
     is_button_down: bool,
-    has_control: bool,
+    modifiers: ModifiersState,
 }
 
 impl App<'_, '_> {
@@ -90,7 +90,7 @@ impl App<'_, '_> {
         if let (Key::Character("f"), Some(window)) = (&key, &self.window) {
             window.set_fullscreen(window.fullscreen().xor(Some(Fullscreen::Borderless(None))));
         }
-        keys::step_for(key, self.has_control)
+        keys::step_for(key, self.modifiers)
     }
 }
 
@@ -122,7 +122,7 @@ impl ApplicationHandler for App<'_, '_> {
                 ..
             } => self.on_key(logical_key.as_ref()).map(Input::Step),
             WindowEvent::ModifiersChanged(modifiers) => {
-                self.has_control = modifiers.state().control_key();
+                self.modifiers = modifiers.state();
                 None
             }
             // A window that opens under the pointer is told where it is, which is no reason to show the seek bar.

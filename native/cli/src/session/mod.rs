@@ -3,6 +3,7 @@
 mod events;
 mod lists;
 mod memory;
+mod picture;
 mod playlist;
 mod stage;
 mod steps;
@@ -19,6 +20,7 @@ use winit::window::Window;
 use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::geometry::Size;
 use zeroplay_core::media::MediaInfo;
+use zeroplay_core::picture::PictureSettings;
 use zeroplay_core::stats::Stats;
 use zeroplay_core::subtitle::SubtitleStyle;
 use zeroplay_core::text::printable;
@@ -32,6 +34,7 @@ use self::subtitle_files::SubtitleFiles;
 use crate::args::Play;
 use crate::failure::Outcome;
 use crate::osd::Osd;
+use crate::picture_flags::AspectChoice;
 use crate::progress::{self, Progress};
 use crate::script::{Dial, Script, Step};
 use crate::servers::Servers;
@@ -72,6 +75,9 @@ pub struct Session<'a, H: Host> {
     dials: [f64; Dial::ALL.len()],
     is_muted: bool,
     smooth: Smooth,
+    /// Its adjustments are among the dials.
+    picture: PictureSettings,
+    aspect: AspectChoice,
     /// Those that are built in, and then the user's.
     filters: Vec<Filter>,
     filter: usize,
@@ -115,6 +121,7 @@ impl<'a, H: Host> Session<'a, H> {
         let filter = filters.iter().position(|filter| *filter == chosen).unwrap_or(filters.len());
         filters.extend((filter == filters.len()).then(|| chosen.clone()));
         drop((player.set_smooth(args.smooth), player.set_filter(chosen), player.set_hdr_mode(args.hdr)));
+        let picture = args.picture.settings();
         let mut session = Self {
             player,
             stage: None,
@@ -140,9 +147,17 @@ impl<'a, H: Host> Session<'a, H> {
                 scale,
                 args.volume_boost,
                 subtitle_style.position * 100.0,
+                picture.brightness,
+                picture.contrast,
+                picture.saturation,
+                args.zoom.zoom,
+                args.zoom.pan_x,
+                args.zoom.pan_y,
             ],
             is_muted: args.mute,
             smooth: args.smooth,
+            picture,
+            aspect: args.picture.aspect,
             filters,
             filter,
             tracks: [None; 4],
@@ -182,7 +197,7 @@ impl<'a, H: Host> Session<'a, H> {
                         self.repeat = Repeat::Off;
                     }
                     self.note_tracks();
-                    return Some(size);
+                    return Some(self.aspect.applied_to(size));
                 }
                 Err(error) => {
                     // The same failure has been queued as an event.

@@ -29,7 +29,8 @@ impl<H: Host> Session<'_, H> {
     /// The direct path stretches the picture to its surface, so there the surface takes its shape.
     pub(super) fn lay_out(&mut self) {
         let is_direct = self.player.stats().renderer == RenderPath::Direct;
-        let surface = if is_direct { self.video.fitted(self.size, Fit::Contain) } else { self.size };
+        let surface =
+            if is_direct { self.aspect.applied_to(self.video).fitted(self.size, Fit::Contain) } else { self.size };
         let Some(stage) = &mut self.stage else { return };
         stage.lay_out(self.size, surface);
         if is_direct

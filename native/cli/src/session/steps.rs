@@ -57,6 +57,12 @@ impl<H: Host> Session<'_, H> {
             }
             Step::NextFilter => return self.perform(Step::Filter((self.filter + 1) % self.filters.len())),
             Step::Hdr(mode) => self.settle(self.player.set_hdr_mode(mode)),
+            Step::Scaling(scale) => self.choose_scale(scale),
+            Step::Deinterlace(mode) => self.choose_deinterlace(mode),
+            Step::Aspect(aspect) => self.choose_aspect(aspect),
+            Step::ResetZoom => [(Dial::PanX, 0.0), (Dial::PanY, 0.0), (Dial::Zoom, 1.0)]
+                .into_iter()
+                .for_each(|(dial, value)| self.turn_dial(dial, value)),
             Step::Seek(time) => self.seek(time),
             Step::Skip(span) => {
                 self.osd.show_bar();
@@ -109,14 +115,17 @@ impl<H: Host> Session<'_, H> {
 
     pub(super) fn apply(&mut self, dial: Dial) {
         let value = self.dials[dial as usize];
-        self.settle(match dial {
+        let request = match dial {
             Dial::Speed => self.player.set_speed(value),
             Dial::Volume => self.player.set_volume(if self.is_muted { 0.0 } else { value / 100.0 }),
             Dial::AudioDelay => self.player.set_audio_delay(Span::from_seconds(value)),
             Dial::SubtitleDelay => self.player.set_subtitle_delay(Span::from_seconds(value)),
             Dial::SubtitleScale | Dial::SubtitleRaise => self.restyle_subtitles(),
             Dial::Boost => self.player.set_volume_boost(value),
-        });
+            Dial::Brightness | Dial::Contrast | Dial::Saturation => return self.send_picture(),
+            Dial::Zoom | Dial::PanX | Dial::PanY => return self.send_framing(),
+        };
+        self.settle(request);
     }
 
     fn restyle_subtitles(&self) -> Pending<()> {
