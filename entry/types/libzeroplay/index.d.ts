@@ -5,7 +5,12 @@ export type RenderPath = 'vulkan' | 'gl' | 'direct';
 export type Fit = 'contain' | 'cover';
 /** What is shown between frames. `system` is Huawei's frame generation, and is experimental. */
 export type Smooth = 'off' | 'blend' | 'motion' | 'system';
+/** `sharpen` needs Vulkan and OpenCL. `deband` needs only a path other than `direct`. */
 export type Filter = 'off' | 'sharpen' | 'deband';
+/** A GPU that cannot keep up gets the one before. */
+export type Scale = 'fast' | 'good' | 'best';
+/** `auto` shows field by field the frames that the stream flags as interlaced. */
+export type Deinterlace = 'auto' | 'on' | 'off';
 /** With `auto`, HDR video goes to an HDR display as it is. Any other display gets tone mapping. */
 export type HdrMode = 'auto' | 'tone-map';
 /** `auto` tries the hardware decoder, then the system's software decoder, and then the app's own. `software` tries the last two. */
@@ -160,6 +165,26 @@ export interface SubtitleStyle {
   forcedOnly: boolean;
 }
 
+export interface PictureSettings {
+  scale: Scale;
+  deinterlace: Deinterlace;
+  /** These three go from -100 to 100, and 0 changes nothing. */
+  brightness: number;
+  contrast: number;
+  saturation: number;
+}
+
+/** The picture's shape and place. What is left out is as the file and the fit have it. */
+export interface Framing {
+  /** Width over height, from 0.1 to 10. */
+  aspect?: number;
+  /** From 0.25 to 8. */
+  zoom?: number;
+  /** To the right and down, as shares of the zoomed picture: from -1 to 1. */
+  panX?: number;
+  panY?: number;
+}
+
 export interface SubtitleFileOptions {
   /** Shows it as the second track, at the top. */
   isSecond?: boolean;
@@ -225,6 +250,13 @@ export interface Stats {
   /** Those in use. */
   smooth: Smooth;
   filter: Filter;
+  scale?: Scale;
+  /** Why `scale` is less than the one asked for. */
+  scaleLowered?: string;
+  /** Whether the last picture was made of one field. */
+  deinterlacing?: boolean;
+  /** The metadata that the last picture followed. */
+  dynamicHdr?: 'dolby-vision' | 'hdr10+';
   /** Whether the display is getting HDR. On the direct path the system decides, and this is false. */
   hdrOutput?: boolean;
   framesDecoded: number;
@@ -255,6 +287,7 @@ export interface Stats {
 export interface Offer {
   noSmooth?: Failure;
   noSystemSmooth?: Failure;
+  /** Those that need OpenCL. */
   noFilters?: Failure;
 }
 
@@ -340,8 +373,11 @@ export class Player {
   setPath(path: RenderPath): Promise<void>;
   /** The direct path stretches the picture to its surface, so there the layout decides. */
   setFit(fit: Fit): Promise<void>;
+  /** These two outlast paths and files. The direct path heeds neither. */
+  setPicture(settings: PictureSettings): Promise<void>;
+  setFraming(framing: Framing): Promise<void>;
 
-  /** These two need the Vulkan path. A wish outlasts paths and files, and an event tells when it is not met. */
+  /** Smooth motion needs the Vulkan path. A wish outlasts paths and files, and an event tells when it is not met. */
   setSmooth(mode: Smooth): Promise<void>;
   setFilter(filter: Filter): Promise<void>;
   /** HDR needs `hdrBrightness(1)` on the XComponent to reach its full brightness. */
@@ -443,6 +479,7 @@ export interface Preferences {
   audioLanguages?: string[];
   subtitleLanguages?: string[];
   subtitleStyle?: SubtitleStyle;
+  picture?: PictureSettings;
 }
 
 export interface RecentFile {

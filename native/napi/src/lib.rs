@@ -2,6 +2,7 @@
 
 mod arguments;
 mod objects;
+mod picture;
 mod player;
 mod promise;
 mod remote;

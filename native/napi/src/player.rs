@@ -13,6 +13,7 @@ use zeroplay_ohos::{OpenHarmony, Options, Window};
 
 use crate::arguments;
 use crate::objects::{Offer, Picture, PlayerEvent, Stats, TimeRange};
+use crate::picture::{Framing, PictureSettings};
 use crate::promise::{Code, Promise, Settler, thrown};
 use crate::remote::{Access, access_of};
 use crate::subtitles::{self, SubtitleFileOptions, SubtitleStyle};
@@ -268,6 +269,16 @@ impl Player {
     #[napi(catch_unwind)]
     pub fn set_fit(&self, fit: String) -> Result<Promise<()>, Code> {
         Ok(self.done(self.engine.set_fit(arguments::fit(&fit)?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_picture(&self, settings: PictureSettings) -> Result<Promise<()>, Code> {
+        Ok(self.done(self.engine.set_picture(settings.checked()?)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_framing(&self, framing: Framing) -> Result<Promise<()>, Code> {
+        Ok(self.done(self.engine.set_framing(framing.checked()?)))
     }
 
     #[napi(catch_unwind)]

@@ -9,6 +9,7 @@ use zeroplay_core::time::Span;
 use zeroplay_core::{ErrorKind, store};
 
 use crate::arguments;
+use crate::picture::PictureSettings;
 use crate::promise::{Code, Promise, Settler};
 use crate::subtitles::SubtitleStyle;
 use crate::tracks::ChosenTracks;
@@ -28,6 +29,7 @@ pub struct Preferences {
     pub audio_languages: Option<Vec<String>>,
     pub subtitle_languages: Option<Vec<String>>,
     pub subtitle_style: Option<SubtitleStyle>,
+    pub picture: Option<PictureSettings>,
 }
 
 #[napi(object)]
@@ -78,6 +80,7 @@ impl From<store::Saved> for Saved {
             audio_languages,
             subtitle_languages,
             subtitle_style,
+            picture,
             ..
         } = saved.preferences;
         let (volume, subtitle_scale) = (volume.clamp(0.0, 1.0), subtitle_scale.clamp(0.2, 5.0));
@@ -98,6 +101,7 @@ impl From<store::Saved> for Saved {
                 audio_languages: Some(audio_languages),
                 subtitle_languages: Some(subtitle_languages),
                 subtitle_style: Some(subtitle_style.into()),
+                picture: Some(picture.into()),
             },
             recent: recent.collect(),
             folders: folders.into_iter().map(|folder| Folder { key: folder.key, name: folder.name }).collect(),
@@ -132,6 +136,7 @@ impl Store {
         let volume = arguments::number("volume", preferences.volume, 0.0, 1.0)?;
         let scale = arguments::subtitle_scale(preferences.subtitle_scale)?;
         let subtitle_style = preferences.subtitle_style.as_ref().map(SubtitleStyle::checked).transpose()?;
+        let picture = preferences.picture.as_ref().map(PictureSettings::checked).transpose()?;
         let smooth = preferences.smooth.as_deref().map(arguments::smooth).transpose()?;
         let filter = preferences.filter.as_deref().map(arguments::filter).transpose()?;
         let hdr = preferences.hdr.as_deref().map(arguments::hdr_mode).transpose()?;
@@ -140,6 +145,7 @@ impl Store {
         let change = move |kept: &mut store::Preferences| {
             (kept.path, kept.fit, kept.volume, kept.subtitle_scale) = (path, fit, volume, scale);
             kept.subtitle_style = subtitle_style.unwrap_or(kept.subtitle_style);
+            kept.picture = picture.unwrap_or(kept.picture);
             kept.hdr = hdr.unwrap_or(kept.hdr);
             kept.decoder = decoder.unwrap_or(kept.decoder);
             kept.volume_boost = volume_boost.unwrap_or(kept.volume_boost);
