@@ -50,10 +50,10 @@ test('a filter changes the picture at once, even when paused', withPhone('api23'
   await until('the plain picture', () => peak() === plain);
 }));
 
-test('the menus say why they have nothing', withPhone('{"opencl": false}', async (phone) => {
+test('the menus say what they lack, and why', withPhone('{"opencl": false}', async (phone) => {
   await phone.open(clip);
   const onVulkan = await survey(phone);
-  assert.deepEqual([onVulkan.filterChoices, onVulkan.noSmooth], [['off'], undefined]);
+  assert.deepEqual([onVulkan.filterChoices, onVulkan.noSmooth], [['off', 'deband'], undefined]);
   assert.match(onVulkan.noFilters, /OpenCL is not installed/);
 
   phone.player.effects.chooseSmooth('blend');
@@ -78,10 +78,12 @@ test('preferences that are set without the effects leave them as they were', asy
   const store = new native.Store(join(folder, 'effects.json'));
   const released = { path: 'gl', fit: 'cover', volume: 1, subtitleScale: 1, playsInBackground: false };
   const subtitleStyle = { position: 0.1, colour: '#ff8000', border: 'box', assOverride: 'all', forcedOnly: true };
-  const later = { smooth: 'motion', filter: 'deband', hdr: 'tone-map', decoder: 'built-in', volumeBoost: 6, audioLanguages: ['de'], subtitleLanguages: ['en'], subtitleStyle };
+  const picture = { scale: 'best', deinterlace: 'off', brightness: -5, contrast: 10, saturation: 100 };
+  const later = { smooth: 'motion', filter: 'deband', hdr: 'tone-map', decoder: 'built-in', volumeBoost: 6, audioLanguages: ['de'], subtitleLanguages: ['en'], subtitleStyle, picture };
   await store.setPreferences({ ...released, ...later });
   assert.deepEqual((await store.setPreferences(released)).preferences, { ...released, ...later });
   assert.throws(() => store.setPreferences({ ...released, smooth: 'silk' }), /not off, blend/);
+  assert.throws(() => store.setPreferences({ ...released, picture: { ...picture, contrast: NaN } }), /contrast is NaN/);
 });
 
 test('HDR reaches an HDR display with its peak, and the choice of tone mapping is there the next time', withPhone('phone', async (phone) => {

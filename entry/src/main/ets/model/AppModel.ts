@@ -8,6 +8,7 @@ import { followGrants } from './Grants';
 import { HomeModel } from './HomeModel';
 import { LibraryModel } from './LibraryModel';
 import { Observable } from './Observable';
+import { PictureModel } from './PictureModel';
 import { PlayerModel } from './PlayerModel';
 import { Servers } from './Servers';
 import { SettingsModel } from './SettingsModel';
@@ -31,6 +32,7 @@ export class AppModel extends Observable<AppView> {
   readonly home: HomeModel;
   readonly settings: SettingsModel;
   readonly subtitleStyle: SubtitleStyleModel;
+  readonly picture: PictureModel;
   readonly thumbnails: Thumbnails;
   readonly volume: VolumeModel;
   /** There while `showsPlayer` is set. */
@@ -49,6 +51,7 @@ export class AppModel extends Observable<AppView> {
     this.started = this.servers.start();
     this.settings = new SettingsModel(this.library);
     this.subtitleStyle = new SubtitleStyleModel(this.library);
+    this.picture = new PictureModel(this.library);
     this.thumbnails = new Thumbnails(ports);
     this.volume = new VolumeModel(ports.volume);
     ports.display.listen({ setInsets: (insets) => this.update({ insets }), leftFullScreen: () => this.player?.chrome.noteWindowed() });
@@ -98,7 +101,7 @@ export class AppModel extends Observable<AppView> {
     await Promise.all([this.library.settled(), this.closing]);
     const playlist = (files.length === 1 ? this.home.folders.siblingsOf(files[0].uri) : undefined) ?? files;
     if (this.player === undefined) {
-      this.player = new PlayerModel(this.ports, this.library, this.servers, this.volume, this.subtitleStyle);
+      this.player = new PlayerModel(this.ports, this.library, this.servers, this.volume, this.subtitleStyle, this.picture);
       this.thumbnails.setPaused(true);
       this.update({ showsPlayer: true, playerGeneration: this.view.playerGeneration + 1 });
       this.applyTheme();

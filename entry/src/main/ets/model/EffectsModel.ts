@@ -11,7 +11,7 @@ export interface EffectsView {
   /** What the menus list. */
   smoothChoices: Smooth[];
   filterChoices: Filter[];
-  /** Why a menu has nothing but `off`. */
+  /** Why a menu lacks some of its choices. */
   noSmooth?: string;
   noFilters?: string;
 }
@@ -64,10 +64,11 @@ export class EffectsModel extends Observable<EffectsView> {
   private list({ noSmooth, noSystemSmooth, noFilters }: Offer): void {
     const own: Smooth[] = noSmooth === undefined ? ['blend', 'motion'] : [];
     const system: Smooth[] = noSystemSmooth === undefined ? ['system'] : [];
-    const filters: Filter[] = noFilters === undefined ? ['sharpen', 'deband'] : [];
+    const kernels: Filter[] = noFilters === undefined ? ['sharpen'] : [];
+    const shaders: Filter[] = this.player.getStats().path === 'direct' ? [] : ['deband'];
     this.update({
       smoothChoices: ['off', ...own, ...system],
-      filterChoices: ['off', ...filters],
+      filterChoices: ['off', ...kernels, ...shaders],
       noSmooth: noSmooth?.message,
       noFilters: noFilters?.message,
     });

@@ -1,4 +1,4 @@
-import type { ErrorCode, Failure, Stats } from 'libzeroplay.so';
+import type { ErrorCode, Failure, Scale, Stats } from 'libzeroplay.so';
 
 /** As in `1:02:03`, without the hour if there is none. */
 export function clockTime(seconds: number): string {
@@ -25,6 +25,9 @@ export interface StatsText {
   gpu: string;
   /** Empty until something has been downloaded. */
   network: string;
+  /** None on the direct path, where the system scales. */
+  scale?: Scale;
+  isScaleLowered: boolean;
 }
 
 /** Empty for a rate that is not known. */
@@ -37,10 +40,15 @@ function networkText({ bytesDownloaded = 0, streamBitRate, stalls = 0 }: Stats):
   return bytesDownloaded === 0 ? '' : facts.filter(Boolean).join(' / ');
 }
 
+function videoText({ deinterlacing, dynamicHdr, hdrOutput }: Stats, video: string): string {
+  const metadata = dynamicHdr === undefined ? '' : dynamicHdr === 'hdr10+' ? ' HDR10+' : ' Dolby Vision';
+  return `${video}${deinterlacing === true ? 'i' : ''}${metadata}${hdrOutput !== true ? '' : metadata === '' ? ' HDR' : ' → HDR'}`;
+}
+
 export function statsText(stats: Stats, video: string): StatsText {
   return {
     driver: stats.driver ?? '–',
-    video: stats.hdrOutput === true ? `${video} HDR` : video,
+    video: videoText(stats, video),
     decoders: [stats.videoDecoder, stats.audioDecoder].filter((name) => name !== undefined).join(', ') || '–',
     presented: `${stats.framesPresented}${stats.framesInterpolated > 0 ? ` (${stats.framesInterpolated})` : ''}`,
     dropped: `${stats.framesDropped}`,
@@ -50,6 +58,8 @@ export function statsText(stats: Stats, video: string): StatsText {
     offset: `${stats.offsetP50Ms.toFixed(1)} / ${stats.offsetP99Ms.toFixed(1)} ms`,
     gpu: stats.gpuP50Ms === undefined ? '–' : `${stats.gpuP50Ms.toFixed(2)} / ${stats.gpuP99Ms?.toFixed(2)} ms`,
     network: networkText(stats),
+    scale: stats.path === 'direct' ? undefined : stats.scale,
+    isScaleLowered: stats.scaleLowered !== undefined,
   };
 }
 

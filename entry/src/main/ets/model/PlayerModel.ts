@@ -2,10 +2,12 @@ import type { Failure, Fit, MediaInfo, Player, PlayerEvent, PlayerState, Prefere
 import type { StatsText } from './Format';
 import type { Extent } from './Layout';
 import type { Notice, NoticeKind } from './Notices';
+import type { PictureModel } from './PictureModel';
 import type { AppPorts, Memory, Send, VideoFile } from './Ports';
 import type { Servers } from './Servers';
 import type { SubtitleStyleModel } from './SubtitleStyleModel';
 import type { VolumeModel } from './VolumeModel';
+import { AspectModel } from './AspectModel';
 import { ChaptersModel } from './ChaptersModel';
 import { ChromeModel } from './ChromeModel';
 import { EffectsModel } from './EffectsModel';
@@ -54,6 +56,7 @@ export interface PlayerView {
   cached?: TimeRange;
   /** The page, in vp. */
   room: Extent;
+  /** The picture's size, in the aspect that the user has chosen. */
   video: Extent;
   /** False for music, even with a cover. */
   hasVideo: boolean;
@@ -88,6 +91,7 @@ export class PlayerModel extends Observable<PlayerView> {
   readonly chapters: ChaptersModel;
   readonly stream: StreamModel;
   readonly effects: EffectsModel;
+  readonly aspect: AspectModel;
   readonly gestures: GestureModel;
   readonly seekBar: SeekBarModel;
   readonly presence: PresenceModel;
@@ -95,6 +99,7 @@ export class PlayerModel extends Observable<PlayerView> {
   private readonly ports: AppPorts;
   private readonly memory: Memory;
   private readonly servers: Servers;
+  private readonly unwatchPicture: () => void;
   private readonly refreshTimer = new Timer();
   private readonly notices = new NoticeBoard((notice) => this.update({ notice }));
   /** Set once it is open. */
@@ -125,7 +130,7 @@ export class PlayerModel extends Observable<PlayerView> {
     request.catch((error) => this.tell('refused', toFailure(error, 'internal').message));
   };
 
-  constructor(ports: AppPorts, memory: Memory, servers: Servers, volume: VolumeModel, subtitleStyle: SubtitleStyleModel) {
+  constructor(ports: AppPorts, memory: Memory, servers: Servers, volume: VolumeModel, subtitleStyle: SubtitleStyleModel, picture: PictureModel) {
     super(initialView(memory.preferences()));
     this.player = ports.createPlayer((event) => this.onEvent(event));
     this.ports = ports;
@@ -144,6 +149,7 @@ export class PlayerModel extends Observable<PlayerView> {
     this.chapters = new ChaptersModel(this.player, this.send, (position) => this.scrub(position, true));
     this.stream = new StreamModel(this.player, this.ask);
     this.effects = new EffectsModel(this.player, this.send, memory);
+    this.aspect = new AspectModel(this.player, this.send);
     this.gestures = new GestureModel(this, ports.display, volume);
     this.seekBar = new SeekBarModel(this);
     this.presence = new PresenceModel(this, this.player, this.ask, ports, memory.settings().floatsOnLeaving);
@@ -153,6 +159,8 @@ export class PlayerModel extends Observable<PlayerView> {
         this.chrome.toggleLock();
       }
     });
+    this.aspect.watch(() => this.update({ video: this.aspect.shape() }));
+    this.unwatchPicture = picture.watch((settings) => this.send(this.player.setPicture(settings)));
     this.send(this.player.setPath(this.view.path));
     this.send(this.player.setFit(this.view.fit));
   }
@@ -337,6 +345,7 @@ export class PlayerModel extends Observable<PlayerView> {
     this.isClosed = true;
     this.opening++;
     this.file = undefined;
+    this.unwatchPicture();
     this.refreshTimer.stop();
     this.notices.clear();
     this.sleep.choose(NEVER);
@@ -420,7 +429,7 @@ export class PlayerModel extends Observable<PlayerView> {
       }
     }
     if (event.width !== undefined && event.height !== undefined) {
-      this.update({ video: { width: event.width, height: event.height } });
+      this.aspect.setOriginal({ width: event.width, height: event.height });
     }
     if (event.path !== undefined) {
       this.update({ path: event.path });
@@ -467,7 +476,8 @@ export class PlayerModel extends Observable<PlayerView> {
 
   /** Reads the position and the stats: at each event, and now and then while playing. */
   private refresh(): void {
-    const { video, state, isRemote } = this.view;
+    const { state, isRemote } = this.view;
+    const video = this.aspect.view.original;
     const stats = statsText(this.player.getStats(), `${this.codec} ${video.width}×${video.height}`);
     this.update({ stats, position: this.position(), cached: isRemote && this.file !== undefined ? this.player.getCached() : undefined });
     this.chapters.follow(this.view.position);

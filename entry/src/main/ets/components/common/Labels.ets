@@ -1,6 +1,6 @@
 // Resources must be named in full where they are used, so these tables cannot be computed.
 
-import { AssOverride, DecoderChoice, ErrorCode, Filter, PlayerState, RenderPath, Smooth, SubtitleBorder } from 'libzeroplay.so';
+import { AssOverride, DecoderChoice, Deinterlace, ErrorCode, Filter, PlayerState, RenderPath, Scale, Smooth, SubtitleBorder } from 'libzeroplay.so';
 import { HintKind } from '../../model/GestureModel';
 import { NoticeKind } from '../../model/Notices';
 import { AT_THE_END, NEVER } from '../../model/SleepModel';
@@ -114,6 +114,14 @@ export function decoderName(choice: DecoderChoice): Resource {
 
 export function filterName(filter: Filter): Resource {
   return filter === 'sharpen' ? $r('app.string.filter_sharpen') : filter === 'deband' ? $r('app.string.filter_deband') : $r('app.string.off');
+}
+
+export function scaleName(scale: Scale): Resource {
+  return scale === 'fast' ? $r('app.string.scale_fast') : scale === 'good' ? $r('app.string.scale_good') : $r('app.string.scale_best');
+}
+
+export function deinterlaceName(mode: Deinterlace): Resource {
+  return mode === 'auto' ? $r('app.string.deinterlace_auto') : mode === 'on' ? $r('app.string.deinterlace_on') : $r('app.string.deinterlace_off');
 }
 
 export function colourName(colour: string): Resource {

@@ -1,11 +1,12 @@
 import { StatsText } from '../../model/Format';
+import { scaleName } from '../common/Labels';
 
 const COLUMN_WIDTH = 300;
 
 @Component
 struct StatRow {
   @Prop label: Resource;
-  @Prop value: string;
+  @Prop value: ResourceStr;
 
   build() {
     Row({ space: 16 }) {
@@ -44,6 +45,9 @@ export struct StatsPanel {
         StatRow({ label: $r('app.string.stat_first_frame'), value: this.stats.firstFrame })
         StatRow({ label: $r('app.string.stat_offset'), value: this.stats.offset })
         StatRow({ label: $r('app.string.stat_gpu'), value: this.stats.gpu })
+        if (this.stats.scale !== undefined) {
+          StatRow({ label: this.stats.isScaleLowered ? $r('app.string.stat_scale_lowered') : $r('app.string.scaling'), value: scaleName(this.stats.scale) })
+        }
       }
       .width(COLUMN_WIDTH)
       .padding({ left: 12, right: 12, bottom: 4 })

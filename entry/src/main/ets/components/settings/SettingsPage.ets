@@ -10,6 +10,7 @@ import { IconButton } from '../common/IconButton';
 import { boostName, decoderName, themeName } from '../common/Labels';
 import { Caption, Chips, LanguageField, MenuRow, Switcher } from '../common/OptionRows';
 import { PathChoice } from '../common/PathChoice';
+import { PictureOptions } from '../common/PictureOptions';
 import { SubtitleStyleOptions } from '../common/SubtitleStyleOptions';
 import { Licences } from './Licences';
 import { ServerAccess } from './ServerAccess';
@@ -85,6 +86,10 @@ export struct SettingsPage {
       chosen: this.view.preferences.hdr === 'tone-map' ? 1 : 0,
       choose: (at: number) => this.model.prefer('hdr', at === 0 ? 'auto' : 'tone-map'),
     })
+    PictureOptions()
+    if (this.view.preferences.path === 'direct') {
+      Caption({ text: $r('app.string.picture_not_direct') })
+    }
   }
 
   @Builder

@@ -45,7 +45,7 @@ export struct EffectOptions {
         chosen: this.view.filterChoices.indexOf(this.view.filter),
         choose: (at: number) => this.model.chooseFilter(this.view.filterChoices[at]),
       })
-      if (this.view.filter !== 'off' || this.view.smooth === 'system') {
+      if (this.view.smooth === 'system') {
         Caption({ text: $r('app.string.no_hdr') })
       }
       if (this.view.noFilters !== undefined) {

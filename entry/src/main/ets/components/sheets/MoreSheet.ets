@@ -14,6 +14,7 @@ import { decoderName, sleepName } from '../common/Labels';
 import { Caption, Chips, MenuRow } from '../common/OptionRows';
 import { Pill } from '../common/Pill';
 import { EffectOptions } from './EffectOptions';
+import { PictureMenu } from './PictureMenu';
 import { TrackList } from './TrackList';
 
 function repeatText(view: TransportView): ResourceStr {
@@ -32,6 +33,7 @@ function qualityLabels(view: StreamView): ResourceStr[] {
 @Component
 export struct MoreSheet {
   @State showsEffects: boolean = false;
+  @State showsPicture: boolean = false;
   private model: PlayerModel = app().player!;
   @State view: PlayerView = this.model.view;
   @State chrome: ChromeView = this.model.chrome.view;
@@ -137,6 +139,11 @@ export struct MoreSheet {
         chosen: DECODERS.indexOf(this.tracks.decoder),
         choose: (at: number) => this.model.tracks.setDecoder(DECODERS[at]),
       })
+      if (this.showsPicture) {
+        PictureMenu({ isDirect: this.view.path === 'direct' })
+      } else if (!this.view.isPictureless) {
+        MenuRow({ icon: $r('app.media.ic_options'), label: $r('app.string.picture_menu'), action: () => { this.showsPicture = true; } })
+      }
       // These menus load libraries to learn what to offer, so they are made only when asked for.
       if (this.showsEffects) {
         EffectOptions()
