@@ -1,5 +1,6 @@
 //! Clips, servers, and checks of pictures and sound, for the tests. Everything here panics on failure, with the reason.
 
+mod dynamic_hdr;
 mod fixtures;
 mod heap;
 mod link;
@@ -11,6 +12,7 @@ mod servers;
 mod sound;
 mod x_server;
 
+pub use dynamic_hdr::{DolbyProfile, DynamicMetadata};
 pub use fixtures::{Fixtures, Raw};
 pub use heap::CountingHeap;
 pub use link::Link;

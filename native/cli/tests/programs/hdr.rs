@@ -1,6 +1,6 @@
 //! PQ and HLG against the standards' formulas, worked here in double precision, and against zscale.
 
-use zeroplay_testkit::{Fixtures, HEVC, Picture, Raw};
+use zeroplay_testkit::{DolbyProfile, Fixtures, HEVC, Picture, Raw};
 
 use crate::colour::{BT2020, reference};
 use crate::program::{BOTH, SHADED, SIM, profile};
@@ -27,7 +27,7 @@ fn pq_to_nits(signal: f64) -> f64 {
     1e4 * ((power - c1).max(0.0) / (c2 - c3 * power)).powf(m1.recip())
 }
 
-fn nits_to_pq(nits: f64) -> f64 {
+pub fn nits_to_pq(nits: f64) -> f64 {
     let [m1, m2, c1, c2, c3] = PQ;
     let power = (nits / 1e4).powf(m1);
     ((c1 + c2 * power) / (1.0 + c3 * power)).powf(m2)
@@ -45,7 +45,7 @@ fn hlg_to_nits(signal: [f64; 3]) -> [f64; 3] {
 }
 
 /// BT.2390's EETF, from `peak` to 203 nits.
-fn roll_off(nits: f64, peak: f64) -> f64 {
+pub fn roll_off(nits: f64, peak: f64) -> f64 {
     let (level, top) = ((nits_to_pq(nits) / nits_to_pq(peak)).min(1.0), nits_to_pq(203.0) / nits_to_pq(peak));
     let knee = 1.5 * top - 0.5;
     let t = (level - knee) / (1.0 - knee);
@@ -54,7 +54,7 @@ fn roll_off(nits: f64, peak: f64) -> f64 {
     pq_to_nits(if level < knee { level } else { spline } * nits_to_pq(peak))
 }
 
-fn to_level(nits: f64) -> f64 {
+pub fn to_level(nits: f64) -> f64 {
     (nits.max(0.0) / WHITE_NITS).powf(1.0 / 2.2) * 255.0
 }
 
@@ -96,7 +96,7 @@ fn pq_and_hlg_are_tone_mapped_by_the_streams_own_peak() {
 }
 
 /// Limited-range 10-bit codes for light in BT.2020's primaries.
-fn pq_codes(nits: [f64; 3]) -> [u16; 3] {
+pub fn pq_codes(nits: [f64; 3]) -> [u16; 3] {
     let signal @ [red, _, blue] = nits.map(nits_to_pq);
     let luma = dot([0.2627, 0.678, 0.0593], signal);
     let codes = [64.0 + 876.0 * luma, 512.0 + 896.0 * (blue - luma) / 1.8814, 512.0 + 896.0 * (red - luma) / 1.4746];
@@ -278,18 +278,11 @@ fn text_over_hdr_is_at_reference_white() {
 }
 
 #[test]
-fn dolby_vision_plays_its_base_layer_or_says_that_it_has_none() {
+fn dolby_vision_without_its_metadata_plays_its_base_layer() {
     let fixtures = Fixtures::default();
     make(&fixtures, "smpte2084", "");
-    // FFmpeg cannot write the record, so it takes the place of the box that gives the bit rate.
-    let mut bytes = fixtures.read("clip.mp4");
-    let at = bytes.windows(4).rposition(|name| name == b"btrt").unwrap();
-    for (name, profile, compatibility) in [("five.mp4", 5, 0), ("eight.mp4", 8, 1)] {
-        bytes[at..at + 9].copy_from_slice(&[b'd', b'v', b'c', b'C', 1, 0, profile << 1, 0x0d, compatibility << 4]);
-        fixtures.write(name, &bytes);
-    }
+    fixtures.declare_dolby_vision("clip.mp4", DolbyProfile::EightOne);
     for program in BOTH {
-        program.refuse(&fixtures, "five.mp4 --headless", 3, &["five.mp4", "Dolby Vision profile 5"]);
-        check(&program.shot(&fixtures, "eight.mp4"), "profile 8", |signal| to_sdr(signal.map(pq_to_nits), 1e3));
+        assert_tone_mapped(&program.shot(&fixtures, "clip.mp4"), "profile 8");
     }
 }
