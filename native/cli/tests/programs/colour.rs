@@ -1,8 +1,8 @@
 //! Colours against the standards' formulas, worked here in double precision.
 
-use zeroplay_testkit::{Fixtures, LOSSLESS, Raw};
+use zeroplay_testkit::{Fixtures, HEVC, LOSSLESS, Picture, Raw};
 
-use crate::program::{DESKTOP, SHADED, SIM, profile};
+use crate::program::{DESKTOP, LITE, SHADED, SIM, profile};
 
 pub const BT601: [f64; 2] = [0.299, 0.114];
 const BT709: [f64; 2] = [0.2126, 0.0722];
@@ -134,4 +134,81 @@ fn colour_codes_that_no_standard_defines_count_as_unspecified() {
     for program in crate::program::BOTH {
         assert!(program.shot(&fixtures, "odd.mp4") == program.shot(&fixtures, "plain.mp4"), "{program:?}");
     }
+}
+
+#[test]
+fn wide_gamut_sdr_has_the_colours_of_zscale() {
+    let fixtures = Fixtures::default();
+    let patches = [[235, 128, 128], [60, 128, 128], [100, 115, 165], [150, 110, 112], [90, 160, 122], [170, 100, 140]];
+    for (matrix, primaries, transfer, bits) in [
+        ("bt2020nc", "bt2020", "bt2020-10", 10),
+        ("bt2020nc", "bt2020", "bt709", 8),
+        ("bt709", "smpte432", "iec61966-2-1", 8),
+        ("bt709", "smpte432", "bt709", 10),
+    ] {
+        let tags = format!("-colorspace {matrix} -color_primaries {primaries} -color_trc {transfer} -color_range tv");
+        let encoder = format!("{HEVC}:lossless=1 {tags}");
+        fixtures.paint("clip.mp4", Raw { bits, ..Raw::STILL }, &encoder, |_, x, _| {
+            patches[x / 20].map(|code| code << (bits - 8))
+        });
+        fixtures.ffmpeg("-i clip.mp4 -vf format=yuv444p16,zscale=p=bt709:agamma=0,format=gbrp right.png");
+        fixtures.ffmpeg("-i clip.mp4 -vf zscale,format=gbrp unconverted.png");
+        let [right, unconverted] = ["right.png", "unconverted.png"].map(|name| Picture::load(&fixtures.path(name)));
+        assert!(right.at(50, 30)[0].abs_diff(unconverted.at(50, 30)[0]) > 8, "the patches tell nothing");
+        for program in SHADED.into_iter().chain([LITE, SIM.with("--decoder built-in")]) {
+            program.shot(&fixtures, "clip.mp4").assert_matches(3.0, &format!("{program:?} {tags}"), |x, y| {
+                (5..15).contains(&(x % 20)).then(|| right.at(x, y).map(f64::from))
+            });
+        }
+    }
+}
+
+#[test]
+fn ten_bits_are_dithered_to_eight_at_every_scale() {
+    let fixtures = Fixtures::default();
+    fixtures.paint("clip.mp4", Raw { bits: 10, ..Raw::STILL }, LOSSLESS, |_, _, _| [403, 512, 512]);
+    let exact = reference(BT601, false, 10, [403.0, 512.0, 512.0])[1];
+    assert!((exact - exact.round()).abs() > 0.3);
+    for program in SHADED {
+        for flags in ["--scale fast", "--size 90x51", "--scale best --size 240x136"] {
+            let picture = program.play(&fixtures, &format!("clip.mp4 --untimed {flags}")).pictures.remove(0);
+            let sum: f64 = (0..64 * 48).map(|at| f64::from(picture.at(at % 64, at / 64)[1])).sum();
+            // A driver may round down to half floats, by up to a sixteenth of a level in each pass.
+            assert!(
+                (sum / (64.0 * 48.0) - exact).abs() < 0.2,
+                "{program:?} {flags}: {} for {exact}",
+                sum / (64.0 * 48.0)
+            );
+        }
+    }
+}
+
+#[test]
+fn brightness_contrast_and_saturation_do_what_they_say() {
+    let fixtures = Fixtures::default();
+    let patches = [[60, 128, 128], [160, 128, 128], [120, 110, 150]];
+    fixtures.paint("clip.mp4", Raw::STILL, &format!("{LOSSLESS} -colorspace bt709"), |_, x, _| patches[x / 40]);
+    let grey = |[red, green, blue]: [f64; 3]| 0.2126 * red + 0.7152 * green + 0.0722 * blue;
+    let cases: [(&str, &dyn Fn([f64; 3]) -> [f64; 3]); 4] = [
+        ("--brightness 20", &|plain| plain.map(|level| level + 51.0)),
+        ("--contrast -50", &|plain| plain.map(|level| (level + 127.5) / 2.0)),
+        ("--saturation -100", &|plain| [grey(plain); 3]),
+        ("--saturation 100", &|plain| plain.map(|level| 2.0 * level - grey(plain))),
+    ];
+    for (program, (flags, adjusted)) in SHADED.into_iter().flat_map(|program| cases.map(|case| (program, case))) {
+        program.shot(&fixtures, &format!("clip.mp4 {flags}")).assert_matches(
+            2.5,
+            &format!("{program:?} {flags}"),
+            |x, _| {
+                (4..36)
+                    .contains(&(x % 40))
+                    .then(|| adjusted(reference(BT709, false, 8, patches[x / 40].map(f64::from))))
+            },
+        );
+    }
+    let played = SIM.play(
+        &fixtures,
+        "clip.mp4 --script 'pause; contrast 10; wait 0.1; brightness 5; wait 0.1; saturation 5; wait 0.1; quit'",
+    );
+    assert_eq!((played.pictures.len(), played.count("pipelines")), (4, 2));
 }

@@ -1,8 +1,8 @@
-//! OpenCL filters, against the same arithmetic on the CPU.
+//! The filters, against the same arithmetic on the CPU.
 
 use zeroplay_testkit::{Fixtures, H264, LOSSLESS, Picture, Raw};
 
-use crate::program::{BOTH, DESKTOP, SIM, up_to};
+use crate::program::{BOTH, DESKTOP, SHADED, SIM, up_to};
 
 const INVERT: &str = "float3 filter(Picture picture, int2 at) { return 255.0f - pixel(picture, at); }";
 
@@ -28,20 +28,8 @@ fn sharpen(picture: &Picture, x: i64, y: i64) -> [f64; 3] {
         .map(|level| (level + sharpened.clamp(least - 0.15 * contrast, most + 0.15 * contrast) - own).clamp(0.0, 255.0))
 }
 
-fn deband(picture: &Picture, x: i64, y: i64) -> [f64; 3] {
-    let bits = (x as u32).wrapping_mul(0x9e37_79b1) ^ (y as u32).wrapping_mul(0x85eb_ca77);
-    let bits = (bits ^ bits >> 15).wrapping_mul(0x2c1b_3c6d);
-    let bits = i64::from(bits ^ bits >> 13);
-    let (a, b, own) = (bits % 16 + 1, bits / 16 % 16, pixel(picture, x, y));
-    let around = [(a, b), (-a, -b), (-b, a), (b, -a)].map(|(across, down)| pixel(picture, x + across, y + down));
-    let is_flat = around.iter().all(|other| other.iter().zip(own).all(|(other, own)| (other - own).abs() < 4.5));
-    let mean =
-        |channel: usize| around.iter().map(|it| it[channel]).sum::<f64>() / 4.0 + ((bits >> 24) as f64 - 127.5) / 256.0;
-    if is_flat { [0, 1, 2].map(mean) } else { own }
-}
-
 #[test]
-fn the_kernels_agree_with_a_cpu_reference() {
+fn the_kernel_agrees_with_a_cpu_reference() {
     let fixtures = Fixtures::default();
     // Bands above, detail below, and a size that no driver leaves without padding.
     fixtures.paint("clip.mp4", Raw { width: 150, height: 90, ..Raw::STILL }, LOSSLESS, |_, x, y| match y {
@@ -53,16 +41,14 @@ fn the_kernels_agree_with_a_cpu_reference() {
         let (plain, input) =
             (program.shot(&fixtures, "clip.mp4"), program.shot(&fixtures, "clip.mp4 --filter same.cl"));
         input.assert_matches(1.0, "the input", |x, y| Some(plain.at(x, y).map(f64::from)));
-        for (name, reference) in [("sharpen", sharpen as fn(&Picture, i64, i64) -> [f64; 3]), ("deband", deband)] {
-            let filtered = program.shot(&fixtures, &format!("clip.mp4 --filter {name}"));
-            filtered.assert_matches(0.501, name, |x, y| Some(reference(&input, x as i64, y as i64)));
-            assert!(filtered != input);
-        }
+        let filtered = program.shot(&fixtures, "clip.mp4 --filter sharpen");
+        filtered.assert_matches(0.501, "sharpen", |x, y| Some(sharpen(&input, x as i64, y as i64)));
+        assert!(filtered != input);
     }
 }
 
 #[test]
-fn debanding_turns_steps_into_a_ramp_and_sharpening_undoes_a_blur() {
+fn debanding_turns_steps_into_a_ramp_and_leaves_detail_without_opencl() {
     let fixtures = Fixtures::default();
     fixtures.paint("bands.mp4", Raw::STILL, LOSSLESS, |_, x, _| [60 + x as u16 / 24 * 3, 128, 128]);
     let steepest = |picture: Picture| {
@@ -71,11 +57,20 @@ fn debanding_turns_steps_into_a_ramp_and_sharpening_undoes_a_blur() {
             .collect();
         columns.windows(2).map(|pair| (pair[1] - pair[0]).abs() / picture.height as f64).fold(0.0, f64::max)
     };
-    assert!(
-        steepest(SIM.shot(&fixtures, "bands.mp4")) >= 3.0
-            && steepest(SIM.shot(&fixtures, "bands.mp4 --filter deband")) < 1.0
-    );
+    assert!(steepest(SIM.shot(&fixtures, "bands.mp4")) >= 3.0);
+    fixtures.paint("detail.mp4", Raw::STILL, LOSSLESS, |_, x, y| [60 + (x * 7 + y * y * 3) as u16 % 11 * 12, 128, 128]);
+    for program in SHADED.map(|program| program.under("env OCL_ICD_VENDORS=.")) {
+        let steepest = steepest(program.shot(&fixtures, "bands.mp4 --filter deband"));
+        assert!(steepest < 1.0, "{program:?}: {steepest}");
+        let [plain, debanded] =
+            ["off", "deband"].map(|name| program.shot(&fixtures, &format!("detail.mp4 --filter {name}")));
+        debanded.assert_matches(1.0, "detail", |x, y| Some(plain.at(x, y).map(f64::from)));
+    }
+}
 
+#[test]
+fn sharpening_undoes_a_blur() {
+    let fixtures = Fixtures::default();
     fixtures.ffmpeg(&format!("-f lavfi -i testsrc2=s=320x180,hue=s=0 -frames:v 1 {LOSSLESS} sharp.mp4"));
     fixtures.ffmpeg(&format!("-i sharp.mp4 -vf gblur=sigma=0.8 {LOSSLESS} soft.mp4"));
     let [soft, sharpened] = ["off", "sharpen"]
@@ -117,11 +112,25 @@ fn a_filtered_picture_keeps_its_turn_and_its_tone_mapping() {
     });
     fixtures.set_display_matrix("clip.mp4", [0, 1, -1, 0]);
     fixtures.write("invert.cl", INVERT);
-    for program in [DESKTOP, SIM.with(r#"--profile {"hdr_display":true}"#)] {
+    for program in BOTH {
         let (plain, inverted) =
             (program.shot(&fixtures, "clip.mp4"), program.play(&fixtures, "clip.mp4 --filter invert.cl").pictures);
         inverted[0].assert_matches(2.0, "inverted", |x, y| Some(plain.at(x, y).map(|level| f64::from(255 - level))));
     }
+}
+
+#[test]
+fn a_kernel_keeps_ten_bits_and_hdr() {
+    let fixtures = Fixtures::default();
+    let encoder = format!("{LOSSLESS} -color_trc smpte2084 -color_primaries bt2020 -colorspace bt2020nc");
+    fixtures.paint("clip.mp4", Raw { bits: 10, ..Raw::STILL }, &encoder, |_, x, _| [400 + x as u16 / 8, 512, 512]);
+    // It spreads the four steps that lie between two levels of 8 bits.
+    let stretch = "float3 filter(Picture picture, int2 at) { return (pixel(picture, at) - 96.0f) * 32.0f; }";
+    fixtures.write("stretch.cl", stretch);
+    let played = SIM.play(&fixtures, "clip.mp4 --untimed --profile phone --filter stretch.cl");
+    assert_eq!((&played.stats["hdr_output"], &played.stats["filter"]), (&true.into(), &"kernel".into()));
+    let steps: Vec<_> = (0..15).map(|step| played.pictures[0].at(8 * step + 4, 30)[1]).collect();
+    assert!(steps.is_sorted_by(|lower, higher| lower + 4 < *higher), "{steps:?}");
 }
 
 #[test]
@@ -151,7 +160,7 @@ fn without_opencl_the_player_works_as_before_and_says_why() {
         (SIM.with(r#"--profile {"opencl":false}"#), "OpenCL is not installed"),
         (SIM.with(r#"--profile {"opencl_import":false}"#), "lacks cl_arm_import_memory_dma_buf"),
     ] {
-        let played = program.play(&fixtures, "clip.mp4 --untimed --filter deband");
+        let played = program.play(&fixtures, "clip.mp4 --untimed --filter sharpen");
         assert_eq!((played.numbers(), played.stats["filter"].as_str()), (up_to(8), Some("off")));
         assert!(
             played.stderr.contains(reason) && program.succeed(&fixtures, "doctor").stdout.contains(reason),

@@ -97,10 +97,11 @@ fn size_and_depth_may_change_mid_stream_and_no_frame_is_lost() {
         fixtures.write("clip.ts", stream.collect::<Vec<_>>());
         for program in SHADED {
             let played = program.play(&fixtures, "clip.ts --untimed --size 120x68");
+            assert_eq!((played.numbers(), played.count("bytes_copied")), (up_to(40), 0), "{program:?} {encoder}");
+            let played = program.play(&fixtures, "clip.ts --untimed --size 120x68 --scale fast");
             assert_eq!(played.numbers(), up_to(40), "{program:?} {encoder}");
-            // A Vulkan pipeline is tied to one depth, and a GL program is not.
-            let pipelines = if played.stats["renderer"] == "gl" { 1 } else { 2 };
-            assert_eq!((played.count("pipelines"), played.count("bytes_copied")), (pipelines, 0));
+            // One for each depth, since only the deeper is dithered.
+            assert_eq!((played.count("pipelines"), played.count("bytes_copied")), (2, 0));
             assert!(played.count("imports") <= played.count("buffers"));
             assert_eq!(program.shot(&fixtures, "clip.ts --frame 25").size(), (360, 204));
         }

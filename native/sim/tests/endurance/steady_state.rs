@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use zeroplay_core::effects::{Filter, Smooth};
 use zeroplay_core::frame::{Image, OverlayBitmap};
 use zeroplay_core::geometry::Size;
+use zeroplay_core::picture::{Deinterlace, PictureSettings, Scale};
 use zeroplay_core::subtitle::SubtitleStyle;
 use zeroplay_desktop::timer::RefreshPeriod;
 use zeroplay_render::Options;
@@ -36,10 +37,18 @@ fn warmed_up<S: Stage>(fixtures: &Fixtures, options: &Options, path: u64) -> Ses
 }
 
 fn assert_no_allocation<S: Stage>(_: &Device, fixtures: &Fixtures, options: &Options) {
-    for path in [VULKAN, GL] {
+    for (path, has_every_stage) in [(VULKAN, false), (GL, false), (VULKAN, true), (GL, true)] {
         let at_first = CountingHeap::watched_allocations();
         let mut session = warmed_up::<S>(fixtures, options, path);
         assert!(CountingHeap::watched_allocations() > at_first, "the render thread is not being watched");
+        if has_every_stage {
+            let mut picture = PictureSettings::default();
+            (picture.scale, picture.deinterlace, picture.contrast) = (Scale::Best, Deinterlace::On, 10.0);
+            session.player.set_picture(picture).wait().unwrap();
+            session.player.set_filter(Filter::Deband).wait().unwrap();
+            session.player.pause().wait().unwrap();
+            session.play(2 * WARM_UP);
+        }
         // A software decoder may reach for one more buffer at any time, and importing that is not steady.
         let (allocations, stats) = loop {
             let (before, imports) = (CountingHeap::watched_allocations(), session.player.stats().imports);
@@ -50,6 +59,7 @@ fn assert_no_allocation<S: Stage>(_: &Device, fixtures: &Fixtures, options: &Opt
             }
         };
         assert_eq!((allocations, stats.bytes_copied, stats.subtitle_uploads), (0, 0, 1), "{stats:?}");
+        assert_eq!(stats.deinterlacing, has_every_stage);
         assert_eq!(stats.gpu_ms.is_some_and(|time| time.p99 > 0.0), path == VULKAN);
     }
 }
@@ -97,6 +107,10 @@ fn film_on_a_fast_display_takes_one_tick_one_pass_and_one_submit_a_frame() {
     on_device(|device, fixtures, options| {
         device.set_refresh_period(RefreshPeriod::of_hertz(120.0));
         let mut session = warmed_up::<Phone>(fixtures, options, VULKAN);
+        let mut picture = PictureSettings::default();
+        picture.scale = Scale::Fast;
+        session.player.set_picture(picture).wait().unwrap();
+        session.play(WARM_UP);
         assert_eq!(device.expected_frame_rate(), 120);
         assert_eq!(device.decoder_frame_rates(), [24.0]);
         pause_until_still(&session);
