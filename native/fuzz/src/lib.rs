@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::Write;
 
 use rustix::fs::{MemfdFlags, memfd_create};
+use zeroplay_core::bitstream::MetadataReader;
 use zeroplay_core::container::Container;
+use zeroplay_core::media::Packet;
 use zeroplay_core::signal::CancelToken;
 use zeroplay_core::subtitle::{Subtitles, embedded};
 use zeroplay_core::time::MediaTime;
@@ -35,6 +37,17 @@ pub fn container(bytes: &[u8]) {
         );
         assert!(scan.as_ref().err().is_none_or(|error| error.kind() != ErrorKind::Internal), "{scan:?}");
         check(&subtitles);
+    }
+}
+
+/// What is read of coded pictures: field flags, Dolby Vision and HDR10+.
+pub fn bitstream(bytes: &[u8]) {
+    let packet = Packet { data: bytes.to_vec(), pts: None, is_key: true, is_hidden: false, new_config: None };
+    for (codec, config) in
+        ["h264", "hevc", "mpeg2video", "av1"].into_iter().flat_map(|codec| [(codec, &[][..]), (codec, bytes)])
+    {
+        let metadata = MetadataReader::new(codec, config).read(&packet);
+        assert!(metadata.scene_peak.is_none_or(|peak| peak.nits.is_finite() && peak.nits > 0.0));
     }
 }
 
@@ -85,7 +98,7 @@ fn no_finding_comes_back() {
     assert!(!findings.is_empty());
     for path in findings.into_iter().map(|entry| entry.unwrap().path()) {
         let (bytes, (done, wait)) = (std::fs::read(&path).unwrap(), std::sync::mpsc::channel());
-        std::thread::spawn(move || done.send([container, network, subtitles].map(|target| target(&bytes))));
+        std::thread::spawn(move || done.send([bitstream, container, network, subtitles].map(|target| target(&bytes))));
         assert!(wait.recv_timeout(std::time::Duration::from_secs(60)).is_ok(), "{path:?} hangs or panics");
     }
 }
