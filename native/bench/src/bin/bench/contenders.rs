@@ -21,10 +21,11 @@ pub struct Contender {
 
 /// No clip has this size, so every contender scales. `bare` has it built in.
 const WINDOW: &str = "1600x900";
-/// mpv with our work and no more: bilinear scaling, static tone mapping, and nothing beside playing.
+/// mpv with our work and no more: the same scalers, static tone mapping, and nothing beside playing.
 const MPV: &str = "mpv --no-config --really-quiet --no-audio --load-scripts=no --ytdl=no --osc=no --osd-level=0 \
-    --load-stats-overlay=no --load-osd-console=no --framedrop=no --untimed --hdr-compute-peak=no \
-    --scale=bilinear --cscale=bilinear --dscale=bilinear";
+    --load-stats-overlay=no --load-osd-console=no --framedrop=no --untimed --hdr-compute-peak=no";
+const MPV_BILINEAR: &str = "--scale=bilinear --cscale=bilinear --dscale=bilinear";
+const MPV_CUBIC: &str = "--scale=catmull_rom --cscale=bilinear --dscale=catmull_rom --correct-downscaling=yes";
 
 pub fn beside_us(program: &str) -> Result<String> {
     let path: PathBuf = std::env::current_exe()?.with_file_name(program);
@@ -38,21 +39,23 @@ pub fn vulkan_device() -> Result<String> {
     Ok(line.ok_or("Vulkan does not work here")?.1.to_owned())
 }
 
-pub fn all() -> Result<Vec<Contender>> {
+pub fn all(is_cubic: bool) -> Result<Vec<Contender>> {
+    let (scale, mpv_scalers) = if is_cubic { ("good", MPV_CUBIC) } else { ("fast", MPV_BILINEAR) };
     let words = |text: &str| text.split_whitespace().map(str::to_owned).collect::<Vec<_>>();
     let ours = |name, family, program: &str, arguments: &str| -> Result<_> {
         Ok(Contender { name, family, call: [vec![beside_us(program)?], words(arguments)].concat() })
     };
-    let zeroplay =
-        |name, program, more| ours(name, Family::Zeroplay, program, &format!("play --untimed --size {WINDOW} {more}"));
+    let zeroplay = |name, program, more| {
+        ours(name, Family::Zeroplay, program, &format!("play --untimed --size {WINDOW} --scale {scale} {more}"))
+    };
     let mpv = |name, family, more: &str| Contender {
         name,
         family,
-        call: words(&format!("{MPV} --geometry={WINDOW} {more}")),
+        call: words(&format!("{MPV} {mpv_scalers} --geometry={WINDOW} {more}")),
     };
     let mut mpv_vulkan = mpv("mpv, Vulkan", Family::MpvGpu, "--vo=gpu --gpu-sw=yes --gpu-context=x11vk");
     mpv_vulkan.call.push(format!("--vulkan-device={}", vulkan_device()?));
-    Ok(vec![
+    let mut all = vec![
         zeroplay("zeroplay, Vulkan", "zeroplay", "")?,
         mpv("mpv, GL", Family::MpvGpu, "--vo=gpu --gpu-sw=yes --gpu-context=x11egl"),
         zeroplay("zeroplay, GL", "zeroplay", "--renderer gl")?,
@@ -63,5 +66,7 @@ pub fn all() -> Result<Vec<Contender>> {
         ours("upload per frame", Family::Bare, "bare", "upload")?,
         ours("the guide's way", Family::Bare, "bare", "guide")?,
         mpv("mpv, x11 (no GPU)", Family::MpvPlain, "--vo=x11"),
-    ])
+    ];
+    all.retain(|contender| !is_cubic || matches!(contender.family, Family::Zeroplay | Family::MpvGpu));
+    Ok(all)
 }

@@ -4,6 +4,7 @@ mod contenders;
 mod effects;
 mod measure;
 mod network;
+mod picture;
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -23,9 +24,15 @@ struct Call {
     /// Only the clips whose titles contain this
     #[arg(long, default_value = "")]
     clip: String,
+    /// Scale with a cubic, as `good` does, and not bilinearly. Only the players on a GPU take part
+    #[arg(long)]
+    cubic: bool,
     /// In place of that, measure the effects, and how well smooth motion rebuilds these clips
     #[arg(long, value_name = "FILE", num_args = 1..)]
     effects: Vec<PathBuf>,
+    /// In place of that, measure how well these clips are enlarged and deinterlaced
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    picture: Vec<PathBuf>,
     /// In place of that, measure playing from a server
     #[arg(long)]
     network: bool,
@@ -41,7 +48,14 @@ struct Clip {
 
 const FPS: f64 = 24.0;
 /// The one with karaoke comes last, since its script stays.
-const CLIPS: [Clip; 4] = [
+const CLIPS: [Clip; 5] = [
+    Clip {
+        title: "720p H.264",
+        size: "1280x720",
+        frames: 120,
+        encoder: "-c:v libx264 -preset veryfast -b:v 4M",
+        has_karaoke: false,
+    },
     Clip {
         title: "1080p H.264",
         size: "1920x1080",
@@ -150,10 +164,15 @@ fn compare(contenders: &[Contender], clip: &Clip, rounds: usize) -> Result {
 
 fn main() -> Result {
     let (call, fixtures) = (Call::parse(), Fixtures::default());
-    if !call.effects.is_empty() {
-        let clips = call.effects.iter().map(std::fs::canonicalize).collect::<std::io::Result<Vec<_>>>()?;
+    if !call.effects.is_empty() || !call.picture.is_empty() {
+        let clips =
+            call.effects.iter().chain(&call.picture).map(std::fs::canonicalize).collect::<std::io::Result<Vec<_>>>()?;
         std::env::set_current_dir(fixtures.folder())?;
-        return effects::run(&fixtures, &clips, call.rounds);
+        return if call.effects.is_empty() {
+            picture::run(&fixtures, &clips)
+        } else {
+            effects::run(&fixtures, &clips, call.rounds)
+        };
     }
     let server = XServer::start(1920, 1080);
     // SAFETY: there is no other thread.
@@ -162,7 +181,7 @@ fn main() -> Result {
         ["WAYLAND_DISPLAY", "ZEROPLAY_VALIDATE"].into_iter().for_each(|name| std::env::remove_var(name));
     }
     std::env::set_current_dir(fixtures.folder())?;
-    let mut contenders = contenders::all()?;
+    let mut contenders = contenders::all(call.cubic)?;
     println!(
         "On {}, medians of {} rounds. In brackets: as a share of mpv's better GPU path.",
         contenders::vulkan_device()?,
