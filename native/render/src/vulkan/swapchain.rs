@@ -80,6 +80,10 @@ impl Swapchain {
         wants_read_back: bool,
         old: Option<Self>,
     ) -> Result<Self> {
+        // If OpenHarmony's layer refuses another colour space, it has retired the old one without freeing its buffers.
+        let mut old = old.filter(|old| old.shape.is_hdr == shape.is_hdr);
+        // It destroys the old images as it retires them, and its check for unfinished draws never holds.
+        old.iter_mut().for_each(Self::let_go_of_images);
         let limits = limits_of(gpu, surface)?;
         let turn = if shape.may_turn { turn_of(&limits) } else { Turn::None };
         let size = turn.stored_size(shape.size);
@@ -135,6 +139,12 @@ impl Swapchain {
         Ok(swapchain)
     }
 
+    fn let_go_of_images(&mut self) {
+        // A lost device has nothing in flight, so the result does not matter.
+        let _ = self.gpu.wait_idle();
+        self.images.clear();
+    }
+
     /// Half a turn of the display changes no size, and OpenHarmony's layer reports nothing, so this looks now and then.
     pub fn check_rotation(&mut self, surface: &Surface) -> Result<()> {
         self.presents_until_check -= 1;
@@ -172,9 +182,7 @@ impl Swapchain {
 
 impl Drop for Swapchain {
     fn drop(&mut self) {
-        // A lost device has nothing in flight, so the result does not matter.
-        let _ = self.gpu.wait_idle();
-        self.images.clear();
+        self.let_go_of_images();
         // SAFETY: the GPU is idle, and the views of the images are gone.
         unsafe { self.gpu.swapchains.destroy_swapchain(self.handle, None) }
     }

@@ -180,9 +180,12 @@ hooks! {
         let (device, surface) = (device::of(handle)?, surface::of(info.surface)?);
         let turns = ROTATIONS.iter().position(|&rotation| rotation == info.pre_transform);
         let Some(turns) = turns.map(|turns| turns as u8) else { return misuse("mirrors are not simulated") };
-        // The old one is retired even if no new one can be made.
-        let current = surface.swapchain.lock().take().map(|(current, _)| current).unwrap_or_default();
-        require(current == info.old_swapchain, "the surface's swapchain is not given as the old one")?;
+        // The old one is retired even if no new one can be made. The layer destroys its images there and then.
+        if !info.old_swapchain.is_null() {
+            let retired = surface.swapchain.lock().take_if(|(current, _)| *current == info.old_swapchain);
+            require(retired.is_some(), "the old swapchain is not the surface's")?;
+            require(device.submissions.lock().is_seen_idle(), "the GPU may still be drawing to the old swapchain")?;
+        }
         if given(surface.window.screen.as_ref())?.is_lost() {
             return Ok(vk::Result::ERROR_SURFACE_LOST_KHR);
         }

@@ -42,6 +42,12 @@ impl Stage for Linux {
 #[derive(Default)]
 pub struct Phone(Option<XComponent>);
 
+impl Session<Phone> {
+    pub fn component(&self) -> &XComponent {
+        self.stage.0.as_ref().unwrap()
+    }
+}
+
 impl Stage for Phone {
     type Platform = OpenHarmony;
 

@@ -136,6 +136,25 @@ fn film_on_a_fast_display_takes_one_tick_one_pass_and_one_submit_a_frame() {
 }
 
 #[test]
+fn the_compositor_is_spared_the_rotation_also_after_a_resize_and_half_a_turn() {
+    on_device(|_, fixtures, options| {
+        let mut session = Session::<Phone>::open(fixtures, options, VULKAN, true);
+        session.play(5);
+        assert!(session.component().is_pre_rotated());
+        for size in [Size::new(36, 64), Size::new(128, 72)] {
+            session.component().resize(size);
+            session.player.resize(size).wait().unwrap();
+            session.play(5);
+            assert!(session.component().is_pre_rotated());
+        }
+        session.player.pause().wait().unwrap();
+        session.component().turn_over();
+        session.play(70);
+        assert!(session.component().is_pre_rotated());
+    });
+}
+
+#[test]
 fn effects_cost_nothing_until_they_are_on_and_nothing_after() {
     on_device(|device, fixtures, options| {
         let is_an_effects = |name: &&str| {
