@@ -41,9 +41,9 @@ fn flagged_frames_are_shown_field_by_field_in_their_order_at_the_fields_rate() {
     let fixtures = Fixtures::default();
     numbered(&fixtures, NUMBERED);
     let built_in = SIM.with("--decoder built-in");
-    let cases: [(_, _, _, &[Program]); 4] = [
+    let cases: [(_, _, &str, &[Program]); 4] = [
         ("h264.mp4", "tff", FINE_H264, &SHADED),
-        ("h264.ts", "bff", FINE_H264, &[DESKTOP, SIM, LITE]),
+        ("h264.ts", "bff", &format!("{FINE_H264} -slices 3"), &[DESKTOP, SIM, LITE]),
         ("mpeg2.ts", "tff", FINE_MPEG2, &[SIM, built_in]),
         ("mpeg2.mkv", "bff", FINE_MPEG2, &BOTH),
     ];

@@ -13,16 +13,23 @@ use super::UnitFormat;
 use crate::frame_metadata::Scan;
 
 const PICTURE_TIMING: usize = 1;
+/// More than any slice header takes.
+const HEADER_BYTES: usize = 512;
 
-/// The parameter sets that have been seen.
 #[derive(Default)]
-pub struct H264Scan(Context);
+pub struct H264Scan {
+    parameter_sets: Context,
+    /// Of a field picture that may yet get its second: its frame number, and whether it is the top one.
+    first_field: Option<(u16, bool)>,
+    /// It stands in for that of a picture whose header cannot be read.
+    last: Scan,
+}
 
 impl H264Scan {
     /// `config` is a track's set-up data, in either form.
     pub fn configure(&mut self, format: UnitFormat, config: &[u8]) {
         match AvcDecoderConfigurationRecord::try_from(config) {
-            Ok(record) => self.0 = record.create_context().unwrap_or_default(),
+            Ok(record) => self.parameter_sets = record.create_context().unwrap_or_default(),
             Err(_) => drop(self.read(format, config)),
         }
     }
@@ -34,21 +41,23 @@ impl H264Scan {
             match nal.header().map(|header| header.nal_unit_type()) {
                 Ok(UnitType::SeqParameterSet) => {
                     if let Ok(set) = SeqParameterSet::from_bits(nal.rbsp_bits()) {
-                        self.0.put_seq_param_set(set);
+                        self.parameter_sets.put_seq_param_set(set);
                     }
                 }
                 // Nearly all video is progressive, and needs no more parsing than that.
                 _ if !self.allows_fields() => {}
                 Ok(UnitType::PicParameterSet) => {
-                    if let Ok(set) = PicParameterSet::from_bits(&self.0, nal.rbsp_bits()) {
-                        self.0.put_pic_param_set(set);
+                    if let Ok(set) = PicParameterSet::from_bits(&self.parameter_sets, nal.rbsp_bits()) {
+                        self.parameter_sets.put_pic_param_set(set);
                     }
                 }
                 Ok(UnitType::SEI) => {
                     timing = timing.or(format.sei_messages(unit).into_iter().find(|(kind, _)| *kind == PICTURE_TIMING));
                 }
                 Ok(UnitType::SliceLayerWithoutPartitioningIdr | UnitType::SliceLayerWithoutPartitioningNonIdr) => {
-                    return self.of_slice(&nal, timing.map(|(_, payload)| payload)).unwrap_or_default();
+                    let header = RefNal::new(start_of(unit), &[], true);
+                    self.last = self.of_slice(&header, timing.map(|(_, payload)| payload)).unwrap_or(self.last);
+                    return self.last;
                 }
                 _ => {}
             }
@@ -57,11 +66,20 @@ impl H264Scan {
     }
 
     fn allows_fields(&self) -> bool {
-        self.0.sps().any(|set| set.frame_mbs_flags != FrameMbsFlags::Frames)
+        self.parameter_sets.sps().any(|set| set.frame_mbs_flags != FrameMbsFlags::Frames)
     }
 
-    fn of_slice(&self, nal: &RefNal, timing: Option<Vec<u8>>) -> Option<Scan> {
-        let (slice, set, _) = SliceHeader::from_bits(&self.0, &mut nal.rbsp_bits(), nal.header().ok()?, None).ok()?;
+    fn of_slice(&mut self, nal: &RefNal, timing: Option<Vec<u8>>) -> Option<Scan> {
+        let (slice, set, _) =
+            SliceHeader::from_bits(&self.parameter_sets, &mut nal.rbsp_bits(), nal.header().ok()?, None).ok()?;
+        // A transport stream has each field in a packet of its own, and a decoder may stamp the frame with either.
+        if let FieldPic::Field(field) = &slice.field_pic {
+            let is_top = *field == Field::Top;
+            if self.first_field.take() == Some((slice.frame_num, !is_top)) {
+                return Some(self.last);
+            }
+            self.first_field = Some((slice.frame_num, is_top));
+        }
         let mixes_fields = set.frame_mbs_flags == FrameMbsFlags::Fields { mb_adaptive_frame_field_flag: true };
         let is_top_first = match (&slice.field_pic, &slice.pic_order_cnt_lsb) {
             (FieldPic::Field(field), _) => Some(*field == Field::Top),
@@ -82,6 +100,12 @@ impl H264Scan {
     }
 }
 
+/// A slice comes with all that follows it, and the parser refuses a start code anywhere near the header.
+fn start_of(slice: &[u8]) -> &[u8] {
+    let start = &slice[..slice.len().min(HEADER_BYTES)];
+    &start[..start.windows(3).position(|bytes| matches!(bytes, [0, 0, 0 | 1])).unwrap_or(start.len())]
+}
+
 /// How a picture is to be displayed counts for more than how it is coded.
 fn as_stated(stated: &PicStruct, as_coded: Scan) -> Scan {
     use PicStructType::*;
@@ -94,5 +118,38 @@ fn as_stated(stated: &PicStruct, as_coded: Scan) -> Scan {
         BottomField | BottomFieldTopField => Scan::BottomFieldFirst,
         Frame | FrameDoubling | FrameTripling => Scan::Progressive,
         Reserved(_) => as_coded,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn unit(header: &[u8], bits: &str) -> Vec<u8> {
+        let bits: Vec<_> = bits.bytes().filter(|&bit| bit != b' ').collect();
+        let byte_of = |bits: &[u8]| bits.iter().enumerate().map(|(at, bit)| (bit - b'0') << (7 - at)).sum();
+        [0, 0, 1].iter().chain(header).copied().chain(bits.chunks(8).map(byte_of)).collect()
+    }
+
+    /// Two short I slices, as x264 cannot write them.
+    fn field(frame_number: u8, is_bottom: bool) -> Vec<u8> {
+        unit(&[0x01], &format!("1 011 1 {frame_number:04b} 1 {} 1 11111111 1", u8::from(is_bottom))).repeat(2)
+    }
+
+    #[test]
+    fn both_field_pictures_of_a_frame_tell_the_order_of_the_first() {
+        let (format, mut scan) = (UnitFormat::of("h264", &[]).unwrap(), H264Scan::default());
+        let sequence = unit(&[0x67, 77, 0, 30], "1 1 011 010 0 1 1 0 0 1 0 0 1");
+        scan.configure(format, &[sequence, unit(&[0x68], "1 1 0 0 1 1 1 0 00 1 1 1 0 0 0 1")].concat());
+        let mut read = |fields: &[(u8, bool)]| {
+            scan.read(
+                format,
+                &fields.iter().flat_map(|&(number, is_bottom)| field(number, is_bottom)).collect::<Vec<_>>(),
+            )
+        };
+        let apart = [(0, false), (0, true), (0, false), (0, true)].map(|field| read(&[field]));
+        assert_eq!(apart, [Scan::TopFieldFirst; 4]);
+        assert_eq!([(1, true), (1, false)].map(|field| read(&[field])), [Scan::BottomFieldFirst; 2]);
+        assert_eq!([2, 2, 3].map(|number| read(&[(number, false), (number, true)])), [Scan::TopFieldFirst; 3]);
     }
 }
