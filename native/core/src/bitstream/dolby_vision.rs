@@ -181,7 +181,9 @@ mod tests {
             reader.read(&unit);
             let before = (reader.reshaping.clone(), reader.scene_peak_nits);
             for (at, zeros) in (0..unit.len()).flat_map(|at| (1..=7).map(move |zeros| (at, zeros))) {
-                reader.read(&[&unit[..at], &[0; 7][..zeros], &[0xff], &unit[at..]].concat());
+                for rest in [at, unit.len().min(at + zeros + 1)] {
+                    reader.read(&[&unit[..at], &[0; 7][..zeros], &[0xff], &unit[rest..]].concat());
+                }
                 assert_eq!((reader.reshaping.clone(), reader.scene_peak_nits), before);
             }
         }

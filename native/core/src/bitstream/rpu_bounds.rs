@@ -2,26 +2,22 @@
 //!
 //! The crate allocates by the counts that it reads, so a damaged one could exhaust memory, which ends the process.
 
-use h264_reader::rbsp::{BitRead, BitReader, BitReaderError};
-
 use crate::frame_metadata::ReshapingCurve;
 
 const MAX_BLOCKS: u32 = 255;
 /// The matrices, offsets and signal levels of the display management.
 const COLOUR_BITS: u32 = 9 * 16 + 3 * 32 + 9 * 16 + 3 * 16 + 32 + 5 + 3 * 2 + 2 * 12 + 10;
 /// With fewer bits than these after the first list of blocks, there is only the checksum and no second list.
-const SECOND_LIST_BITS: u32 = 56;
+const SECOND_LIST_BITS: usize = 56;
 
 /// A field is missing, too large, or of a kind that the crate cannot parse.
 struct Unfit;
 
-impl From<BitReaderError> for Unfit {
-    fn from(_: BitReaderError) -> Self {
-        Self
-    }
+struct Walk<'a> {
+    rpu: &'a [u8],
+    /// In bits.
+    place: usize,
 }
-
-struct Walk<'a>(BitReader<&'a [u8]>);
 
 struct Header {
     fraction_bits: u32,
@@ -32,7 +28,7 @@ struct Header {
 
 /// `rpu` begins with its prefix byte, and has no escapes.
 pub fn is_within_bounds(rpu: &[u8]) -> bool {
-    Walk(BitReader::new(rpu)).whole().is_ok()
+    Walk { rpu, place: 0 }.whole().is_ok()
 }
 
 impl Walk<'_> {
@@ -50,17 +46,16 @@ impl Walk<'_> {
         self.numbers(3)?;
         self.skip(if header.is_compressed { 0 } else { COLOUR_BITS })?;
         self.blocks()?;
-        let bytes_left = self.0.reader().map_or(0, |rest| rest.len());
-        if bytes_left < SECOND_LIST_BITS as usize / 8 { Ok(()) } else { self.blocks() }
+        if self.bits_left() < SECOND_LIST_BITS { Ok(()) } else { self.blocks() }
     }
 
     fn header(&mut self) -> Result<Header, Unfit> {
         self.skip(8 + 6)?;
-        let format: u32 = self.0.read_var(11, "format")?;
+        let format = self.bits(11)?;
         self.skip(4 + 4)?;
         let has_sequence_info = self.flag()?;
         self.skip(1)?;
-        let is_fixed_point = self.0.read_var::<u32>(2, "coefficient type")? == 0;
+        let is_fixed_point = self.bits(2)? == 0;
         if format & 0x700 != 0 || !has_sequence_info || !is_fixed_point {
             return Err(Unfit);
         }
@@ -69,7 +64,7 @@ impl Walk<'_> {
         let sample_bits = self.number_up_to(8)? + 8;
         self.numbers(2)?;
         self.skip(1)?;
-        let is_compressed = self.0.read_var::<u32>(3, "compression")? == 1;
+        let is_compressed = self.bits(3)? == 1;
         self.skip(1)?;
         Ok(Header { fraction_bits, sample_bits, has_residual: !self.flag()?, is_compressed })
     }
@@ -99,7 +94,7 @@ impl Walk<'_> {
     fn coefficient_count(&mut self) -> Result<u32, Unfit> {
         let is_multivariate = self.number_up_to(1)? == 1;
         if is_multivariate {
-            return Ok(1 + 7 * (self.0.read_var::<u32>(2, "order")? + 1));
+            return Ok(1 + 7 * (self.bits(2)? + 1));
         }
         let order = self.number_up_to(1)? + 1;
         let interpolates = order == 1 && self.flag()?;
@@ -112,23 +107,36 @@ impl Walk<'_> {
 
     fn blocks(&mut self) -> Result<(), Unfit> {
         let count = self.number_up_to(MAX_BLOCKS)?;
-        while !self.0.byte_aligned() {
-            self.skip(1)?;
-        }
+        self.place = self.place.next_multiple_of(8);
         // A block's length leaves out the byte that gives its level.
         (0..count).try_for_each(|_| self.number_up_to(1_024).and_then(|bytes| self.skip(8 + 8 * bytes)))
     }
 
+    fn bits_left(&self) -> usize {
+        8 * self.rpu.len() - self.place
+    }
+
     fn flag(&mut self) -> Result<bool, Unfit> {
-        Ok(self.0.read_bit("flag")?)
+        let place = self.place;
+        self.skip(1).map(|()| self.rpu[place / 8] >> (7 - place % 8) & 1 == 1)
+    }
+
+    fn bits(&mut self, count: u32) -> Result<u32, Unfit> {
+        (0..count).try_fold(0, |value, _| Ok(value << 1 | u32::from(self.flag()?)))
     }
 
     fn skip(&mut self, bits: u32) -> Result<(), Unfit> {
-        Ok(self.0.skip(bits, "fields")?)
+        self.place += Some(bits as usize).filter(|&bits| bits <= self.bits_left()).ok_or(Unfit)?;
+        Ok(())
     }
 
+    /// An Exp-Golomb code.
     fn number_up_to(&mut self, most: u32) -> Result<u32, Unfit> {
-        Some(self.0.read_ue("number")?).filter(|&number| number <= most).ok_or(Unfit)
+        let mut zeros = 0;
+        while !self.flag()? {
+            zeros = Some(zeros + 1).filter(|&zeros| zeros < u32::BITS).ok_or(Unfit)?;
+        }
+        Some((1 << zeros) - 1 + self.bits(zeros)?).filter(|&number| number <= most).ok_or(Unfit)
     }
 
     /// Passes over Exp-Golomb codes, which are as long signed as unsigned.
