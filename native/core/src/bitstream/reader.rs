@@ -21,6 +21,7 @@ pub struct MetadataReader {
     units: Option<UnitFormat>,
     h264: H264Scan,
     rpu: RpuReader,
+    lacks_rpu_since_key: bool,
     has_static_peak: bool,
     hdr10_plus_peak: Option<f32>,
 }
@@ -75,10 +76,13 @@ impl MetadataReader {
             }
         }
         match units.trailing_unit(&packet.data, RPU_HEADER) {
-            Some(unit) => self.rpu.read(unit),
-            // A stream has gone on to a part that is not Dolby Vision.
-            None if packet.is_key => self.rpu = RpuReader::default(),
-            None => {}
+            Some(unit) => {
+                self.rpu.read(unit);
+                self.lacks_rpu_since_key = false;
+            }
+            // The stream has gone on to a part that is not Dolby Vision. One keyframe alone may just be damaged.
+            None if self.lacks_rpu_since_key => self.rpu = RpuReader::default(),
+            None => self.lacks_rpu_since_key = packet.is_key,
         }
     }
 
@@ -107,4 +111,27 @@ fn mpeg2_scan(unit: &[u8]) -> Option<Scan> {
         _ if is_progressive => Scan::Progressive,
         _ => Scan::interlaced(is_top_first),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use dolby_vision::rpu::dovi_rpu::DoviRpu;
+    use dolby_vision::rpu::generate::GenerateConfig;
+
+    use super::*;
+
+    #[test]
+    fn dolby_vision_outlasts_one_keyframe_without_an_rpu_but_not_a_part_without_any() {
+        let rpu = DoviRpu::profile5_config(&GenerateConfig::default()).unwrap().write_hevc_unspec62_nalu().unwrap();
+        let mut reader = MetadataReader::new("hevc", &[]);
+        let mut read = |(is_key, has_rpu)| {
+            let data = [&[0, 0, 1, 2, 1, 0x80, 0, 0, 1][..], if has_rpu { &rpu } else { &[] }].concat();
+            reader.read(&Packet { data, pts: None, is_key, is_hidden: false, new_config: None }).dolby_vision.is_some()
+        };
+        assert_eq!(
+            [(true, true), (false, false), (false, false), (true, false), (false, true)].map(&mut read),
+            [true; 5]
+        );
+        assert_eq!([(true, false), (false, false), (true, false)].map(&mut read), [true, false, false]);
+    }
 }
