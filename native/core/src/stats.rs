@@ -152,7 +152,11 @@ impl Counters {
 
     pub(crate) fn read(&self, renderer: RenderPath) -> Stats {
         let (smooth, filter) = self.effects.lock().clone();
-        let ((scale, scale_lowered), sources) = (*self.scale.lock(), *self.sources.lock());
+        let sources = *self.sources.lock();
+        let (scale, scale_lowered) = match renderer {
+            RenderPath::Direct => (Scale::Fast, Some("the direct path leaves scaling to the system")),
+            _ => *self.scale.lock(),
+        };
         Stats {
             renderer,
             scale,

@@ -172,7 +172,11 @@ impl<B> Screen<B> {
     pub fn set_filter(&mut self, filter: &Filter) -> Result<()> {
         match self.renderer.as_mut().and_then(|renderer| renderer.stages()) {
             Some(stages) => stages.start_filter(filter),
-            None => self.effects().ok_or_else(needs_vulkan)?.set_filter(filter),
+            None => match (self.effects(), filter) {
+                (Some(effects), _) => effects.set_filter(filter),
+                (None, Filter::Deband) => Err(ErrorKind::Unsupported.because("it needs the Vulkan or the GL path")),
+                (None, _) => Err(needs_vulkan()),
+            },
         }
     }
 
