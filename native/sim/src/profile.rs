@@ -158,6 +158,7 @@ pub struct Fault {
     /// - `EarlyFrameListener`: a surface's listener is called before the buffer can be acquired, and not after.
     /// - `OH_OnFrameAvailable`: a buffer is queued, and the listener is not called.
     /// - `SlowDriverLoad`: making a Vulkan instance takes `code` milliseconds longer.
+    /// - `SlowCompile`: so does making a graphics pipeline.
     /// - `ReadAudioSample`: the demuxer fails to read a sample of an audio track.
     /// - `QueueBuffer`: a present consumes its image, shows nothing, and returns `code`.
     /// - `OH_NativeVSync_FrameCallback`: a requested tick never comes.

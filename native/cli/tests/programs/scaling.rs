@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use zeroplay_testkit::{Fixtures, H264, LOSSLESS, Picture, Raw};
+use zeroplay_testkit::{Fixtures, H264, LOSSLESS, Picture, Raw, in_real_time};
 
-use crate::program::{DIRECT, Program, SHADED, SIM};
+use crate::program::{DIRECT, Program, SHADED, SIM, profile, up_to};
 
 const PLATE: usize = 720;
 const SHRUNK: usize = PLATE / 3;
@@ -124,6 +124,21 @@ fn every_scale_keeps_a_flat_colour_to_the_edge_whatever_the_turn_depth_and_ratio
 }
 
 #[test]
+fn the_video_plays_on_while_a_new_stage_is_compiled() {
+    let fixtures = Fixtures::default();
+    fixtures.numbered("clip.mp4", Raw { rate: 10, ..Raw::frames(30) }, H264);
+    let device = profile(r#""faults": [{"call": "SlowCompile", "code": 1000, "after": 1, "times": 9}]"#);
+    in_real_time(|| {
+        let script = "wait 0.5; scale best; filter deband";
+        let played = SIM.play(&fixtures, &format!("clip.mp4 --size 240x136 {device} --script '{script}'"));
+        let mut numbers = played.numbers();
+        numbers.dedup();
+        assert_eq!((numbers, played.count("frames_dropped")), (up_to(30), 0));
+        assert!(played.count("pipelines") > 3, "{}", played.stats);
+    });
+}
+
+#[test]
 fn a_gpu_that_cannot_keep_up_gets_a_lesser_scale_and_the_stats_say_why() {
     let fixtures = Fixtures::default();
     fixtures.numbered("clip.mp4", Raw { rate: 240, ..Raw::frames(240) }, H264);
@@ -200,7 +215,7 @@ fn a_turned_display_gets_the_same_picture_turned_in_advance() {
     quarters(&fixtures);
     fixtures.write("text.srt", "1\n00:00:00,000 --> 00:00:09,000\nWhich way up?\n");
     let on_display = |turns| {
-        let device = crate::program::profile(&format!(r#""display_turns": {turns}"#));
+        let device = profile(&format!(r#""display_turns": {turns}"#));
         shown(SIM, &fixtures, &format!("clip.mp4 --size 300x200 --sub text.srt {device}"))
     };
     let upright = on_display(0);

@@ -2,10 +2,11 @@
 
 use std::fs;
 use std::hash::{DefaultHasher, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use ash::vk;
+use crossbeam_channel::{Receiver, Sender, bounded};
 use zeroplay_core::signal::Worker;
 use zeroplay_import::{Device, Owned, Result, create};
 
@@ -15,9 +16,9 @@ const MAX_BYTES: u64 = 8 << 20;
 pub struct PipelineCache {
     /// The threads that compile share it.
     pub handle: Arc<Owned<vk::PipelineCache>>,
-    file: Option<PathBuf>,
-    stored: Option<u64>,
-    writer: Option<Worker>,
+    // Declared before the thread, which ends when this is gone.
+    changes: Sender<()>,
+    _writer: Option<Worker>,
 }
 
 fn checksum(data: &[u8]) -> u64 {
@@ -49,19 +50,26 @@ impl PipelineCache {
         let info = vk::PipelineCacheCreateInfo::default().initial_data(data.as_deref().unwrap_or_default());
         // SAFETY: the data is what this driver gave us, or none.
         let handle = Arc::new(unsafe { create!(device, create_pipeline_cache, &info) }?);
-        Ok(Self { handle, file, stored: data.as_deref().map(checksum), writer: None })
+        let (changes, changed) = bounded(1);
+        let (cache, stored) = (Arc::clone(&handle), data.as_deref().map(checksum));
+        let _writer =
+            file.and_then(|file| Worker::spawn("zp-cache", move || keep_stored(&cache, &file, stored, changed)).ok());
+        Ok(Self { handle, changes, _writer })
     }
 
-    /// An app is usually killed and not closed, so this follows each new pipeline. The disk is left to another thread.
-    pub fn save(&mut self) {
-        let Some(file) = self.file.clone() else { return };
-        // SAFETY: the cache is ours.
-        let Ok(data) = (unsafe { self.handle.device().raw().get_pipeline_cache_data(**self.handle) }) else { return };
-        if self.stored.replace(checksum(&data)) != self.stored {
-            self.writer = None;
-            let write =
-                move || store(&file, &data).unwrap_or_else(|error| tracing::debug!("{}: {error}", file.display()));
-            self.writer = Worker::spawn("zp-cache", write).ok();
+    /// An app is usually killed and not closed, so this follows each new pipeline. The work is another thread's.
+    pub fn save(&self) {
+        let _ = self.changes.try_send(());
+    }
+}
+
+/// `stored` is the checksum of what the file holds.
+fn keep_stored(cache: &Owned<vk::PipelineCache>, file: &Path, mut stored: Option<u64>, changed: Receiver<()>) {
+    for () in changed {
+        // SAFETY: the cache is ours, and the driver guards it against the threads that compile.
+        let Ok(data) = (unsafe { cache.device().raw().get_pipeline_cache_data(**cache) }) else { continue };
+        if stored.replace(checksum(&data)) != stored {
+            store(file, &data).unwrap_or_else(|error| tracing::debug!("{}: {error}", file.display()));
         }
     }
 }

@@ -1,8 +1,11 @@
 //! Commands that go straight to the driver. They pass through here to be counted, and to be made to fail.
 
+use std::time::Duration;
+
 use ash::vk;
 
 use super::{device, hooks};
+use crate::audit::due_fault;
 
 type Allocator<'a> = *const vk::AllocationCallbacks<'a>;
 
@@ -23,6 +26,9 @@ macro_rules! watched {
                 out: *mut vk::Pipeline,
             ) -> vk::Result {
                 let real = device::of(handle)?.real.fp_v1_0().create_graphics_pipelines;
+                if let Some(millis) = due_fault("SlowCompile") {
+                    std::thread::sleep(Duration::from_millis(millis.unsigned_abs().into()));
+                }
                 // SAFETY: the arguments are the app's.
                 Ok(unsafe { real(handle, cache, count, infos, allocator, out) })
             }
