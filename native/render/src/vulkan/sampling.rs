@@ -33,9 +33,12 @@ pub struct Binding {
 
 impl Sampling {
     pub fn new(device: &Device, key: SamplingKey) -> Result<Arc<Self>> {
+        // A driver that enlarges chroma before it filters returns a sample unmixed only where that is cosited.
+        // Deinterlacing needs it so, and the shader makes up for the siting.
+        let enlarges_first = vk::FormatFeatureFlags::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT;
         let locations = key.siting.map(|siting| match siting {
-            Siting::Cosited => vk::ChromaLocation::COSITED_EVEN,
-            Siting::Midpoint => vk::ChromaLocation::MIDPOINT,
+            Siting::Midpoint if !key.format.features.contains(enlarges_first) => vk::ChromaLocation::MIDPOINT,
+            _ => vk::ChromaLocation::COSITED_EVEN,
         });
         let sampler = Sampler::new(device, key.format, locations)?;
         let samplers = [sampler.handle()];
