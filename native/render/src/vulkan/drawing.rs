@@ -37,13 +37,21 @@ pub struct Drawing {
     pub depends_on_scale: bool,
 }
 
+/// Which of a drawing's steps to record.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Steps {
+    All,
+    /// For a second target, after all have been recorded for a first.
+    Last,
+}
+
 impl Drawing {
     /// `on_top` draws in the last pass, after the picture.
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass, and go on to be submitted. The target must be of the kind
     /// that the drawing was prepared for.
-    pub unsafe fn record(&self, commands: vk::CommandBuffer, target: &Target, on_top: impl Fn()) {
+    pub unsafe fn record(&self, commands: vk::CommandBuffer, target: &Target, which: Steps, on_top: impl Fn()) {
         let (frames, steps) = (self.frames.iter().flatten(), self.steps.iter().flatten());
         let measures_motion = steps.clone().any(|step| step.motion.is_some());
         let stages =
@@ -52,7 +60,7 @@ impl Drawing {
         // is drawn by an earlier pass than those that read it.
         unsafe {
             frames.clone().for_each(|frame| frame.take(commands, stages));
-            for (index, step) in steps.enumerate() {
+            for (index, step) in steps.enumerate().filter(|(_, step)| which == Steps::All || step.output.is_none()) {
                 if let Some(MotionJob { motion, pictures, inputs }) = &step.motion {
                     motion.record(commands, [step.sets[1], step.sets[2]], *pictures, inputs);
                 }

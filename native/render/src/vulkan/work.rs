@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, PipelineStageFlags as Stage};
 
-use super::drawing::Drawing;
+use super::drawing::{Drawing, Steps};
 use super::pass::Target;
 use super::program::Program;
 use super::textures::Texture;
@@ -37,13 +37,13 @@ impl Overlays {
 impl Work {
     /// # Safety
     /// `commands` must be recording outside a render pass, and go on to be submitted.
-    pub unsafe fn record(&self, commands: vk::CommandBuffer, target: &Target) {
+    pub unsafe fn record(&self, commands: vk::CommandBuffer, target: &Target, steps: Steps) {
         let layers = || self.overlays.iter().flat_map(Overlays::layers);
         // SAFETY: the caller vouches for `commands`, and every texture is taken before it is read.
         unsafe {
             layers().for_each(|(_, (texture, _))| texture.take(commands, Stage::FRAGMENT_SHADER));
             // They come after the scaling and the mixing, and so stay sharp.
-            self.picture.record(commands, target, || {
+            self.picture.record(commands, target, steps, || {
                 for (Overlays { program, turn, .. }, (texture, placement)) in layers() {
                     program.draw_overlay(commands, texture.binding.set, placement, *turn);
                 }

@@ -20,7 +20,7 @@ use crate::chain::{Encoding, Output};
 use crate::in_flight::MAX_DRAWS;
 use crate::opencl::{Buffer, Job, Kernel, OpenCl};
 use crate::vulkan::chain::{Chain, Order};
-use crate::vulkan::drawing::Drawing;
+use crate::vulkan::drawing::{Drawing, Steps};
 use crate::vulkan::frame_context::{Done, FrameContext};
 use crate::vulkan::gpu::Gpu;
 use crate::vulkan::memory::make_visible_to_host;
@@ -222,7 +222,7 @@ impl Slot {
             };
             let Some(drawing) = supplies.chain.prepare(order, &self.frame_context.uniforms)? else { return Ok(false) };
             let commands = self.frame_context.begin()?;
-            drawing.record(commands, &self.target, || ());
+            drawing.record(commands, &self.target, Steps::All, || ());
             make_visible_to_host(self.target.device(), commands, DRAWN);
             self.input.release_after(commands, DRAWN);
             self.frame_context.submit(queue, None)?;

@@ -13,6 +13,7 @@ use zeroplay_core::{Error, ErrorKind, Result};
 use zeroplay_import::Context;
 
 use self::ffi::{Api, ContextDescription, DispatchDescription, ImageInfo, ImageSync};
+use super::drawing::Steps;
 use super::gpu::Gpu;
 use super::memory::LocalImage;
 use super::pass::{Pass, Target, extent_of};
@@ -103,7 +104,7 @@ impl Generator {
         };
         // SAFETY: the caller vouches for `commands`, and the pass leaves the input as `DRAWN` says.
         let code = unsafe {
-            work.picture.record(commands, &input.target, || ());
+            work.picture.record(commands, &input.target, Steps::All, || ());
             (self.api.dispatch)(self.context.as_ptr(), &description)
         };
         // While it warms up, it has no picture to show, and the real one goes out alone.

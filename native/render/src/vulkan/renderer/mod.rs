@@ -21,6 +21,7 @@ use self::effects::Extras;
 use self::picture::Treatment;
 use super::chain::Chain;
 use super::compiler::Compiler;
+use super::drawing::Steps;
 use super::frame_context::FrameContext;
 use super::gpu::Gpu;
 use super::instance::{Instance, LOADER, Surface};
@@ -186,7 +187,7 @@ impl<B: Backend> VulkanRenderer<B> {
                 commands = frame_context.begin()?;
                 self.extras.lose_smooth(error);
             }
-            work.record(commands, target);
+            work.record(commands, target, if self.extras.generator.is_some() { Steps::Last } else { Steps::All });
             read_back.iter().for_each(|read_back| read_back.record(commands, target));
             self.submit(work, composition, Some(drawn))?;
             self.swapchain.as_ref().map_or(Ok(()), |swapchain| swapchain.present(index))
@@ -215,7 +216,7 @@ impl<B: Backend> VulkanRenderer<B> {
         // SAFETY: the frame context is free, and is waited for before anything here is dropped.
         unsafe {
             let commands = self.frame_contexts[work.slot].begin()?;
-            work.record(commands, &target);
+            work.record(commands, &target, Steps::All);
             read_back.record(commands, &target);
             self.submit(work, composition, None)?;
         }
