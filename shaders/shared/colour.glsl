@@ -11,6 +11,7 @@ UNIFORM_BLOCK(1) Colour {
     float stated_peak;    // this and the next are PQ signals
     float white_signal;
     float output_level;   // one step of the output
+    vec4 adjustment[3];   // of a converted signal
     // Dolby Vision, for each of the three components.
     vec4 to_signal[3];
     vec4 limits[3];       // the first pivot and the last
@@ -89,9 +90,9 @@ vec3 converted(vec3 signal) {
     return IS_OUTPUT_PQ ? nits_to_pq(nits) : tone_mapped(nits);
 }
 
-// Interleaved gradient noise: half a step either way, with no pattern that the eye picks up.
+// Interleaved gradient noise: nearly half a step either way, so that black and white stay as they are.
 float dither() {
-    return (fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715)))) - 0.5) * output_level;
+    return (fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715)))) - 0.5) * 0.98 * output_level;
 }
 
 void finish(vec3 samples) {
@@ -100,7 +101,7 @@ void finish(vec3 samples) {
         signal = dolby_vision_signal(signal);
     }
     if (CURVE != AS_IT_IS) {
-        signal = converted(signal);
+        signal = transformed(adjustment[0], adjustment[1], adjustment[2], clamp(converted(signal), 0.0, 1.0));
     }
     colour = vec4(DITHERS ? signal + dither() : signal, 1.0);
 }

@@ -9,7 +9,8 @@ vec2 kernel(vec2 distances) {
     if (VARIANT == 2) {
         return cubic_weights(distances, SHARPNESS);
     }
-    vec2 angles = PI * max(distances, 1e-3);
+    // A GPU's sine may be off by 0.0005, which would swamp that of a tiny angle. The kernel is flat there.
+    vec2 angles = PI * max(distances, 0.03);
     return float(VARIANT) * sin(angles) * sin(angles / float(VARIANT)) / (angles * angles);
 }
 

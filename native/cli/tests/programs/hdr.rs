@@ -161,6 +161,17 @@ fn colours_keep_their_hue_and_where_they_fit_are_those_of_zscale() {
 }
 
 #[test]
+fn brightness_does_as_much_to_tone_mapped_video_as_to_sdr() {
+    let fixtures = Fixtures::default();
+    make(&fixtures, "smpte2084", "");
+    for program in SHADED {
+        check(&program.shot(&fixtures, "clip.mp4 --brightness 10"), &format!("{program:?}"), |signal| {
+            to_sdr(signal.map(pq_to_nits), 1e3).map(|levels| levels.map(|level| (level + 25.5).min(255.0)))
+        });
+    }
+}
+
+#[test]
 fn the_peak_holds_for_frames_that_come_without_metadata() {
     let fixtures = Fixtures::default();
     let encoder =

@@ -15,6 +15,9 @@ use super::{ColourUniforms, Encoding, Request};
 const WHITE_NITS: f64 = 203.0;
 /// The peak of a display that HLG is rendered for, by BT.2100.
 const HLG_PEAK_NITS: f64 = 1_000.0;
+/// The PQ signal of SDR's mid grey, and how much of a change of SDR's signal does as much to PQ's there.
+const PQ_MID_GREY: f64 = 0.43;
+const PQ_STRENGTH: f64 = 0.4;
 const BT709_LUMA: DVec3 = DVec3::new(0.2126, 0.7152, 0.0722);
 
 /// These take linear light from one set of primaries to another, and are written by rows.
@@ -78,13 +81,15 @@ impl ColourStage {
         uniforms.white_signal = pq::from_nits(WHITE_NITS) as f32;
         uniforms.output_level = f32::from((1_u16 << output.encoding.bits()) - 1).recip();
 
-        let adjustment = adjustment(settings);
-        let from_codes = match reshaping {
-            Some(dolby) => {
-                uniforms.to_signal = rows_of(adjustment * dolby.to_signal);
-                DAffine3::IDENTITY
-            }
-            None => adjustment * colour.to_rgb(Depth::exactly(depth.bits)),
+        // It applies to the output's signal, so that it does as much to HDR video as to SDR.
+        let adjustment = adjustment(settings, is_output_pq);
+        uniforms.adjustment = rows_of(adjustment);
+        uniforms.to_signal = rows_of(reshaping.map_or(DAffine3::IDENTITY, |dolby| dolby.to_signal));
+        let to_rgb = colour.to_rgb(Depth::exactly(depth.bits));
+        let from_codes = match (reshaping, curve) {
+            (Some(_), _) => DAffine3::IDENTITY,
+            (None, Curve::AsItIs) => adjustment * to_rgb,
+            (None, _) => to_rgb,
         };
         let has_no_peak = scene_peak.is_none() && !metadata.has_static_peak && reshaping.is_none();
         let has_finer_levels = curve != Curve::AsItIs || adjustment != DAffine3::IDENTITY || recipe.look.debands;
@@ -115,13 +120,15 @@ fn hdr_to_bt709(colour: &Colour) -> DMat3 {
     }
 }
 
-/// Saturation, then contrast about mid grey, then brightness. They join the matrix, and so cost nothing.
-fn adjustment(settings: &PictureSettings) -> DAffine3 {
+/// Saturation, then contrast about mid grey, then brightness.
+fn adjustment(settings: &PictureSettings, is_pq: bool) -> DAffine3 {
     let [brightness, contrast, saturation] = [settings.brightness, settings.contrast, settings.saturation]
         .map(|percent| percent.clamp(-100.0, 100.0) / 100.0);
     let to_grey = DMat3::from_cols(BT709_LUMA, BT709_LUMA, BT709_LUMA).transpose();
     let saturated = DMat3::IDENTITY + (DMat3::IDENTITY - to_grey) * saturation;
-    DAffine3::from_mat3_translation(saturated * (1.0 + contrast), DVec3::splat(brightness - contrast / 2.0))
+    let (mid_grey, strength) = if is_pq { (PQ_MID_GREY, PQ_STRENGTH) } else { (0.5, 1.0) };
+    let (brightness, contrast) = (brightness * strength, contrast * strength);
+    DAffine3::from_mat3_translation(saturated * (1.0 + contrast), DVec3::splat(brightness - contrast * mid_grey))
 }
 
 /// False if there is no room for them. Streams have two multivariate pieces, one for each component of chroma.

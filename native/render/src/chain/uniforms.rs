@@ -35,6 +35,7 @@ pub struct ColourUniforms {
     pub white_signal: f32,
     pub output_level: f32,
     pub padding: f32,
+    pub adjustment: [[f32; 4]; 3],
     pub to_signal: [[f32; 4]; 3],
     pub limits: [[f32; 4]; 3],
     pub pivots: [[f32; ReshapingCurve::MAX_PIECES]; 3],
