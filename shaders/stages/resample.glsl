@@ -1,9 +1,12 @@
 // Scales along one axis. VARIANT is the kernel's radius: 2 for a cubic, and more for Lanczos.
+// VARIANT 1 is the cubic too, where it is widened no more than twice and fetches are filtered.
 // Arguments: the axis as a unit vector, and how many times the kernel is widened, which is 1 to enlarge.
 
 const float PI = 3.14159265, SHARPNESS = 0.6;
 // The share of an overshoot that is taken back. More costs fine texture.
 const float ANTI_RINGING = 0.3;
+// Subsampled chroma has no detail that needs the cubic's lobes.
+#define SHRINKS_CHROMA_APART (VARIANT == 2 && IS_SUBSAMPLED && PAIRS_TAPS)
 
 vec2 kernel(vec2 distances) {
     if (VARIANT == 2) {
@@ -16,7 +19,8 @@ vec2 kernel(vec2 distances) {
 
 // Offsets are in samples, from the place that is being worked out.
 vec3 samples_off(float offset) {
-    return samples_at(FIRST, position + offset * arguments[0].xy * luma_grid.zw);
+    vec2 at = position + offset * arguments[0].xy * luma_grid.zw;
+    return SHRINKS_CHROMA_APART ? vec3(fetch(FIRST, within(luma_bounds, at)).x, 0.0, 0.0) : samples_at(FIRST, at);
 }
 
 // Adds the samples of one lobe, and their weight. Those have one sign, so a filtered fetch can take two at once.
@@ -33,12 +37,48 @@ vec4 lobe(float place, float from, float to) {
     return sum;
 }
 
+// A triangle, with a fetch for every other sample of luma.
+vec2 shrunk_chroma() {
+    float width = arguments[0].z;
+    vec3 sum = vec3(0.0);
+    for (float offset = 1.0 - ceil(width); offset < width; offset += 2.0) {
+        vec2 at = position + offsets.zw + offset * arguments[0].xy * luma_grid.zw;
+        sum += (width - abs(offset)) * vec3(fetch(FIRST, within(chroma_bounds, at)).yz, 1.0);
+    }
+    return sum.xy / sum.z;
+}
+
 vec3 widened(float place) {
     vec4 sum = lobe(place, -1.0, 1.0);
     for (int side = 1; side < VARIANT; side++) {
         sum += lobe(place, float(side), float(side + 1)) + lobe(place, float(-side - 1), float(-side));
     }
-    return sum.xyz / sum.w;
+    return SHRINKS_CHROMA_APART ? vec3(sum.x / sum.w, shrunk_chroma()) : sum.xyz / sum.w;
+}
+
+// The same without loops: one fetch for each side lobe, and two for the middle one. Subsampled chroma is not shrunk at
+// such a ratio, so it takes one fetch.
+vec3 narrow_cubic(float place) {
+    float width = arguments[0].z;
+    vec4 lobes = ceil(place + vec4(-2.0, -1.0, 1.0, 2.0) * width) - place;
+    vec4 taps = lobes.xyyz + vec4(0.0, 0.0, 2.0, 0.0), last = lobes.yzzw - 0.5;
+    vec4 near = abs(taps) / width, far = abs(taps + 1.0) / width;
+    near = vec4(cubic_weights(near.xy, SHARPNESS), cubic_weights(near.zw, SHARPNESS)) * step(taps, last);
+    far = vec4(cubic_weights(far.xy, SHARPNESS), cubic_weights(far.zw, SHARPNESS)) * step(taps + 1.0, last);
+    vec4 weights = near + far;
+    taps += abs(far) / max(abs(weights), 1e-9);
+
+    vec2 pitch = arguments[0].xy * luma_grid.zw;
+    mat4x3 fetched = mat4x3(
+        fetch(FIRST, within(luma_bounds, position + taps.x * pitch)),
+        fetch(FIRST, within(luma_bounds, position + taps.y * pitch)),
+        fetch(FIRST, within(luma_bounds, position + taps.z * pitch)),
+        fetch(FIRST, within(luma_bounds, position + taps.w * pitch)));
+    vec3 samples = fetched * weights / dot(weights, vec4(1.0));
+    if (IS_SUBSAMPLED) {
+        samples.yz = fetch(FIRST, within(chroma_bounds, position + offsets.zw)).yz;
+    }
+    return samples;
 }
 
 // Ringing is whatever goes beyond the two nearest samples.
@@ -60,5 +100,5 @@ vec3 enlarged_without_ringing(float place) {
 
 void main() {
     float place = dot((position - luma_grid.xy) / luma_grid.zw, arguments[0].xy);
-    finish(VARIANT == 4 ? enlarged_without_ringing(place) : widened(place));
+    finish(VARIANT == 1 ? narrow_cubic(place) : VARIANT == 4 ? enlarged_without_ringing(place) : widened(place));
 }

@@ -57,6 +57,21 @@ fn a_zone_plate_shrunk_to_a_third_keeps_its_detail_and_gains_no_rings() {
 }
 
 #[test]
+fn shrunk_by_any_ratio_good_is_close_to_bicubic() {
+    let fixtures = Fixtures::default();
+    let scene = "mandelbrot=s=960x540:start_scale=0.4,scale=480:270,hue=s=0.3,format=yuv420p";
+    fixtures.ffmpeg(&format!("-f lavfi -i {scene} -frames:v 1 {LOSSLESS} clip.mp4"));
+    for size in ["400x225", "272x153", "240x135", "208x117"] {
+        let bicubic = by_ffmpeg(&fixtures, "clip.mp4", size, "bicubic");
+        let fast = shown(SIM, &fixtures, &format!("clip.mp4 --size {size} --scale fast")).psnr(&bicubic);
+        for program in SHADED {
+            let good = shown(program, &fixtures, &format!("clip.mp4 --size {size}")).psnr(&bicubic);
+            assert!(good > 40.0 && good > fast, "{program:?} {size}: {good} dB, and {fast} at fast");
+        }
+    }
+}
+
+#[test]
 fn enlarged_twice_good_is_as_near_as_bicubic_and_best_is_nearer_than_lanczos() {
     let fixtures = Fixtures::default();
     fixtures

@@ -8,7 +8,8 @@ use super::planner::{Pending, Planner};
 use super::view::{View, WHOLE};
 use super::{Slot, Stage};
 
-/// The kernels of shaders/stages/resample.glsl, by their radius.
+/// The variants of shaders/stages/resample.glsl.
+const NARROW_CUBIC: u32 = 1;
 const CUBIC: u32 = 2;
 const SHRINKING_LANCZOS: u32 = 3;
 const ENLARGING_LANCZOS: u32 = 4;
@@ -54,9 +55,11 @@ impl Planner<'_> {
 
     fn along(&self, axis: usize, view: View, slot: Slot) -> Pending {
         let (ratio, direction) = (self.layout.ratios[axis], Vec2::AXES[axis]);
+        let has_chroma_to_shrink = view.is_subsampled() && view.geometry.subsampling[axis] == 1;
         let variant = match self.scale() {
             Scale::Best if ratio < 1.0 => ENLARGING_LANCZOS,
             Scale::Best => SHRINKING_LANCZOS,
+            _ if ratio <= 2.0 && view.is_filtered && !has_chroma_to_shrink => NARROW_CUBIC,
             _ => CUBIC,
         };
         let pending = Pending { variant, ..Pending::new(Stage::Resample, view, slot) };
