@@ -24,8 +24,24 @@ const WINDOW: &str = "1600x900";
 /// mpv with our work and no more: the same scalers, static tone mapping, and nothing beside playing.
 const MPV: &str = "mpv --no-config --really-quiet --no-audio --load-scripts=no --ytdl=no --osc=no --osd-level=0 \
     --load-stats-overlay=no --load-osd-console=no --framedrop=no --untimed --hdr-compute-peak=no";
-const MPV_BILINEAR: &str = "--scale=bilinear --cscale=bilinear --dscale=bilinear";
-const MPV_CUBIC: &str = "--scale=catmull_rom --cscale=bilinear --dscale=catmull_rom --correct-downscaling=yes";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scaling {
+    Bilinear,
+    CubicEnlarging,
+    CubicShrinking,
+}
+
+impl Scaling {
+    /// Our scale, and mpv's options for the same. `good` takes chroma through its cubic only when it enlarges.
+    fn options(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Bilinear => ("fast", "--scale=bilinear --cscale=bilinear --dscale=bilinear"),
+            Self::CubicEnlarging => ("good", "--scale=catmull_rom --cscale=catmull_rom"),
+            Self::CubicShrinking => ("good", "--cscale=bilinear --dscale=catmull_rom --correct-downscaling=yes"),
+        }
+    }
+}
 
 pub fn beside_us(program: &str) -> Result<String> {
     let path: PathBuf = std::env::current_exe()?.with_file_name(program);
@@ -39,8 +55,8 @@ pub fn vulkan_device() -> Result<String> {
     Ok(line.ok_or("Vulkan does not work here")?.1.to_owned())
 }
 
-pub fn all(is_cubic: bool) -> Result<Vec<Contender>> {
-    let (scale, mpv_scalers) = if is_cubic { ("good", MPV_CUBIC) } else { ("fast", MPV_BILINEAR) };
+pub fn all(scaling: Scaling) -> Result<Vec<Contender>> {
+    let (scale, mpv_scalers) = scaling.options();
     let words = |text: &str| text.split_whitespace().map(str::to_owned).collect::<Vec<_>>();
     let ours = |name, family, program: &str, arguments: &str| -> Result<_> {
         Ok(Contender { name, family, call: [vec![beside_us(program)?], words(arguments)].concat() })
@@ -67,6 +83,8 @@ pub fn all(is_cubic: bool) -> Result<Vec<Contender>> {
         ours("the guide's way", Family::Bare, "bare", "guide")?,
         mpv("mpv, x11 (no GPU)", Family::MpvPlain, "--vo=x11"),
     ];
-    all.retain(|contender| !is_cubic || matches!(contender.family, Family::Zeroplay | Family::MpvGpu));
+    all.retain(|contender| {
+        scaling == Scaling::Bilinear || matches!(contender.family, Family::Zeroplay | Family::MpvGpu)
+    });
     Ok(all)
 }

@@ -13,7 +13,7 @@ use std::process::Command;
 use clap::Parser;
 use zeroplay_testkit::{Fixtures, XServer, heavy_karaoke};
 
-use crate::contenders::{Contender, Family};
+use crate::contenders::{Contender, Family, Scaling};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
@@ -44,6 +44,8 @@ struct Clip {
     frames: u32,
     encoder: &'static str,
     has_karaoke: bool,
+    /// What a cubic does to it, in the window.
+    cubic: Scaling,
 }
 
 const FPS: f64 = 24.0;
@@ -55,6 +57,7 @@ const CLIPS: [Clip; 5] = [
         frames: 120,
         encoder: "-c:v libx264 -preset veryfast -b:v 4M",
         has_karaoke: false,
+        cubic: Scaling::CubicEnlarging,
     },
     Clip {
         title: "1080p H.264",
@@ -62,6 +65,7 @@ const CLIPS: [Clip; 5] = [
         frames: 120,
         encoder: "-c:v libx264 -preset veryfast -b:v 8M",
         has_karaoke: false,
+        cubic: Scaling::CubicShrinking,
     },
     Clip {
         title: "1080p HEVC, 10-bit HDR",
@@ -70,6 +74,7 @@ const CLIPS: [Clip; 5] = [
         encoder: "-c:v libx265 -preset ultrafast -b:v 8M -x265-params log-level=none -pix_fmt yuv420p10le \
             -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc",
         has_karaoke: false,
+        cubic: Scaling::CubicShrinking,
     },
     Clip {
         title: "4K H.264",
@@ -77,6 +82,7 @@ const CLIPS: [Clip; 5] = [
         frames: 36,
         encoder: "-c:v libx264 -preset veryfast -b:v 25M",
         has_karaoke: false,
+        cubic: Scaling::CubicShrinking,
     },
     Clip {
         title: "1080p H.264 with heavy karaoke",
@@ -84,6 +90,7 @@ const CLIPS: [Clip; 5] = [
         frames: 120,
         encoder: "-c:v libx264 -preset veryfast -b:v 8M",
         has_karaoke: true,
+        cubic: Scaling::CubicShrinking,
     },
 ];
 /// As shares of a clip.
@@ -181,16 +188,19 @@ fn main() -> Result {
         ["WAYLAND_DISPLAY", "ZEROPLAY_VALIDATE"].into_iter().for_each(|name| std::env::remove_var(name));
     }
     std::env::set_current_dir(fixtures.folder())?;
-    let mut contenders = contenders::all(call.cubic)?;
     println!(
         "On {}, medians of {} rounds. In brackets: as a share of mpv's better GPU path.",
         contenders::vulkan_device()?,
         call.rounds
     );
     if call.network {
-        return network::run(&fixtures, &contenders, call.rounds);
+        return network::run(&fixtures, &contenders::all(Scaling::Bilinear)?, call.rounds);
     }
-    for clip @ Clip { size, frames, encoder, .. } in CLIPS.iter().filter(|clip| clip.title.contains(&call.clip)) {
+    for clip in CLIPS.iter().filter(|clip| clip.title.contains(&call.clip) && !(call.cubic && clip.has_karaoke)) {
+        // A cubic takes a software GPU about three times as long.
+        let clip @ Clip { size, frames, encoder, .. } =
+            &Clip { frames: clip.frames / if call.cubic { 3 } else { 1 }, ..*clip };
+        let mut contenders = contenders::all(if call.cubic { clip.cubic } else { Scaling::Bilinear })?;
         let source = format!("-f lavfi -i testsrc2=s={size}:r={FPS},noise=alls=6:allf=t");
         fixtures.ffmpeg(&format!("{source} -frames:v {frames} {encoder} -g 48 clip.mp4"));
         fixtures.ffmpeg("-i clip.mp4 -frames:v 1 -c copy still.mp4");
