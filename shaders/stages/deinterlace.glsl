@@ -17,6 +17,8 @@ const float SHARPNESS_ALONE = 0.2, SHARPNESS = 0.08;
 const float NEAR_DETAIL = 0.66, FAR_DETAIL = -0.16;
 // How far a row may leave the other fields', by the motion and by the combing that it would have.
 const float MOTION_REACH = 0.75, COMBING_REACH = 2.0, MOST_REACH = 8.0;
+// Stripes of more levels than this are taken for flicker.
+const float FAINT_STRIPES = 48.0;
 
 vec4 grid, bounds;
 // The centre of the sample that is being worked out.
@@ -51,10 +53,18 @@ vec3 combing(Column woven, vec3 above, vec3 below) {
     return max(max(lighter, darker), 0.0);
 }
 
+// What flickers from field to field looks like still stripes. No camera makes those, since they would twitter.
+vec3 stripes(Column woven, vec3 own_least, vec3 own_most) {
+    vec3 least = min(min(woven.here, woven.far), min(woven.up, woven.down));
+    vec3 most = max(max(woven.here, woven.far), max(woven.up, woven.down));
+    return max(least - own_most, own_least - most);
+}
+
 vec3 rebuilt() {
     float level = arguments[0].y, neighbour = arguments[0].z;
     vec3 above = row(FIRST, -1.0), below = row(FIRST, 1.0), between = 0.5 * (above + below);
-    vec3 curve = between - 0.5 * (row(FIRST, -3.0) + row(FIRST, 3.0)), edge = 1.4 * level + abs(above - below);
+    vec3 higher = row(FIRST, -3.0), lower = row(FIRST, 3.0);
+    vec3 curve = between - 0.5 * (higher + lower), edge = 1.4 * level + abs(above - below);
 
     Column own = column(FIRST), other = column(SECOND);
     vec3 own_misfit = misfit(own, between, edge), other_misfit = misfit(other, between, edge);
@@ -64,6 +74,8 @@ vec3 rebuilt() {
         mix(own.down, other.down, share), mix(own.far, other.far, share));
 
     vec3 comb = combing(woven, above, below), change = neighbour == NO_NEIGHBOUR ? 2.0 * comb : abs(own.here - other.here);
+    vec3 own_least = min(min(above, below), min(higher, lower)), own_most = max(max(above, below), max(higher, lower));
+    change = max(change, 2.0 * (stripes(woven, own_least, own_most) - FAINT_STRIPES * level));
     vec3 motion = 0.5 * max(change, abs(row(SECOND, -1.0) - above) + abs(row(SECOND, 1.0) - below));
     vec3 detail = NEAR_DETAIL * (woven.here - 0.5 * (woven.up + woven.down)) + FAR_DETAIL * (woven.here - woven.far);
     // The faster a place changes, the less the other fields' detail belongs to it.

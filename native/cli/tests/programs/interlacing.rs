@@ -17,17 +17,9 @@ fn interlace(fixtures: &Fixtures, name: &str, order: &str, encoder: &str) {
     ));
 }
 
-/// Each frame shows its number in bars, in Gray's code. In binary the lowest bar would change with every field, which
-/// is the very same video as still stripes.
+/// The lowest bar changes with every field, which is the hardest case: it is the same video as still stripes.
 fn numbered(fixtures: &Fixtures, raw: Raw) {
-    fixtures.paint("progressive.mp4", raw, LOSSLESS, |frame, x, _| {
-        [if (frame ^ frame >> 1) >> (x / 16) & 1 == 1 { 235 } else { 16 }, 128, 128]
-    });
-}
-
-fn numbers<'a>(pictures: impl IntoIterator<Item = &'a Picture>) -> Vec<usize> {
-    let decoded = |code: usize| (0..12).fold(0, |number, shift| number ^ code >> shift);
-    pictures.into_iter().map(|picture| decoded(picture.number())).collect()
+    fixtures.numbered("progressive.mp4", raw, LOSSLESS);
 }
 
 #[track_caller]
@@ -53,7 +45,7 @@ fn flagged_frames_are_shown_field_by_field_in_their_order_at_the_fields_rate() {
             in_real_time(|| {
                 let (played, times) = program.watch(&fixtures, &format!("{clip} --refresh 60"));
                 let what = format!("{program:?} {clip}: {}", played.stats);
-                assert_eq!(numbers(&played.pictures), up_to(FIELDS), "{what}");
+                assert_eq!(played.numbers(), up_to(FIELDS), "{what}");
                 assert!(
                     times[2..].windows(2).all(|pair| (pair[1] - pair[0] - 1.0 / 12.0).abs() < 0.005),
                     "{what}: {times:?}"
@@ -74,14 +66,14 @@ fn the_user_can_force_or_forbid_it() {
     let is_combed = |picture: &Picture| picture.at(8, 40)[1].abs_diff(picture.at(8, 41)[1]) > 200;
     for program in SHADED {
         let forced = program.play(&fixtures, "unflagged.mp4 --untimed --deinterlace on");
-        assert_eq!((numbers(&forced.pictures), forced.count("bytes_copied")), (up_to(FIELDS), 0), "{program:?}");
+        assert_eq!((forced.numbers(), forced.count("bytes_copied")), (up_to(FIELDS), 0), "{program:?}");
         for call in ["unflagged.mp4", "flagged.mp4 --deinterlace off"] {
             let played = program.play(&fixtures, &format!("{call} --untimed"));
             assert!(played.pictures.len() == FIELDS / 2 && played.pictures.iter().all(is_combed), "{program:?} {call}");
             assert_eq!(played.stats["deinterlacing"], false);
         }
         let first_fields: Vec<_> = (0..FIELDS).step_by(2).collect();
-        assert_eq!(numbers(&program.play(&fixtures, "flagged.mp4 --untimed").pictures), first_fields);
+        assert_eq!(program.play(&fixtures, "flagged.mp4 --untimed").numbers(), first_fields);
         assert_no_comb(&program.shot(&fixtures, "flagged.mp4 --frame 5"), "a shot");
         let paused = program.play(
             &fixtures,
@@ -142,7 +134,7 @@ fn the_longest_chain_starves_no_decoder_and_copies_nothing() {
     for program in [DESKTOP, SIM.with("--profile frugal"), SIM.with("--decoder built-in")] {
         let played = program.play(&fixtures, &format!("clip.mp4 --untimed {chain}"));
         let plain = program.play(&fixtures, "clip.mp4 --untimed --deinterlace off");
-        let whole_fields = numbers(played.pictures.iter().step_by(2));
+        let whole_fields: Vec<_> = played.pictures.iter().step_by(2).map(Picture::number).collect();
         assert_eq!((whole_fields, played.stderr.as_str()), (up_to(60), ""), "{program:?}");
         assert!(played.count("frames_interpolated") >= 58, "{}", played.stats);
         assert_eq!(played.count("bytes_copied"), plain.count("bytes_copied"), "{program:?}");
@@ -158,7 +150,7 @@ fn seeks_steps_and_switches_of_path_land_on_clean_pictures() {
         let played = program
             .play(&fixtures, "clip.mp4 --script 'pause; seek 3.4; step; step; renderer gl; back; seek 0.9; quit'");
         played.pictures.iter().for_each(|picture| assert_no_comb(picture, &format!("{program:?}")));
-        let mut shown = numbers(&played.pictures);
+        let mut shown = played.numbers();
         shown.dedup();
         assert_eq!(shown, [0, 40, 42, 44, 42, 10], "{program:?}");
     }

@@ -117,7 +117,7 @@ impl View {
     }
 
     /// From the stored picture's unit square.
-    pub fn to_texture(&self) -> Affine2 {
+    pub fn to_texture(self) -> Affine2 {
         Geometry { orientation: Default::default(), ..self.geometry }.to_texture()
             * from_unit_square(self.region).inverse()
     }
