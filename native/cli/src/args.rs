@@ -110,7 +110,7 @@ pub enum Command {
     #[command(after_help = EPILOGUE)]
     Play(Box<Play>),
     /// Save one frame as a PNG: upright, at display size, through the real import and shaders
-    Shot(Shot),
+    Shot(Box<Shot>),
     /// List a file's tracks, colour and chapters, or a subtitle file's cues
     Probe(Probe),
     /// List a folder on a WebDAV server or an SMB share, or an SMB server's shares

@@ -189,7 +189,8 @@ fn brightness_contrast_and_saturation_do_what_they_say() {
     let patches = [[60, 128, 128], [160, 128, 128], [120, 110, 150]];
     fixtures.paint("clip.mp4", Raw::STILL, &format!("{LOSSLESS} -colorspace bt709"), |_, x, _| patches[x / 40]);
     let grey = |[red, green, blue]: [f64; 3]| 0.2126 * red + 0.7152 * green + 0.0722 * blue;
-    let cases: [(&str, &dyn Fn([f64; 3]) -> [f64; 3]); 4] = [
+    type Adjusted<'a> = &'a dyn Fn([f64; 3]) -> [f64; 3];
+    let cases: [(&str, Adjusted); 4] = [
         ("--brightness 20", &|plain| plain.map(|level| level + 51.0)),
         ("--contrast -50", &|plain| plain.map(|level| (level + 127.5) / 2.0)),
         ("--saturation -100", &|plain| [grey(plain); 3]),
