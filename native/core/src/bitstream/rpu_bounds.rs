@@ -108,8 +108,19 @@ impl Walk<'_> {
     fn blocks(&mut self) -> Result<(), Unfit> {
         let count = self.number_up_to(MAX_BLOCKS)?;
         self.place = self.place.next_multiple_of(8);
-        // A block's length leaves out the byte that gives its level.
-        (0..count).try_for_each(|_| self.number_up_to(1_024).and_then(|bytes| self.skip(8 + 8 * bytes)))
+        (0..count).try_for_each(|_| self.block())
+    }
+
+    /// Three levels come in several lengths, and the crate panics at any other.
+    fn block(&mut self) -> Result<(), Unfit> {
+        let bytes = self.number_up_to(1_024)?;
+        let is_known_length = match self.bits(8)? {
+            8 => [10, 12, 13, 19, 25].contains(&bytes),
+            9 => [1, 17].contains(&bytes),
+            10 => [5, 21].contains(&bytes),
+            _ => true,
+        };
+        if is_known_length { self.skip(8 * bytes) } else { Err(Unfit) }
     }
 
     fn bits_left(&self) -> usize {
