@@ -1,6 +1,6 @@
 //! How much of a file is read to play it.
 
-use zeroplay_testkit::{Fixtures, H264, Raw};
+use zeroplay_testkit::{Fixtures, H264, Raw, in_real_time};
 
 use crate::program::{BOTH, DESKTOP, LITE, SIM, up_to};
 use crate::sound::{listen, tone};
@@ -52,12 +52,14 @@ fn a_file_with_all_its_sound_after_all_its_pictures_plays_whole() {
     let encoder = format!("{} {} -c:a aac -chunk_duration 60000000", tone(1_000, 8.0), padded_to(200));
     fixtures.numbered("clip.mp4", Raw::frames(200), &encoder);
     for program in BOTH {
-        let (played, sound) = listen(program, &fixtures, "clip.mp4 --speed 2");
-        assert!(
-            sound.loud_length() > 3.8 && played.numbers().last() == Some(&199),
-            "{program:?}: {}",
-            sound.loud_length()
-        );
+        in_real_time(|| {
+            let (played, sound) = listen(program, &fixtures, "clip.mp4 --speed 2");
+            assert!(
+                sound.loud_length() > 3.8 && played.numbers().last() == Some(&199),
+                "{program:?}: {}",
+                sound.loud_length()
+            );
+        });
         assert_eq!(program.play(&fixtures, "clip.mp4 --untimed").numbers(), up_to(200));
     }
 }
