@@ -13,7 +13,6 @@ place(join(folder, 'broadcast.mp4'), 'broadcast.mp4');
 
 const level = ({ picture }, down = 0) => brightness(picture, picture.width >> 1, (picture.height >> 1) + down);
 const isStriped = (user) => Math.max(...[1, 2, 3, 4].map((down) => Math.abs(level(user, down) - level(user)))) > 10;
-const increase = (user, title) => user.page.locator('.Row', { has: user.page.getByText(title, { exact: true }) }).getByRole('button', { name: 'Increase' }).tap();
 
 async function openMenu(user) {
   await user.pick('broadcast.mp4');
@@ -30,7 +29,7 @@ describe('the picture', () => {
     await openMenu(user);
     assert.ok(!isStriped(user));
     const plain = level(user);
-    await increase(user, 'Brightness');
+    await user.increase('Brightness');
     await until('a brighter picture', () => Math.abs(level(user) - plain - 13) <= 2);
     await user.press('Reset all three');
     await until('the plain picture', () => Math.abs(level(user) - plain) <= 1);
@@ -43,7 +42,7 @@ describe('the picture', () => {
   it('keeps what the settings page chose, and the statistics tell it', asUser('phone', async (user) => {
     await user.press('Settings');
     await user.press('Fast');
-    await increase(user, 'Contrast');
+    await user.increase('Contrast');
     await user.relaunch();
     await openMenu(user);
     await user.sees('Reset all three');

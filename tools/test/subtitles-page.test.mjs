@@ -41,8 +41,6 @@ async function choosePath(user, name) {
   await user.driver.button('Render path').getByText(name).waitFor();
 }
 
-const increase = (user, title) => user.page.locator('.Row', { has: user.page.getByText(title, { exact: true }) }).getByRole('button', { name: 'Increase' }).tap();
-
 describe('subtitles', () => {
   after(closeBrowser);
 
@@ -89,9 +87,9 @@ describe('subtitles', () => {
     await user.driver.button(/^3 · .*Forced$/).waitFor();
     await user.press('Style');
     await user.press('Yellow');
-    await increase(user, 'Subtitle size');
-    await increase(user, 'Subtitle size');
-    await increase(user, 'Height above the bottom');
+    await user.increase('Subtitle size');
+    await user.increase('Subtitle size');
+    await user.increase('Height above the bottom');
     const isStyled = ({ left, right, bottom }) => right - left > 1.1 * (usual.right - usual.left) && bottom < usual.bottom - 5;
     await seesInk('larger, higher and yellow text', () => user.picture, isStyled, isYellow);
     await user.press('Second');
@@ -135,8 +133,8 @@ describe('subtitles', () => {
     await user.press('Second');
     await user.press(/^2 · /);
     await user.press('Style');
-    await increase(user, 'Subtitle size');
-    await increase(user, 'Height above the bottom');
+    await user.increase('Subtitle size');
+    await user.increase('Height above the bottom');
     await user.press('Box');
     await user.press('Yellow');
     const looks = () => first.evaluate((span) => [span.style.color, span.closest('.Text')?.style.backgroundColor]);

@@ -52,6 +52,11 @@ class User {
     return this.driver.press(name);
   }
 
+  /** Taps the plus of the number that has this title. */
+  increase(title) {
+    return this.page.locator('.Row', { has: this.page.getByText(title, { exact: true }) }).getByRole('button', { name: 'Increase' }).tap();
+  }
+
   sees(text) {
     return this.page.getByText(text, { exact: true }).filter({ visible: true }).first().waitFor();
   }
